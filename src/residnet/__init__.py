@@ -1,0 +1,72 @@
+"""Which stocks still move together once the market's common factors are removed."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from residnet.errors import ConfigError, DataError, ResidnetError, ResidnetWarning, SourceError
+
+if TYPE_CHECKING:
+    from residnet.inference.result import TestResult
+    from residnet.network.comparison import Comparison, compare_periods
+    from residnet.network.estimate import estimate_network
+    from residnet.network.result import Network
+    from residnet.network.windows import Windows, estimate_windows
+    from residnet.pair_test import residual_test
+    from residnet.parallel import cluster
+    from residnet.prices.files import read_prices
+    from residnet.prices.returns import log_returns
+    from residnet.prices.sample import sample_prices
+    from residnet.prices.sectors import read_sectors
+    from residnet.prices.yahoo import fetch_prices
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Comparison",
+    "ConfigError",
+    "DataError",
+    "Network",
+    "ResidnetError",
+    "ResidnetWarning",
+    "SourceError",
+    "TestResult",
+    "Windows",
+    "cluster",
+    "compare_periods",
+    "estimate_network",
+    "estimate_windows",
+    "fetch_prices",
+    "log_returns",
+    "read_prices",
+    "read_sectors",
+    "residual_test",
+    "sample_prices",
+]
+
+# Imported on first use, so that `residnet --help` loads no numerical library.
+_HOMES = {
+    "Comparison": "network.comparison",
+    "Network": "network.result",
+    "TestResult": "inference.result",
+    "Windows": "network.windows",
+    "cluster": "parallel",
+    "compare_periods": "network.comparison",
+    "estimate_network": "network.estimate",
+    "estimate_windows": "network.windows",
+    "fetch_prices": "prices.yahoo",
+    "log_returns": "prices.returns",
+    "read_prices": "prices.files",
+    "read_sectors": "prices.sectors",
+    "residual_test": "pair_test",
+    "sample_prices": "prices.sample",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'residnet' has no attribute {name!r}")
+    return getattr(import_module(f"residnet.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,41 @@
+"""Array types and the few array helpers that several layers share."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+
+def standardise(x: Floats) -> Floats:
+    """Centre each column and give it unit variance. A constant column becomes zero."""
+    spread = x.std(axis=0)
+    return (x - x.mean(axis=0)) / np.where(spread > 0, spread, 1.0)
+
+
+def columns_by_pattern(present: Bools) -> list[Ints]:
+    """Group the columns that have values on exactly the same rows."""
+    groups: dict[bytes, list[int]] = {}
+    for column, packed in enumerate(np.packbits(present, axis=0).T):
+        groups.setdefault(packed.tobytes(), []).append(column)
+    return [np.array(columns) for columns in groups.values()]
+
+
+def chunks(indices: Ints, size: int) -> list[Ints]:
+    """Split indices into nearly equal runs of at most ``size``."""
+    return np.array_split(indices, -(-len(indices) // max(size, 1))) if len(indices) else []
+
+
+def redundant_columns(x: Floats, tolerance: float = 1e-8) -> Bools:
+    """Mark each column of which the columns before it leave under ``tolerance`` of its square."""
+    gram = x.T @ x
+    factor = np.zeros_like(gram)
+    redundant = np.zeros(len(gram), dtype=bool)
+    # Cholesky without pivoting, so that the first of a collinear set is the one kept.
+    for j in range(len(gram)):
+        rest = gram[j:, j] - factor[j:, :j] @ factor[j, :j]
+        redundant[j] = rest[0] <= tolerance * gram[j, j]
+        if not redundant[j]:
+            factor[j:, j] = rest / np.sqrt(rest[0])
+    return redundant

@@ -1,0 +1,1 @@
+"""Folds, cross-fitting, correlations, variances and multiple testing. Knows no tickers."""

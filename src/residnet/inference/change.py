@@ -1,0 +1,36 @@
+"""Test whether correlations differ between two samples that share no rows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from residnet.arrays import Floats
+from residnet.inference.scores import Scores, critical_value, upper_tail
+
+
+@dataclass(frozen=True)
+class Change:
+    difference: Floats
+    se: Floats
+    low: Floats
+    high: Floats
+    p_value: Floats
+
+
+def change_test(before: Scores, after: Scores, alpha: float) -> Change:
+    """Both variances are taken at the pooled correlation, as the null says; Welch's t under `hac`."""
+    pooled = (before.n * before.rho + after.n * after.rho) / np.maximum(before.n + after.n, 1)
+    first, second = before.se_at(pooled) ** 2, after.se_at(pooled) ** 2
+    dof = before.dof
+    if before.variance == "hac":
+        share = first / (first + second)
+        dof = 1 / (share**2 / before.dof + (1 - share) ** 2 / after.dof)
+    difference, se = after.rho - before.rho, np.sqrt(first + second)
+    margin = critical_value(alpha, dof) * se
+    return Change(
+        difference,
+        se,
+        np.maximum(difference - margin, -2),
+        np.minimum(difference + margin, 2),
+        2 * upper_tail(np.abs(difference) / se, dof),
+    )

@@ -1,0 +1,49 @@
+"""The low-frequency cosine coefficients behind the `hac` variance."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy.fft import dct
+
+from residnet.arrays import Floats
+
+COSINES_PER_BLOCK = 12
+
+
+def cosine_count(n: np.ndarray | int) -> np.ndarray:
+    """nu = floor(0.4 n^(2/3)), the rule of Lazarus, Lewis, Stock and Watson."""
+    return np.maximum(np.floor(0.4 * np.cbrt(n) ** 2 + 1e-9), 1).astype(int)
+
+
+def coefficients(series: Floats) -> Floats:
+    """Orthonormal DCT-II coefficients 1..nu of each row of ``series`` (series, n), as (nu, series)."""
+    return dct(series, norm="ortho")[:, 1 : cosine_count(series.shape[1]) + 1].T
+
+
+def product_coefficients(u: Floats, v: Floats) -> Floats:
+    """The coefficients of u[i] * v[j] for all i and j, as (nu, len(u), len(v)), by matrix products."""
+    blocks, mix = _factorised_basis(u.shape[1])
+    parts = [
+        (weights[:, None, :] * u[:, rows]).reshape(-1, weights.shape[1]) @ v[:, rows].T
+        for rows, weights in blocks
+    ]
+    return (mix @ np.concatenate(parts).reshape(mix.shape[1], -1)).reshape(-1, len(u), len(v))
+
+
+@lru_cache(maxsize=8)
+def _factorised_basis(n: int) -> tuple[list[tuple[slice, Floats]], Floats]:
+    """Factor the cosines block by block in time, exactly to rounding.
+
+    Within a short block all nu slow cosines span few dimensions, so the products cost
+    a fixed number of passes over the rows and not nu, which grows with n.
+    """
+    nu = int(cosine_count(n))
+    basis = np.sqrt(2 / n) * np.cos(np.pi * np.outer(np.arange(1, nu + 1), np.arange(n) + 0.5) / n)
+    edges = np.linspace(0, n, max(nu // COSINES_PER_BLOCK, 1) + 1).astype(int)
+    blocks, mixes = [], []
+    for rows in map(slice, edges[:-1], edges[1:]):
+        left, singular, right = np.linalg.svd(basis[:, rows], full_matrices=False)
+        keep = singular > 1e-13
+        blocks.append((rows, right[keep]))
+        mixes.append(left[:, keep] * singular[keep])
+    return blocks, np.hstack(mixes)

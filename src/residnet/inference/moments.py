@@ -1,0 +1,160 @@
+"""Each pair's correlation and the three moments that its variance needs.
+
+With u, v scaled to unit mean square, q = u v and w = (u^2 + v^2) / 2, the correlation is r
+exactly when q - r w has mean zero. The variance of that score is qq - 2 r qw + r^2 ww.
+Pairs are in the order of ``numpy.triu_indices``, and each uses the rows that both columns have.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from residnet.arrays import Floats, Ints, chunks, columns_by_pattern
+from residnet.inference import cosines
+from residnet.inference.scores import Scores
+from residnet.parallel import run_tasks
+from residnet.settings import Variance
+
+FEWEST_ROWS = 30
+TILE = 128
+# Below this many pairs with the same rows, transforming each product beats matrix products.
+PAIRS_WORTH_TILING = 1000
+CELLS_PER_BATCH = 200_000
+
+# First columns, second columns, and their rows of (n, rho, qq, qw, ww).
+_Piece = tuple[Ints, Ints, Floats]
+
+
+def pair_scores(
+    residuals: Floats,
+    variance: Variance,
+    *,
+    halves: bool = False,
+    dof: Floats | None = None,
+    row_weights: Floats | None = None,
+    jobs: int | None = 1,
+) -> Scores:
+    """Score every pair of columns of ``residuals`` (n, k; NaN allowed).
+
+    Parameters
+    ----------
+    halves : average the correlations of the two halves of the rows, as the paper does.
+    dof : (k,) parameters fitted for each column. They inflate the variance by n / (n - dof).
+    row_weights : (n,) multiply each row's score inside the variance. For complete columns only.
+    """
+    k = residuals.shape[1]
+    series = np.ascontiguousarray(residuals.T)
+    tasks = _plan(series, _Formula(variance, halves, row_weights))
+    table = np.full((5, k * (k - 1) // 2), np.nan)
+    large = table.shape[1] >= PAIRS_WORTH_TILING
+    for a, b, values in run_tasks(tasks, jobs=jobs, where="threads" if large else "here", label="Testing"):
+        table[:, pair_position(a, b, k)] = values
+    n, rho = table[0].astype(int), np.clip(table[1], -1, 1)
+    if dof is not None and variance != "gaussian":
+        first, second = np.triu_indices(k, 1)
+        rows = np.isfinite(series).sum(axis=1)
+        used = np.minimum(dof / np.maximum(rows, 1), 0.9)
+        table[2:] /= 1 - (used[first] + used[second]) / 2
+    return Scores(variance, n, rho, table[2], table[3], table[4])
+
+
+def pair_position(a: Ints, b: Ints, k: int) -> Ints:
+    """Where the pair of columns a and b stands among the pairs of k columns."""
+    low, high = np.minimum(a, b), np.maximum(a, b)
+    return low * (2 * k - low - 3) // 2 + high - 1
+
+
+def pair_products(residuals: Floats, pairs: Ints, first: Ints, second: Ints) -> Floats:
+    """The series u v of the chosen pairs, as (pairs, n), with 0 where either is missing."""
+    return np.nan_to_num(residuals.T[first[pairs]] * residuals.T[second[pairs]], copy=False)
+
+
+class _Formula:
+    """The moments of series that are complete, one series a row."""
+
+    def __init__(self, variance: Variance, halves: bool, row_weights: Floats | None) -> None:
+        self.variance, self.halves = variance, halves
+        self.root_weights = 1.0 if row_weights is None else np.sqrt(row_weights)
+
+    def scaled(self, series: Floats) -> Floats:
+        """Unit mean square; with equal squares in each half, mean(u v) averages the halves' rho."""
+        n = series.shape[1]
+        parts = np.split(series, [n // 2], axis=1) if self.halves else [series]
+        sizes = [np.sqrt(np.einsum("ij,ij->i", part, part) * len(parts) / n) for part in parts]
+        return np.hstack([p / np.where(s > 0, s, np.nan)[:, None] for p, s in zip(parts, sizes, strict=True)])
+
+    def matched(self, u: Floats, v: Floats) -> Floats:
+        """Of u[i] with v[i], as (5, len(u))."""
+        u, v = self.scaled(u), self.scaled(v)
+        n = u.shape[1]
+        q, w = u * v, (u * u + v * v) / 2
+        rho = q.mean(axis=1)
+        q, w = q * self.root_weights**2, w * self.root_weights**2
+        q, w = (cosines.coefficients(q), cosines.coefficients(w)) if self.variance == "hac" else (q.T, w.T)
+        return np.array([np.full(len(u), n), rho, *_second_moments(q, w)])
+
+    def crossed(self, u: Floats, v: Floats) -> Floats:
+        """Of every u[i] with every v[j], as (5, len(u), len(v))."""
+        u, v = self.scaled(u), self.scaled(v)
+        n = u.shape[1]
+        rho = u @ v.T / n
+        u, v = u * self.root_weights, v * self.root_weights
+        uu, vv = u * u, v * v
+        if self.variance == "hac":
+            w = (cosines.coefficients(uu)[:, :, None] + cosines.coefficients(vv)[:, None, :]) / 2
+            moments = _second_moments(cosines.product_coefficients(u, v), w)
+        else:
+            qq = uu @ vv.T / n
+            fourth = (uu * uu).mean(axis=1)[:, None] + (vv * vv).mean(axis=1)
+            moments = [qq, ((uu * u) @ v.T + u @ (vv * v).T) / (2 * n), fourth / 4 + qq / 2]
+        return np.array([np.full(rho.shape, n), rho, *moments])
+
+
+def _second_moments(q: Floats, w: Floats) -> list[Floats]:
+    return [np.einsum("i...,i...->...", x, y) / len(q) for x, y in ((q, q), (q, w), (w, w))]
+
+
+def _plan(series: Floats, formula: _Formula) -> list[Callable[[], _Piece]]:
+    """Tiles for large groups of columns with the same rows; batches of equal length for the rest."""
+    k = len(series)
+    present = np.isfinite(series)
+    groups = [g for g in columns_by_pattern(present.T) if len(g) * (len(g) - 1) >= 2 * PAIRS_WORTH_TILING]
+    tasks: list[Callable[[], _Piece]] = []
+    left = np.triu(np.ones((k, k), dtype=bool), 1)
+    for position, group in enumerate(groups):
+        for other in groups[position:]:
+            rows = np.flatnonzero(present[group[0]] & present[other[0]])
+            if len(rows) >= FEWEST_ROWS:
+                left[np.ix_(group, other)] = left[np.ix_(other, group)] = False
+                tasks += [
+                    partial(_tile, series, a, b, rows, formula)
+                    for a in chunks(group, TILE)
+                    for b in chunks(other, TILE)
+                    if other is not group or a[0] <= b[0]
+                ]
+
+    first, second = np.nonzero(left)
+    flags = present.astype(np.float32)
+    lengths = (flags @ flags.T)[first, second].astype(int) if len(first) else first
+    order = np.argsort(lengths, kind="stable")
+    for same_length in np.split(order, np.flatnonzero(np.diff(lengths[order])) + 1):
+        for batch in chunks(same_length, CELLS_PER_BATCH // max(series.shape[1], 1)):
+            tasks.append(partial(_batch, series, first[batch], second[batch], formula))
+    return tasks
+
+
+def _tile(series: Floats, a: Ints, b: Ints, rows: Ints, formula: _Formula) -> _Piece:
+    values = formula.crossed(series[np.ix_(a, rows)], series[np.ix_(b, rows)])
+    wanted = a[:, None] < b if a[0] == b[0] else np.ones((len(a), len(b)), dtype=bool)
+    i, j = np.nonzero(wanted)
+    return a[i], b[j], values[:, i, j]
+
+
+def _batch(series: Floats, a: Ints, b: Ints, formula: _Formula) -> _Piece:
+    u, v = series[a], series[b]
+    both = np.isfinite(u + v)
+    n = int(both[0].sum())
+    if n < FEWEST_ROWS:
+        return a, b, np.array([n, np.nan, np.nan, np.nan, np.nan])[:, None]
+    return a, b, formula.matched(u[both].reshape(-1, n), v[both].reshape(-1, n))

@@ -1,0 +1,37 @@
+"""The result of testing one pair."""
+
+from dataclasses import dataclass
+from html import escape
+from math import isnan, nan
+
+
+@dataclass(frozen=True)
+class TestResult:
+    """A test of "x and y are unrelated given z". The kernel tests leave the estimate NaN."""
+
+    __test__ = False  # not a pytest class
+
+    method: str
+    n: int
+    p_value: float
+    statistic: float
+    rho: float = nan
+    se: float = nan
+    ci_low: float = nan
+    ci_high: float = nan
+    alpha: float = 0.05
+
+    def __str__(self) -> str:
+        estimates = not isnan(self.rho)
+        lines = [
+            f"Residual test ({self.method}), n = {self.n}",
+            f"Null hypothesis: x and y are {'uncorrelated' if estimates else 'independent'} given z",
+            f"statistic = {self.statistic:.3f}, p = {self.p_value:.3g}",
+        ]
+        if estimates:
+            level = f"{100 * (1 - self.alpha):g}%"
+            lines.append(f"rho = {self.rho:.3f}, {level} interval [{self.ci_low:.3f}, {self.ci_high:.3f}]")
+        return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{escape(str(self))}</pre>"

@@ -1,0 +1,105 @@
+"""Linear smoothers: one factorisation serves every target, with leave-one-out in closed form."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from residnet.arrays import Floats, Ints
+from residnet.learners.bases import Bases
+
+# Per training row; the feature blocks have about unit variance.
+PENALTIES = np.logspace(2, -8, 41)
+# Smoothing bias is shared by two targets and looks like correlation; estimation noise is not.
+UNDERSMOOTHING = 0.5
+
+
+@dataclass(frozen=True)
+class Predictions:
+    """One learner's output for several targets.
+
+    Attributes
+    ----------
+    held_out : (train rows, targets) each training row's prediction, made without that row.
+    test : (test rows, targets)
+    dof : (targets,) effective number of parameters.
+    """
+
+    held_out: Floats
+    test: Floats
+    dof: Floats
+
+
+class LeastSquares:
+    """OLS of ``y`` (train rows, targets) on the factors: the unpenalised part of every smoother."""
+
+    def __init__(self, bases: Bases, train: Ints, test: Ints, y: Floats) -> None:
+        self.bases, self.train, self.test, self.y = bases, train, test, y
+        left, singular, right = np.linalg.svd(bases.linear[train], full_matrices=False)
+        keep = singular > 1e-9 * singular[0]
+        # Maps the linear columns to axes that are orthonormal on the training rows.
+        self.whitening = right[keep].T / singular[keep]
+        axes = left[:, keep]
+        coefficients = axes.T @ y
+        self.residuals = y - axes @ coefficients
+        self.test_fit = bases.linear[test] @ (self.whitening @ coefficients)
+        self.leverage = (axes**2).sum(axis=1, keepdims=True)
+        self.dof = np.full(y.shape[1], float(keep.sum()))
+        self.unused = np.ones(len(bases.z), dtype=bool)
+        self.unused[train] = False
+
+    def leave_one_out(self, residuals: Floats, leverage: Floats) -> Floats:
+        return self.y - residuals / np.maximum(1 - leverage, 1e-8)
+
+
+@dataclass(frozen=True)
+class Smoother:
+    """OLS plus ridge on the named blocks of `Bases`, with a penalty chosen for each target."""
+
+    name: str
+    blocks: tuple[str, ...] = ()
+
+    def fit(self, ols: LeastSquares) -> Predictions:
+        design, gram = ols.bases.design(self.blocks)
+        linear = ols.bases.linear.shape[1]
+        if design.shape[1] == linear:
+            return Predictions(ols.leave_one_out(ols.residuals, ols.leverage), ols.test_fit, ols.dof)
+
+        # The training Gram matrix by subtraction, then the features' part beyond the linear axes.
+        unused = design[ols.unused]
+        gram = gram - unused.T @ unused
+        overlap = ols.whitening.T @ gram[:linear, linear:]
+        values, vectors = np.linalg.eigh(gram[linear:, linear:] - overlap.T @ overlap)
+        values = np.maximum(values, 0.0)
+        axes = design @ np.vstack([-ols.whitening @ (overlap @ vectors), vectors])
+        padded = np.zeros((len(design), ols.y.shape[1]))
+        padded[ols.train] = ols.residuals
+        scores = axes.T @ padded
+
+        inverse = 1 / (values[:, None] + UNDERSMOOTHING * _best_penalties(values, scores, ols))
+        curve = axes @ (scores * inverse)
+        leverage = ols.leverage + (np.square(axes, out=axes) @ inverse)[ols.train]
+        return Predictions(
+            held_out=ols.leave_one_out(ols.residuals - curve[ols.train], leverage),
+            test=ols.test_fit + curve[ols.test],
+            dof=ols.dof + values @ inverse,
+        )
+
+
+def _best_penalties(values: Floats, scores: Floats, ols: LeastSquares) -> Floats:
+    """Each target's penalty by restricted maximum likelihood, from one eigendecomposition."""
+    rows, linear_terms = len(ols.train), ols.whitening.shape[1]
+    penalties = rows * PENALTIES
+    total = np.einsum("ij,ij->j", ols.residuals, ols.residuals)
+    unexplained = total - (1 / (values + penalties[:, None])) @ scores**2
+    deviance = (rows - linear_terms) * np.log(np.maximum(unexplained, 1e-12 * total + 1e-300))
+    complexity = np.log1p(values / penalties[:, None]).sum(axis=1, keepdims=True)
+    return penalties[np.argmin(deviance + complexity, axis=0)]
+
+
+LINEAR = Smoother("linear")
+SMOOTHERS = (
+    LINEAR,
+    Smoother("splines", ("splines",)),
+    Smoother("interactions", ("splines", "products")),
+    Smoother("kernel", ("splines", "products", "kernel")),
+)

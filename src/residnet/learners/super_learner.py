@@ -1,0 +1,141 @@
+"""The Super Learner: a convex blend of learners, weighted by their held-out predictions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+from scipy.optimize import nnls
+
+from residnet.arrays import Floats, Ints
+from residnet.learners.bases import Bases
+from residnet.learners.library import Learner, is_shared
+from residnet.learners.smoothers import LINEAR, LeastSquares, Smoother
+
+INNER_FOLDS = 5
+# Trees and BFGS amplify the last bits, which change with a series' units; rounding removes them.
+DECIMALS = 5
+
+
+@dataclass(frozen=True)
+class Blend:
+    """A Super Learner's output for several targets.
+
+    Attributes
+    ----------
+    test, linear_test : (test rows, targets) the blend's predictions, and OLS's for comparison.
+    weights : (targets, learners) each row sums to 1, or is all 0 where the mean was used.
+    dof : (targets,) effective number of parameters.
+    failures : a message for each learner that failed.
+    """
+
+    test: Floats
+    linear_test: Floats
+    weights: Floats
+    dof: Floats
+    failures: tuple[str, ...] = ()
+
+
+def super_learn(
+    library: Sequence[Learner], bases: Bases, train: Ints, test: Ints, y: Floats, seed: int
+) -> Blend:
+    """Fit ``y`` (train rows, targets) on the ``train`` rows of ``bases`` and predict the ``test`` rows.
+
+    Smoothers alone are fitted to all targets at once. Any other library takes one target a call.
+    """
+    ols = LeastSquares(bases, train, test, y)
+    if is_shared(library):
+        return _blend_smoothers(cast(Sequence[Smoother], library), ols)
+    return _blend_by_cross_validation(library, ols, seed)
+
+
+def _blend_smoothers(library: Sequence[Smoother], ols: LeastSquares) -> Blend:
+    fits = [smoother.fit(ols) for smoother in library]
+    held_out = [fit.held_out for fit in fits]
+    if len(fits) == 1:
+        weights = np.ones((ols.y.shape[1], 1))
+    elif LINEAR in library:
+        linear = library.index(LINEAR)
+        weights = convex_weights(held_out, ols.y, _keeps_up_with(held_out, linear, ols.y))
+        weights[weights.sum(axis=1) == 0, linear] = 1.0
+    else:
+        weights = convex_weights(held_out, ols.y, np.ones((ols.y.shape[1], len(fits))))
+    test = (1 - weights.sum(axis=1)) * ols.y.mean(axis=0) + sum(
+        weight * fit.test for weight, fit in zip(weights.T, fits, strict=True)
+    )
+    dof = np.einsum("tl,lt->t", weights, [fit.dof for fit in fits])
+    return Blend(test, ols.test_fit, weights, dof)
+
+
+def _keeps_up_with(held_out: Sequence[Floats], linear: int, y: Floats) -> Floats:
+    """1 for OLS and for each learner that beats it by a standard error, else 0.
+
+    On returns a few wild days would otherwise hand weight to curves that do not generalise.
+    """
+    linear_loss = np.square(y - held_out[linear])
+    gains = (linear_loss - np.square(y - prediction) for prediction in held_out)
+    return np.column_stack([g.sum(axis=0) >= np.sqrt(np.einsum("ij,ij->j", g, g)) for g in gains]) * 1.0
+
+
+def convex_weights(held_out: Sequence[Floats], y: Floats, allowed: Floats) -> Floats:
+    """Non-negative least squares with no intercept for each target, divided by the weights' sum."""
+    weights = np.zeros(allowed.shape)
+    for target, flags in enumerate(allowed):
+        columns = np.flatnonzero(flags)
+        if len(columns):
+            design = np.column_stack([held_out[column][:, target] for column in columns])
+            weights[target, columns] = nnls(design, y[:, target], maxiter=1000)[0]
+    totals = weights.sum(axis=1, keepdims=True)
+    return weights / np.where(totals > 0, totals, 1.0)
+
+
+def _blend_by_cross_validation(library: Sequence[Learner], ols: LeastSquares, seed: int) -> Blend:
+    """The paper's procedure: 5-fold predictions, weights, then a refit on all training rows."""
+    folds = np.random.default_rng(seed).permutation(len(ols.train)) % INNER_FOLDS
+    held_out = np.zeros((len(library), *ols.y.shape))
+    allowed = np.ones((1, len(library)))
+    failures = []
+
+    def attempt(index: int, train: Ints, test: Ints, y: Floats) -> tuple[Floats, Floats]:
+        if allowed[0, index]:
+            try:
+                return _predict(library[index], LeastSquares(ols.bases, train, test, y), seed)
+            except Exception as error:  # a plug-in may raise anything
+                allowed[0, index] = 0
+                failures.append(f"{library[index].name} failed ({type(error).__name__}: {error})")
+        return np.zeros((len(test), 1)), ols.dof
+
+    for fold in range(INNER_FOLDS if len(library) > 1 else 0):
+        out = folds == fold
+        for index in range(len(library)):
+            held_out[index, out] = attempt(index, ols.train[~out], ols.train[out], ols.y[~out])[0]
+
+    refits: dict[int, tuple[Floats, Floats]] = {}
+    while True:
+        weights = convex_weights(list(held_out), ols.y, allowed) if len(library) > 1 else allowed.copy()
+        used = np.flatnonzero(weights[0]).tolist()
+        refits.update({i: attempt(i, ols.train, ols.test, ols.y) for i in used if i not in refits})
+        if allowed[0, used].all():
+            break
+    test = np.full((len(ols.test), 1), 0.0 if used else ols.y.mean())
+    dof = np.zeros(1)
+    for index in used:
+        test += weights[0, index] * refits[index][0]
+        dof += weights[0, index] * refits[index][1]
+    return Blend(test, ols.test_fit, weights, dof, tuple(failures))
+
+
+def _predict(learner: Learner, ols: LeastSquares, seed: int) -> tuple[Floats, Floats]:
+    """Test predictions and degrees of freedom. A regressor's are unknown, so OLS's stand in."""
+    if isinstance(learner, Smoother):
+        fit = learner.fit(ols)
+        return fit.test, fit.dof
+    z = ols.bases.z.round(DECIMALS)
+    # Ordered by content, so that the order in which the factors were listed cannot matter.
+    z = z[:, np.lexsort(z[::-1])]
+    centre, spread = ols.y.mean(), ols.y.std() or 1.0
+    target = ((ols.y[:, 0] - centre) / spread).round(DECIMALS)
+    prediction = learner.fit_predict(z[ols.train], target, z[ols.test], seed)
+    if not np.isfinite(prediction).all():
+        raise ValueError("its predictions are not finite")
+    return centre + spread * prediction[:, None], ols.dof

@@ -1,0 +1,1 @@
+"""The result, direct links, clusters, windows and comparison."""

@@ -1,0 +1,107 @@
+"""Line up stock and factor returns, and set aside what cannot be used."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from residnet.arrays import Ints
+from residnet.errors import DataError, listing
+from residnet.inference.screening import fewest_rows, target_problems, useless_factors
+
+MOST_STOCKS = 10_000
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Returns on the rows where every factor has one.
+
+    Columns are sorted by name, so that the order they came in cannot reach the numbers.
+    """
+
+    returns: pd.DataFrame
+    factors: pd.DataFrame
+    given_order: list[str]
+    problems: dict[str, str]
+    warnings: list[str]
+
+    @property
+    def keys(self) -> Ints:
+        index = self.returns.index
+        return index.as_unit("s").asi8 if isinstance(index, pd.DatetimeIndex) else np.arange(len(index))
+
+
+def as_table(data: Any, what: str) -> pd.DataFrame:
+    """A float DataFrame with text column names and, if it has dates, in date order."""
+    try:
+        table = pd.DataFrame(data).astype(float)
+    except (TypeError, ValueError) as error:
+        raise DataError(f"The {what} must be numbers ({error}). Make the dates the index.") from None
+    table = table.set_axis([str(name) for name in table.columns], axis=1)
+    if table.columns.has_duplicates:
+        twice = listing(table.columns[table.columns.duplicated()])
+        raise DataError(f"The {what} list {twice} more than once. Keep one of each.")
+    if table.index.has_duplicates:
+        twice = listing(table.index[table.index.duplicated()], 3)
+        raise DataError(f"The {what} have more than one row for {twice}. Keep one row a date.")
+    infinite = table.columns[np.isinf(table.to_numpy()).any(axis=0)]
+    if len(infinite):
+        raise DataError(f"The {what} of {listing(infinite)} include infinity. Look for a price of zero.")
+    if isinstance(table.index, pd.DatetimeIndex):
+        table = table.set_axis(table.index.tz_localize(None)).sort_index()
+    return table
+
+
+def build_panel(returns: Any, factors: Any) -> Panel:
+    returns, factors = as_table(returns, "returns"), as_table(factors, "factors")
+    _check_columns(returns, factors)
+    given_order = list(returns.columns)
+    returns = returns[returns.notna().any(axis=1)].sort_index(axis=1)
+    factors = factors.reindex(returns.index).sort_index(axis=1)
+
+    warnings = []
+    gaps = factors.isna().sum()
+    lacking = listing(f"{name} lacks {count}" for name, count in gaps[gaps > 0].items())
+    complete = factors.notna().all(axis=1).to_numpy()
+    needed = fewest_rows(factors.shape[1])
+    if complete.sum() < needed:
+        remedy = f"Of the stocks' {len(returns)} rows, {lacking}. Drop that factor or widen" if lacking else "Widen"
+        raise DataError(f"Too few rows: {complete.sum()} returns, and {needed} are needed. {remedy} the dates.")
+    if lacking:
+        warnings.append(f"{(~complete).sum()} of {len(returns)} days are left out for want of a factor: {lacking}.")
+    returns, factors = returns[complete], factors[complete]
+
+    useless = useless_factors(factors.to_numpy())
+    for name in factors.columns[useless]:
+        warnings.append(_why_useless(name, factors, useless))
+    factors = factors.loc[:, ~useless]
+
+    y = returns.to_numpy()
+    problems = {returns.columns[i]: why for i, why in sorted(target_problems(y, factors.to_numpy()).items())}
+    if len(problems) > returns.shape[1] - 2:
+        reasons = listing(f"{name} {why}" for name, why in problems.items())
+        raise DataError(f"Fewer than two stocks can be tested: {reasons}. Add stocks or widen the dates.")
+    for why in dict.fromkeys(problems.values()):
+        names = [name for name in problems if problems[name] == why]
+        warnings.append(f"Not tested: {listing(names, 30)}, {'each of ' * (len(names) > 1)}which {why}.")
+    if np.nanmedian(np.abs(np.diff(y, axis=0))) < 0.05 * np.nanmedian(np.abs(y)):
+        warnings.append("The stocks look like prices, not returns. Pass them through log_returns first.")
+    return Panel(returns, factors, given_order, problems, warnings)
+
+
+def _check_columns(returns: pd.DataFrame, factors: pd.DataFrame) -> None:
+    if not 2 <= returns.shape[1] <= MOST_STOCKS:
+        raise DataError(f"A network takes 2 to {MOST_STOCKS:,} stocks; {returns.shape[1]:,} were given.")
+    if len(factors) and len(returns) and not len(returns.index.intersection(factors.index)):
+        raise DataError("The returns and the factors have no row in common. Give both the same date index.")
+
+
+def _why_useless(name: str, factors: pd.DataFrame, useless: np.ndarray) -> str:
+    values = factors[name].to_numpy()
+    if useless_factors(values[:, None])[0]:
+        return f"The factor {name} is constant and is left out."
+    kept = factors.loc[:, ~useless]
+    slopes = np.linalg.lstsq((kept - kept.mean()) / kept.std(), values - values.mean())[0]
+    partners = listing(kept.columns[np.abs(slopes) > 1e-2 * values.std()])
+    return f"The factor {name} duplicates or is collinear with {partners}, and is left out."

@@ -1,0 +1,190 @@
+"""A tested network and the ways to look at it."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from residnet.errors import ConfigError
+from residnet.inference.moments import pair_scores
+from residnet.inference.scores import Scores
+from residnet.network import structure
+from residnet.settings import Settings
+
+if TYPE_CHECKING:
+    import networkx as nx
+    import plotly.graph_objects as go
+
+# For each view, the column that selects its pairs and the column that weighs them.
+VIEWS = {
+    "residual": ("edge", "rho"),
+    "direct": ("direct_edge", "direct_rho"),
+    "strong": ("strong_edge", "rho"),
+    "backbone": ("backbone", "rho"),
+}
+NO_SECTOR = "No sector"
+
+
+def row_label(index: pd.Index, position: int) -> str:
+    return str(index[position].date() if isinstance(index, pd.DatetimeIndex) else index[position])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """The result of `estimate_network`.
+
+    Attributes
+    ----------
+    pairs : a row a pair, strongest first, with the columns of pairs.csv.
+    residuals, linear_residuals, returns : (days, stocks) out of fold; from OLS alone; as given.
+    weights : (stocks, learners) the Super Learner's, averaged over folds.
+    dof : (stocks,) effective number of parameters fitted.
+    factors : (days, factors) those that were used.
+    direct_rows : days behind the direct links; 0 where they are left out.
+    previous_order : an earlier `order`, which this one stays close to.
+    """
+
+    pairs: pd.DataFrame
+    residuals: pd.DataFrame
+    linear_residuals: pd.DataFrame
+    weights: pd.DataFrame
+    dof: pd.Series
+    returns: pd.DataFrame
+    factors: pd.DataFrame
+    settings: Settings
+    direct_rows: int
+    sectors: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    previous_order: tuple[str, ...] = ()
+
+    @property
+    def span(self) -> tuple[str, str]:
+        """The dates of the first and the last return."""
+        return row_label(self.returns.index, 0), row_label(self.returns.index, -1)
+
+    def matrix(self, column: str) -> pd.DataFrame:
+        """A column of `pairs` as a symmetric (stocks, stocks) table with an empty diagonal."""
+        return pair_matrix(self.pairs, column, list(self.returns.columns))
+
+    @cached_property
+    def correlation(self) -> pd.DataFrame:
+        """(stocks, stocks) residual correlations; NaN for a pair that was not tested."""
+        return self.matrix("rho").mask(np.eye(self.returns.shape[1], dtype=bool), 1.0)
+
+    @cached_property
+    def stocks(self) -> pd.DataFrame:
+        """A row a stock: what the factors explain, its residuals' shape and its place in the graph."""
+        names = list(self.returns.columns)
+        total = np.square(self.returns - self.returns.mean()).sum(min_count=1)
+        edges = self.pairs.loc[self.pairs["edge"], ["a", "b"]]
+        columns = {
+            "sector": {name: self.sectors.get(name, "") for name in names},
+            "n": self.returns.count(),
+            "r2": 1 - np.square(self.residuals).sum(min_count=1) / total,
+            "r2_linear": 1 - np.square(self.linear_residuals).sum(min_count=1) / total,
+            "skew": self.residuals.skew(),
+            "excess_kurtosis": self.residuals.kurt(),
+            "degree": pd.concat([edges["a"], edges["b"]]).value_counts().reindex(names, fill_value=0),
+            "centrality": structure.centrality(self.pairs, names),
+            "community": structure.communities(self.pairs, names, self.settings.seed),
+        }
+        return pd.DataFrame(columns, index=pd.Index(names, name="ticker"))
+
+    @cached_property
+    def groups(self) -> dict[str, str]:
+        """Each stock's sector or, with no sectors given, its community."""
+        stocks = self.stocks
+        if (stocks["sector"] != "").any():
+            return stocks["sector"].replace("", NO_SECTOR).to_dict()
+        alone = stocks.groupby("community")["n"].transform("size") == 1
+        return ("Group " + stocks["community"].astype(str)).mask(alone, "Ungrouped").to_dict()
+
+    @cached_property
+    def order(self) -> list[str]:
+        """The stocks as the figures show them: groups together, related stocks adjacent."""
+        return structure.drawing_order(self.correlation, self.groups, self.previous_order)
+
+    def scores(self, stocks: list[str], rows: slice = slice(None)) -> Scores:
+        """Correlations and variances of these stocks' residuals on some rows, with no refit."""
+        residuals = self.residuals[stocks].iloc[rows]
+        dof = self.dof[stocks].to_numpy() * len(residuals) / len(self.residuals)
+        halves = self.settings.folds == "halves"
+        return pair_scores(residuals.to_numpy(), self.settings.variance, halves=halves, dof=dof, jobs=None)
+
+    def links(self, view: str = "residual") -> pd.DataFrame:
+        """The pairs that a view draws, strongest first, with the view's correlation as ``value``."""
+        if view not in VIEWS:
+            raise ConfigError(f"Unknown view {view!r}. Choose from {', '.join(VIEWS)}.")
+        selector, value = VIEWS[view]
+        chosen = self.pairs[self.pairs[selector]]
+        return chosen.assign(value=chosen[value]).sort_values("value", key=abs, ascending=False, kind="stable")
+
+    def to_networkx(self, view: str = "residual") -> "nx.Graph":
+        """Every stock, and the view's links with their numbers. ``weight`` is the absolute correlation."""
+        import networkx as nx
+
+        def known(record: dict[str, Any]) -> dict[str, Any]:
+            return {key: value for key, value in record.items() if value == value and value != ""}
+
+        links = self.links(view)
+        links = links.assign(weight=links["value"].abs()).drop(columns="value")
+        graph = nx.Graph()
+        graph.add_nodes_from((name, known(row)) for name, row in self.stocks.to_dict("index").items())
+        graph.add_edges_from((row.pop("a"), row.pop("b"), known(row)) for row in links.to_dict("records"))
+        return graph
+
+    def plot_heatmap(self, *, absolute: bool = False) -> "go.Figure":
+        """Residual correlations, with a dot on the significant ones."""
+        from residnet.report.figures import network_heatmap
+
+        return network_heatmap(self, absolute)
+
+    def plot_graph(self, view: str = "residual") -> "go.Figure":
+        """The links of "residual", "direct", "strong" or "backbone"."""
+        from residnet.report.figures import network_graph
+
+        return network_graph(self, view)
+
+    def to_html(self, path: str | PathLike[str]) -> Path:
+        """Write the self-contained report."""
+        from residnet.report.network_page import network_page
+        from residnet.storage import write_text
+
+        return write_text(path, network_page(self))
+
+    def __repr__(self) -> str:
+        return f"{self._headline()}\n{self._strongest().to_string(index=False, float_format='{:.3g}'.format)}"
+
+    def _repr_html_(self) -> str:
+        return table_html(self._headline(), self._strongest())
+
+    def _strongest(self) -> pd.DataFrame:
+        return self.pairs.head(10)[["a", "b", "n", "rho", "ci_low", "ci_high", "p_adjusted", "direct_edge"]]
+
+    def _headline(self) -> str:
+        return (
+            f"Network of {self.returns.shape[1]} stocks, {' to '.join(self.span)}: "
+            f"{self.pairs['edge'].sum()} of {self.pairs['rho'].count()} pairs reject "
+            f"'no residual correlation' at {self.settings.alpha:g} ({self.settings.correction})."
+        )
+
+
+def pair_matrix(pairs: pd.DataFrame, column: str, names: list[str]) -> pd.DataFrame:
+    """A column of a table of pairs as a symmetric table over ``names``; other stocks are skipped."""
+    index = pd.Index(names)
+    a, b = index.get_indexer(pairs["a"]), index.get_indexer(pairs["b"])
+    keep = (a >= 0) & (b >= 0)
+    values = np.full((len(index), len(index)), np.nan)
+    values[a[keep], b[keep]] = values[b[keep], a[keep]] = pairs[column].to_numpy(float)[keep]
+    return pd.DataFrame(values, index=index, columns=index)
+
+
+def table_html(headline: str, table: pd.DataFrame) -> str:
+    """How results show in Jupyter."""
+    from html import escape
+
+    return f"<p>{escape(headline)}</p>{table.to_html(index=False, float_format='{:.3g}'.format, border=0)}"

@@ -1,0 +1,171 @@
+"""The network over rolling or named windows, each fitted on its own rows only."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from residnet.errors import ConfigError, DataError, listing, suggestion, warn
+from residnet.learners.library import build_library, is_shared
+from residnet.network.estimate import fit_network
+from residnet.network.periods import Period, dated, parse_period
+from residnet.network.result import Network, table_html
+from residnet.parallel import Where, on_cluster, run_tasks
+from residnet.settings import Settings, check_jobs
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Windows:
+    """The result of `estimate_windows`. ``networks`` maps each window's name to its `Network`."""
+
+    networks: dict[str, Network]
+    warnings: list[str]
+
+    @property
+    def pairs(self) -> pd.DataFrame:
+        """A row for each window and pair: ``window, start, end``, then the columns of pairs.csv."""
+        return self._stack({name: network.pairs for name, network in self.networks.items()})
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """A row a window: its days, its numbers of links and its strongest pair."""
+        return pd.DataFrame(
+            {
+                "window": name,
+                "start": network.span[0],
+                "end": network.span[1],
+                "days": len(network.returns),
+                "edges": network.pairs["edge"].sum(),
+                "direct_edges": network.pairs["direct_edge"].sum(),
+                "mean_abs_rho": network.pairs["rho"].abs().mean(),
+                "strongest": "–".join(network.pairs.loc[0, ["a", "b"]]),
+            }
+            for name, network in self.networks.items()
+        )
+
+    def path(self, a: str, b: str) -> pd.DataFrame:
+        """One pair's row in every window."""
+        names = next(iter(self.networks.values())).returns.columns
+        for name in (a, b):
+            if name not in names:
+                raise DataError(f"{name!r} is not among the stocks.{suggestion(name, names)}")
+        tables = {name: network.pairs for name, network in self.networks.items()}
+        return self._stack({name: t[t["a"].isin([a, b]) & t["b"].isin([a, b])] for name, t in tables.items()})
+
+    def plot_path(self, a: str, b: str) -> "go.Figure":
+        """One pair's correlation from window to window, with its interval."""
+        from residnet.report.figures import pair_path
+
+        return pair_path(self.path(a, b))
+
+    def to_html(self, path: str | PathLike[str]) -> Path:
+        """Write the self-contained report with its time slider."""
+        from residnet.report.time_pages import windows_page
+        from residnet.storage import write_text
+
+        return write_text(path, windows_page(self))
+
+    def _stack(self, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+        keys = [(name, *self.networks[name].returns.index[[0, -1]]) for name in tables]
+        stacked = pd.concat(tables.values(), keys=keys, names=["window", "start", "end", "row"])
+        return stacked.reset_index().drop(columns="row")
+
+    def __repr__(self) -> str:
+        return f"{len(self.networks)} windows\n{self.summary.to_string(index=False, max_rows=12)}"
+
+    def _repr_html_(self) -> str:
+        return table_html(f"{len(self.networks)} windows, each fitted on its own days.", self.summary)
+
+
+def estimate_windows(
+    returns: Any,
+    factors: Any,
+    *,
+    length: int = 252,
+    step: int = 21,
+    periods: Mapping[str, Any] | Sequence[Any] | None = None,
+    sectors: Mapping[str, str] | None = None,
+    jobs: int | None = None,
+    **settings: Any,
+) -> Windows:
+    """Estimate the network in each window.
+
+    Parameters
+    ----------
+    returns, factors : DataFrames with a date index, as for `estimate_network`.
+    length, step : rows in a rolling window, and rows between windows. The last ends on the last row.
+    periods : named windows instead, such as ``{"before": "2018:2019", "crash": ("2020-02", "2020-06")}``.
+    **settings : the keywords of `estimate_network`. The correction applies within each window.
+    """
+    returns, factors = dated(returns, "returns"), dated(factors, "factors")
+    if periods is None:
+        chosen = rolling_periods(returns.index, length, step)
+    elif isinstance(periods, Mapping):
+        chosen = [parse_period(value, str(name)) for name, value in periods.items()]
+    else:
+        chosen = [parse_period(value) for value in ([periods] if isinstance(periods, str) else periods)]
+    windows = fit_windows(returns, factors, chosen, Settings.of(**settings), sectors, check_jobs(jobs))
+    warn(windows.warnings)
+    return windows
+
+
+def rolling_periods(dates: pd.Index, length: int, step: int) -> list[Period]:
+    if length < 1 or step < 1:
+        raise ConfigError(f"The window's length ({length}) and step ({step}) must be at least 1.")
+    if length > len(dates):
+        raise DataError(f"A window of {length} days does not fit in {len(dates)} returns. Shorten it.")
+    ends = range(len(dates) - 1, length - 2, -step)
+    return [Period(str(dates[end].date()), dates[end - length + 1], dates[end]) for end in reversed(ends)]
+
+
+def fit_windows(
+    returns: pd.DataFrame,
+    factors: pd.DataFrame,
+    periods: Sequence[Period],
+    settings: Settings,
+    sectors: Mapping[str, str] | None,
+    jobs: int | None,
+) -> Windows:
+    if not periods or len({period.name for period in periods}) < len(periods):
+        raise ConfigError("Give at least one period, and a different name to each.")
+    shared = is_shared(build_library(settings.learners))
+    # Windows are dealt out whole unless a few slow ones would leave workers idle.
+    where: Where = "threads" if shared and not on_cluster() else "processes"
+    if not shared and len(periods) < 2 * returns.shape[1]:
+        where = "here"
+    tasks = [
+        partial(
+            _fit_window,
+            returns.loc[period.start : period.end],
+            factors.loc[period.start : period.end],
+            settings,
+            sectors,
+            jobs if where == "here" else 1,
+        )
+        for period in periods
+    ]
+    networks: dict[str, Network] = {}
+    notes: dict[str, list[str]] = {}
+    for result, period in zip(run_tasks(tasks, jobs=jobs, where=where, label="Windows"), periods, strict=True):
+        if isinstance(result, Network):
+            networks[period.name] = result
+        for message in result.warnings if isinstance(result, Network) else [f"Skipped. {result}"]:
+            notes.setdefault(message, []).append(period.name)
+    warnings = [f"In {listing(names, 3)}: {message}" for message, names in notes.items()]
+    if not networks:
+        raise DataError(f"No window could be estimated. {warnings[0]}")
+    return Windows(networks, warnings)
+
+
+def _fit_window(*arguments: Any) -> Network | str:
+    try:
+        return fit_network(*arguments)
+    except DataError as error:
+        return str(error)

@@ -1,0 +1,131 @@
+"""Run independent tasks on threads, processes or a Dask cluster, and report progress."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
+from functools import cache, partial
+from typing import Any, Literal, TypeVar
+
+from residnet.errors import ConfigError
+
+T = TypeVar("T")
+Where = Literal["here", "threads", "processes"]
+Progress = Callable[[str, int, int], None]
+
+CONNECT_SECONDS = 10
+
+_progress: ContextVar[Progress | None] = ContextVar("progress", default=None)
+_on_cluster: ContextVar[bool] = ContextVar("on_cluster", default=False)
+
+
+@contextmanager
+def _holding(variable: ContextVar[Any], value: object) -> Iterator[None]:
+    token = variable.set(value)
+    try:
+        yield
+    finally:
+        variable.reset(token)
+
+
+def reporting_progress(callback: Progress | None) -> AbstractContextManager[None]:
+    """Call ``callback(label, done, total)`` as labelled tasks finish."""
+    return _holding(_progress, callback)
+
+
+def on_cluster() -> bool:
+    return _on_cluster.get()
+
+
+@cache
+def _thread_pools() -> Any:
+    import scipy.linalg  # noqa: F401  (SciPy's own BLAS must be loaded before the scan)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def single_threaded_blas() -> AbstractContextManager[Any]:
+    """Tasks are the unit of parallelism: no core is oversubscribed and sums keep one order."""
+    return _thread_pools().limit(limits=1, user_api="blas")
+
+
+def _run_in_worker(task: Callable[[], T]) -> T:
+    with single_threaded_blas():
+        return task()
+
+
+def run_tasks(
+    tasks: Sequence[Callable[[], T]], *, jobs: int | None, where: Where, label: str | None = None
+) -> Iterator[T]:
+    """Yield each task's result, in order.
+
+    ``where`` is "here" for work too small to hand out, "threads" for large NumPy operations and
+    "processes" for work that holds the interpreter. Only the last kind goes to a cluster.
+    """
+    report = _progress.get()
+    with single_threaded_blas():
+        if report and label:
+            report(label, 0, len(tasks))
+        for done, result in enumerate(_results(tasks, jobs, where), start=1):
+            if report and label:
+                report(label, done, len(tasks))
+            yield result
+
+
+def _results(tasks: Sequence[Callable[[], T]], jobs: int | None, where: Where) -> Iterator[T]:
+    remote = where == "processes" and on_cluster()
+    if not remote and (where == "here" or jobs == 1 or len(tasks) < 2):
+        for task in tasks:
+            with reporting_progress(None):
+                result = task()
+            yield result
+        return
+
+    from joblib import Parallel, cpu_count, delayed
+
+    if where == "threads":
+        # joblib polls for results every 10 ms, which is much of a small network's time.
+        pool = ThreadPoolExecutor(jobs or cpu_count())
+        try:
+            yield from pool.map(lambda task: task(), tasks)
+        finally:
+            pool.shutdown(cancel_futures=True)
+        return
+    n_jobs, backend = (-1, "dask") if remote else (jobs or -1, "loky")
+    # Tasks carry their own data. Arguments would be scattered to one worker and die with it.
+    yield from Parallel(n_jobs, backend=backend, return_as="generator", batch_size=1)(
+        delayed(partial(_run_in_worker, task))() for task in tasks
+    )
+
+
+@contextmanager
+def cluster(address: str | None) -> Iterator[None]:
+    """Send the heavy work inside this block to the Dask scheduler at ``address``.
+
+    The workers need the same residnet installed. With ``None`` the work stays on this machine.
+    """
+    if address is None:
+        yield
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ConfigError(
+            "A scheduler needs Dask. Install residnet's `cluster` extra, or leave out --scheduler."
+        ) from None
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS)
+    except (OSError, ValueError, TypeError) as error:
+        raise ConfigError(
+            f"No Dask scheduler answered at {address} ({error}). Check the address, such as "
+            "tcp://127.0.0.1:8786, and that `dask scheduler` is running, or leave out --scheduler."
+        ) from None
+    with client, _holding(_on_cluster, True):
+        try:
+            client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+        except TimeoutError:
+            raise ConfigError(
+                f"The Dask scheduler at {address} has no workers. Start one with `dask worker {address}`."
+            ) from None
+        yield
