@@ -41,7 +41,7 @@ class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     preset: Annotated[Literal["default", "paper"], Word] = "default"
-    learners: Annotated[tuple[Any, ...], Listed] = ("linear", "splines", "interactions", "kernel")
+    learners: Annotated[tuple[Any, ...], Listed] = ("linear", "splines", "interactions", "kernel", "focused")
     folds: Annotated[Annotated[int, Field(ge=1, le=100)] | Literal["halves"], Word] = 10
     repeats: int = Field(1, ge=1, le=100)
     variance: Annotated[Variance, Word] = "hac"

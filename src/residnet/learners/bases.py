@@ -4,15 +4,17 @@ from functools import cached_property
 
 import numpy as np
 
-from residnet.arrays import Floats, standardise
+from residnet.arrays import Floats, Ints, standardise
 
-MOST_LANDMARKS = 100
+MOST_LANDMARKS = 60
 MOST_SPLINE_FEATURES = 240
 MOST_FACTORS_FOR_PRODUCTS = 15
 # Curves go flat this many standard deviations out, so a crash day extrapolates linearly.
 REACH = 4.0
 # The kernel spreads over many more directions than the other blocks, and needs the larger share.
 KERNEL_SCALE = 3.0
+# The trace of the kernel's metric, in standard deviations.
+KERNEL_SHARPNESS = 0.75
 
 
 class Bases:
@@ -63,19 +65,23 @@ class Bases:
 
     @cached_property
     def kernel(self) -> Floats:
-        """Nystroem features of a sum of Gaussian kernels, one for every two factors."""
-        n = len(self.z)
-        count = min(MOST_LANDMARKS, n // 4, round(3 * np.sqrt(n)))
-        landmarks = np.argsort(self.draws, kind="stable")[:count]
-        earlier, similarity, single, term = np.zeros((4, n, count))
-        for column in self.bounded.T / np.sqrt(2):
-            np.square(np.subtract.outer(column, column[landmarks], out=single), out=single)
-            np.exp(np.negative(single, out=single), out=single)
-            similarity += np.multiply(earlier, single, out=term)
-            earlier += single
+        """A Gaussian kernel that treats all directions alike, for shapes that the other blocks miss."""
+        n, p = self.z.shape
+        metric = np.eye(p) * KERNEL_SHARPNESS / max(p, 1)
+        return self.gaussian_kernel(metric, self.landmarks(min(MOST_LANDMARKS, n // 6)))[0]
+
+    def landmarks(self, count: int) -> Ints:
+        return np.argsort(self.draws, kind="stable")[:count]
+
+    def gaussian_kernel(self, metric: Floats, landmarks: Ints) -> tuple[Floats, Floats, Floats]:
+        """Nystroem features of exp(-d' metric d), its values at the landmarks, and the map between them."""
+        stretched = self.bounded @ metric
+        norms = np.einsum("ij,ij->i", stretched, self.bounded)
+        similarity = np.exp(2 * stretched @ self.bounded[landmarks].T - norms[:, None] - norms[landmarks])
         values, vectors = np.linalg.eigh(similarity[landmarks])
         keep = values > 1e-7 * values.max(initial=0.0)
-        return KERNEL_SCALE * self._beyond_linear(similarity @ (vectors[:, keep] / np.sqrt(values[keep])))
+        whitening = vectors[:, keep] / np.sqrt(values[keep])
+        return KERNEL_SCALE * self._beyond_linear(similarity @ whitening), similarity, whitening
 
     @cached_property
     def _linear_solver(self) -> Floats:

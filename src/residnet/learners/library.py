@@ -10,6 +10,7 @@ import numpy as np
 from residnet.arrays import Floats
 from residnet.errors import ConfigError, suggestion
 from residnet.learners import paper
+from residnet.learners.focused import FOCUSED
 from residnet.learners.smoothers import SMOOTHERS, Smoother
 
 
@@ -30,7 +31,7 @@ _REGRESSORS = (
     Regressor("xgboost", paper.xgboost),
     Regressor("neural-net", paper.neural_net),
 )
-_NAMED: dict[str, Learner] = {smoother.name: smoother for smoother in SMOOTHERS}
+_NAMED: dict[str, Learner] = {smoother.name: smoother for smoother in (*SMOOTHERS, FOCUSED)}
 _NAMED.update((regressor.name, regressor) for regressor in _REGRESSORS)
 
 

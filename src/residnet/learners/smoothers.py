@@ -47,6 +47,9 @@ class LeastSquares:
         self.unused = np.ones(len(bases.z), dtype=bool)
         self.unused[train] = False
 
+    def of_targets(self, targets: list[int]) -> "LeastSquares":
+        return LeastSquares(self.bases, self.train, self.test, self.y[:, targets])
+
     def leave_one_out(self, residuals: Floats, leverage: Floats) -> Floats:
         return self.y - residuals / np.maximum(1 - leverage, 1e-8)
 
@@ -58,31 +61,41 @@ class Smoother:
     name: str
     blocks: tuple[str, ...] = ()
 
+    @property
+    def is_additive(self) -> bool:
+        return self.name in ("linear", "splines")
+
     def fit(self, ols: LeastSquares) -> Predictions:
         design, gram = ols.bases.design(self.blocks)
-        linear = ols.bases.linear.shape[1]
-        if design.shape[1] == linear:
+        if design.shape[1] == ols.bases.linear.shape[1]:
             return Predictions(ols.leave_one_out(ols.residuals, ols.leverage), ols.test_fit, ols.dof)
+        return fit_ridge(ols, design, gram)[0]
 
-        # The training Gram matrix by subtraction, then the features' part beyond the linear axes.
-        unused = design[ols.unused]
-        gram = gram - unused.T @ unused
-        overlap = ols.whitening.T @ gram[:linear, linear:]
-        values, vectors = np.linalg.eigh(gram[linear:, linear:] - overlap.T @ overlap)
-        values = np.maximum(values, 0.0)
-        axes = design @ np.vstack([-ols.whitening @ (overlap @ vectors), vectors])
-        padded = np.zeros((len(design), ols.y.shape[1]))
-        padded[ols.train] = ols.residuals
-        scores = axes.T @ padded
 
-        inverse = 1 / (values[:, None] + UNDERSMOOTHING * _best_penalties(values, scores, ols))
-        curve = axes @ (scores * inverse)
-        leverage = ols.leverage + (np.square(axes, out=axes) @ inverse)[ols.train]
-        return Predictions(
-            held_out=ols.leave_one_out(ols.residuals - curve[ols.train], leverage),
-            test=ols.test_fit + curve[ols.test],
-            dof=ols.dof + values @ inverse,
-        )
+def fit_ridge(ols: LeastSquares, design: Floats, gram: Floats) -> tuple[Predictions, Floats]:
+    """Penalise the columns of ``design`` after the linear ones. Also returns their coefficients."""
+    linear = ols.bases.linear.shape[1]
+    # The training Gram matrix by subtraction, then the features' part beyond the linear axes.
+    unused = design[ols.unused]
+    gram = gram - unused.T @ unused
+    overlap = ols.whitening.T @ gram[:linear, linear:]
+    values, vectors = np.linalg.eigh(gram[linear:, linear:] - overlap.T @ overlap)
+    values = np.maximum(values, 0.0)
+    axes = design @ np.vstack([-ols.whitening @ (overlap @ vectors), vectors])
+    padded = np.zeros((len(design), ols.y.shape[1]))
+    padded[ols.train] = ols.residuals
+    scores = axes.T @ padded
+
+    inverse = 1 / (values[:, None] + UNDERSMOOTHING * _best_penalties(values, scores, ols))
+    coefficients = scores * inverse
+    curve = axes @ coefficients
+    leverage = ols.leverage + (np.square(axes, out=axes) @ inverse)[ols.train]
+    predictions = Predictions(
+        held_out=ols.leave_one_out(ols.residuals - curve[ols.train], leverage),
+        test=ols.test_fit + curve[ols.test],
+        dof=ols.dof + values @ inverse,
+    )
+    return predictions, vectors @ coefficients
 
 
 def _best_penalties(values: Floats, scores: Floats, ols: LeastSquares) -> Floats:

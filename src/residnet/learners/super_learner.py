@@ -7,12 +7,17 @@ from typing import cast
 import numpy as np
 from scipy.optimize import nnls
 
-from residnet.arrays import Floats, Ints
+from residnet.arrays import Bools, Floats, Ints
 from residnet.learners.bases import Bases
+from residnet.learners.focused import FOCUSED
 from residnet.learners.library import Learner, is_shared
-from residnet.learners.smoothers import LINEAR, LeastSquares, Smoother
+from residnet.learners.smoothers import LINEAR, LeastSquares, Predictions, Smoother
 
 INNER_FOLDS = 5
+# Standard errors of held-out gain that a smoother needs: over OLS to join the blend,
+# and over the additive smoothers to call in the costly focused kernel.
+ERRORS_TO_JOIN = 1.0
+ERRORS_TO_FOCUS = 1.5
 # Trees and BFGS amplify the last bits, which change with a series' units; rounding removes them.
 DECIMALS = 5
 
@@ -50,31 +55,56 @@ def super_learn(
 
 
 def _blend_smoothers(library: Sequence[Smoother], ols: LeastSquares) -> Blend:
-    fits = [smoother.fit(ols) for smoother in library]
-    held_out = [fit.held_out for fit in fits]
-    if len(fits) == 1:
-        weights = np.ones((ols.y.shape[1], 1))
-    elif LINEAR in library:
-        linear = library.index(LINEAR)
-        weights = convex_weights(held_out, ols.y, _keeps_up_with(held_out, linear, ols.y))
-        weights[weights.sum(axis=1) == 0, linear] = 1.0
-    else:
-        weights = convex_weights(held_out, ols.y, np.ones((ols.y.shape[1], len(fits))))
-    test = (1 - weights.sum(axis=1)) * ols.y.mean(axis=0) + sum(
-        weight * fit.test for weight, fit in zip(weights.T, fits, strict=True)
-    )
-    dof = np.einsum("tl,lt->t", weights, [fit.dof for fit in fits])
+    targets = ols.y.shape[1]
+    fits = {smoother: smoother.fit(ols) for smoother in library if smoother != FOCUSED}
+    losses = {smoother: np.square(ols.y - fit.held_out) for smoother, fit in fits.items()}
+    allowed = {smoother: np.ones(targets, dtype=bool) for smoother in library}
+    if FOCUSED in library:
+        allowed[FOCUSED] = _show_interactions(losses, targets)
+        fits[FOCUSED] = _fit_some(FOCUSED, ols, allowed[FOCUSED])
+        losses[FOCUSED] = np.square(ols.y - fits[FOCUSED].held_out)
+    if LINEAR in library:
+        # On returns a few wild days would otherwise hand weight to curves that do not generalise.
+        for smoother in set(library) - {LINEAR}:
+            allowed[smoother] &= _beats(losses[smoother], losses[LINEAR], ERRORS_TO_JOIN)
+
+    weights = np.column_stack(list(allowed.values())) * 1.0
+    contested = np.flatnonzero(weights.sum(axis=1) > 1)
+    held_out = [fits[smoother].held_out[:, contested] for smoother in library]
+    weights[contested] = convex_weights(held_out, ols.y[:, contested], weights[contested])
+    test, dof = (1 - weights.sum(axis=1)) * ols.y.mean(axis=0), np.zeros(targets)
+    for weight, smoother in zip(weights.T, library, strict=True):
+        test, dof = test + weight * fits[smoother].test, dof + weight * fits[smoother].dof
     return Blend(test, ols.test_fit, weights, dof)
 
 
-def _keeps_up_with(held_out: Sequence[Floats], linear: int, y: Floats) -> Floats:
-    """1 for OLS and for each learner that beats it by a standard error, else 0.
+def _beats(loss: Floats, rival: Floats, standard_errors: float) -> Bools:
+    """For each target, whether the held-out loss is that far below the rival's."""
+    gain = rival - loss
+    return gain.sum(axis=0) > standard_errors * np.sqrt(np.einsum("ij,ij->j", gain, gain))
 
-    On returns a few wild days would otherwise hand weight to curves that do not generalise.
-    """
-    linear_loss = np.square(y - held_out[linear])
-    gains = (linear_loss - np.square(y - prediction) for prediction in held_out)
-    return np.column_stack([g.sum(axis=0) >= np.sqrt(np.einsum("ij,ij->j", g, g)) for g in gains]) * 1.0
+
+def _show_interactions(losses: dict[Smoother, Floats], targets: int) -> Bools:
+    """The targets for which some smoother beats every additive one; all, where none can be compared."""
+    additive = [loss for smoother, loss in losses.items() if smoother.is_additive]
+    richer = [loss for smoother, loss in losses.items() if not smoother.is_additive]
+    if not additive or not richer:
+        return np.ones(targets, dtype=bool)
+    wins = [[_beats(loss, rival, ERRORS_TO_FOCUS) for rival in additive] for loss in richer]
+    return np.all(wins, axis=1).any(axis=0)
+
+
+def _fit_some(smoother: Smoother, ols: LeastSquares, wanted: Bools) -> Predictions:
+    """Predictions for the wanted targets, and zeros for the rest."""
+    result = Predictions(np.zeros(ols.y.shape), np.zeros(ols.test_fit.shape), np.zeros(len(wanted)))
+    if wanted.any():
+        fit = smoother.fit(ols.of_targets(np.flatnonzero(wanted).tolist()))
+        result.held_out[:, wanted], result.test[:, wanted], result.dof[wanted] = (
+            fit.held_out,
+            fit.test,
+            fit.dof,
+        )
+    return result
 
 
 def convex_weights(held_out: Sequence[Floats], y: Floats, allowed: Floats) -> Floats:

@@ -51,7 +51,9 @@ class Comparison:
         )
 
     def __repr__(self) -> str:
-        return f"{self._headline()}\n{self.pairs.head(10).to_string(index=False, float_format='{:.3g}'.format)}"
+        return (
+            f"{self._headline()}\n{self.pairs.head(10).to_string(index=False, float_format='{:.3g}'.format)}"
+        )
 
     def _repr_html_(self) -> str:
         return table_html(self._headline(), self.pairs.head(10))
@@ -102,7 +104,9 @@ def fit_comparison(
     networks, warnings = [], []
     for period in periods:
         try:
-            networks.append(fit_network(returns.loc[period.start : period.end], factors, settings, sectors, jobs))
+            networks.append(
+                fit_network(returns.loc[period.start : period.end], factors, settings, sectors, jobs)
+            )
         except DataError as error:
             raise DataError(f"In {period.name}: {error}") from None
         warnings += [f"In {period.name}: {message}" for message in networks[-1].warnings]

@@ -66,10 +66,18 @@ def build_panel(returns: Any, factors: Any) -> Panel:
     complete = factors.notna().all(axis=1).to_numpy()
     needed = fewest_rows(factors.shape[1])
     if complete.sum() < needed:
-        remedy = f"Of the stocks' {len(returns)} rows, {lacking}. Drop that factor or widen" if lacking else "Widen"
-        raise DataError(f"Too few rows: {complete.sum()} returns, and {needed} are needed. {remedy} the dates.")
+        remedy = (
+            f"Of the stocks' {len(returns)} rows, {lacking}. Drop that factor or widen"
+            if lacking
+            else "Widen"
+        )
+        raise DataError(
+            f"Too few rows: {complete.sum()} returns, and {needed} are needed. {remedy} the dates."
+        )
     if lacking:
-        warnings.append(f"{(~complete).sum()} of {len(returns)} days are left out for want of a factor: {lacking}.")
+        warnings.append(
+            f"{(~complete).sum()} of {len(returns)} days are left out for want of a factor: {lacking}."
+        )
     returns, factors = returns[complete], factors[complete]
 
     useless = useless_factors(factors.to_numpy())

@@ -121,7 +121,9 @@ class Network:
             raise ConfigError(f"Unknown view {view!r}. Choose from {', '.join(VIEWS)}.")
         selector, value = VIEWS[view]
         chosen = self.pairs[self.pairs[selector]]
-        return chosen.assign(value=chosen[value]).sort_values("value", key=abs, ascending=False, kind="stable")
+        return chosen.assign(value=chosen[value]).sort_values(
+            "value", key=abs, ascending=False, kind="stable"
+        )
 
     def to_networkx(self, view: str = "residual") -> "nx.Graph":
         """Every stock, and the view's links with their numbers. ``weight`` is the absolute correlation."""

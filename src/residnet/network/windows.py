@@ -20,6 +20,8 @@ from residnet.settings import Settings, check_jobs
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
+WINDOWS_WORTH_PROCESSES = 50
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Windows:
@@ -136,10 +138,9 @@ def fit_windows(
     if not periods or len({period.name for period in periods}) < len(periods):
         raise ConfigError("Give at least one period, and a different name to each.")
     shared = is_shared(build_library(settings.learners))
-    # Windows are dealt out whole unless a few slow ones would leave workers idle.
-    where: Where = "threads" if shared and not on_cluster() else "processes"
-    if not shared and len(periods) < 2 * returns.shape[1]:
-        where = "here"
+    # Windows are dealt out whole where they are enough to repay starting the workers.
+    enough = (1 if on_cluster() else WINDOWS_WORTH_PROCESSES) if shared else 2 * returns.shape[1]
+    where: Where = "processes" if len(periods) >= enough else "here"
     tasks = [
         partial(
             _fit_window,
@@ -153,7 +154,9 @@ def fit_windows(
     ]
     networks: dict[str, Network] = {}
     notes: dict[str, list[str]] = {}
-    for result, period in zip(run_tasks(tasks, jobs=jobs, where=where, label="Windows"), periods, strict=True):
+    for result, period in zip(
+        run_tasks(tasks, jobs=jobs, where=where, label="Windows"), periods, strict=True
+    ):
         if isinstance(result, Network):
             networks[period.name] = result
         for message in result.warnings if isinstance(result, Network) else [f"Skipped. {result}"]:
