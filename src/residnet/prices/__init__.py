@@ -1,0 +1,1 @@
+"""Yahoo, files, the cache, calendar alignment, returns and quality checks. Knows no statistics."""
