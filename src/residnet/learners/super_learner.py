@@ -111,8 +111,8 @@ def convex_weights(held_out: Sequence[Floats], y: Floats, allowed: Floats) -> Fl
     """Non-negative least squares with no intercept for each target, divided by the weights' sum."""
     weights = np.zeros(allowed.shape)
     for target, flags in enumerate(allowed):
-        columns = np.flatnonzero(flags)
-        if len(columns):
+        columns = np.flatnonzero(flags).tolist()
+        if columns:
             design = np.column_stack([held_out[column][:, target] for column in columns])
             weights[target, columns] = nnls(design, y[:, target], maxiter=1000)[0]
     totals = weights.sum(axis=1, keepdims=True)

@@ -121,19 +121,16 @@ def fit_network(
         "backbone": backbone(scores.rho, len(names)),
     }
     copies = [f"{names[a]} and {names[b]}" for a, b in zip(first[duplicate], second[duplicate], strict=True)]
-    warnings = [*panel.warnings, *_fit_warnings(fit, y, names), *direct.notes]
+    quality = _fit_quality(fit, panel)
+    warnings = [*panel.warnings, *_fit_warnings(fit, quality), *direct.notes]
     if copies:
         warnings.append(f"Duplicate series, not tested against each other: {listing(copies)}.")
 
-    def frame(values: Floats) -> pd.DataFrame:
-        return pd.DataFrame(values, index=panel.returns.index, columns=names)[panel.given_order]
-
     return Network(
         pairs=_pair_table(panel, columns, duplicate),
-        residuals=frame(fit.residuals),
-        linear_residuals=frame(fit.linear_residuals),
+        residuals=pd.DataFrame(fit.residuals, index=panel.returns.index, columns=names)[panel.given_order],
         weights=pd.DataFrame(fit.weights, index=names, columns=fit.learners).loc[panel.given_order],
-        dof=pd.Series(fit.dof, index=names)[panel.given_order],
+        fit=quality.loc[panel.given_order],
         returns=panel.returns[panel.given_order],
         factors=panel.factors,
         settings=settings,
@@ -205,21 +202,33 @@ def _pairwise_correlation(y: Floats) -> Floats:
 def _combinations(linear_residuals: Floats) -> Bools:
     """Stocks that are a mix of others and the factors. Only OLS residuals keep that exact."""
     complete = np.isfinite(linear_residuals).all(axis=0)
-    mixes = np.zeros(len(complete), dtype=bool)
+    mixes = np.zeros(linear_residuals.shape[1], dtype=bool)
     if 2 * complete.sum() < len(linear_residuals):
         mixes[complete] = redundant_columns(linear_residuals[:, complete], EXACT_FIT)
     return mixes
 
 
-def _fit_warnings(fit: CrossFit, y: Floats, names: list[str]) -> list[str]:
+def _fit_quality(fit: CrossFit, panel: Panel) -> pd.DataFrame:
+    y = panel.returns.to_numpy()
+    counts = np.isfinite(fit.residuals).sum(axis=0)
+    total = np.nansum(np.square(y - np.nansum(y, axis=0) / np.maximum(counts, 1)), axis=0)
+    total[counts == 0] = np.nan
+    r2, r2_linear = (
+        1 - np.nansum(np.square(e), axis=0) / total for e in (fit.residuals, fit.linear_residuals)
+    )
+    return pd.DataFrame({"r2": r2, "r2_linear": r2_linear, "dof": fit.dof}, index=panel.returns.columns)
+
+
+def _fit_warnings(fit: CrossFit, quality: pd.DataFrame) -> list[str]:
+    names = quality.index
     warnings = [
         f"The learner {message} and got weight 0 for {listing(names[i] for i in sorted(targets))}."
         for message, targets in fit.failures.items()
     ]
-    explained = np.nansum(fit.residuals**2, axis=0) < (1 - NEARLY_EXPLAINED) * np.nansum(y**2, axis=0)
+    explained = quality["r2"] > NEARLY_EXPLAINED
     if explained.any():
         warnings.append(
-            f"The factors explain over {NEARLY_EXPLAINED:.1%} of {listing(np.array(names)[explained])}. "
+            f"The factors explain over {NEARLY_EXPLAINED:.1%} of {listing(names[explained])}. "
             "What remains may be rounding or fitting error, so do not rely on those pairs."
         )
     return warnings

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -26,6 +27,17 @@ VIEWS = {
     "strong": ("strong_edge", "rho"),
     "backbone": ("backbone", "rho"),
 }
+_EDGE_COLUMNS = (
+    "n",
+    "rho",
+    "ci_low",
+    "ci_high",
+    "p_value",
+    "p_adjusted",
+    "direct_rho",
+    "direct_edge",
+    "backbone",
+)
 NO_SECTOR = "No sector"
 
 
@@ -40,9 +52,9 @@ class Network:
     Attributes
     ----------
     pairs : a row a pair, strongest first, with the columns of pairs.csv.
-    residuals, linear_residuals, returns : (days, stocks) out of fold; from OLS alone; as given.
+    residuals, returns : (days, stocks) out of fold, and as given.
     weights : (stocks, learners) the Super Learner's, averaged over folds.
-    dof : (stocks,) effective number of parameters fitted.
+    fit : (stocks, 3) out-of-fold ``r2``, the same for OLS as ``r2_linear``, and the parameters used, ``dof``.
     factors : (days, factors) those that were used.
     direct_rows : days behind the direct links; 0 where they are left out.
     previous_order : an earlier `order`, which this one stays close to.
@@ -50,9 +62,8 @@ class Network:
 
     pairs: pd.DataFrame
     residuals: pd.DataFrame
-    linear_residuals: pd.DataFrame
     weights: pd.DataFrame
-    dof: pd.Series
+    fit: pd.DataFrame
     returns: pd.DataFrame
     factors: pd.DataFrame
     settings: Settings
@@ -79,13 +90,12 @@ class Network:
     def stocks(self) -> pd.DataFrame:
         """A row a stock: what the factors explain, its residuals' shape and its place in the graph."""
         names = list(self.returns.columns)
-        total = np.square(self.returns - self.returns.mean()).sum(min_count=1)
         edges = self.pairs.loc[self.pairs["edge"], ["a", "b"]]
         columns = {
             "sector": {name: self.sectors.get(name, "") for name in names},
             "n": self.returns.count(),
-            "r2": 1 - np.square(self.residuals).sum(min_count=1) / total,
-            "r2_linear": 1 - np.square(self.linear_residuals).sum(min_count=1) / total,
+            "r2": self.fit["r2"],
+            "r2_linear": self.fit["r2_linear"],
             "skew": self.residuals.skew(),
             "excess_kurtosis": self.residuals.kurt(),
             "degree": pd.concat([edges["a"], edges["b"]]).value_counts().reindex(names, fill_value=0),
@@ -96,9 +106,9 @@ class Network:
 
     @cached_property
     def groups(self) -> dict[str, str]:
-        """Each stock's sector or, with no sectors given, its community."""
+        """Each stock's sector or, unless most stocks have one, its community."""
         stocks = self.stocks
-        if (stocks["sector"] != "").any():
+        if (stocks["sector"] != "").mean() > 0.5:
             return stocks["sector"].replace("", NO_SECTOR).to_dict()
         alone = stocks.groupby("community")["n"].transform("size") == 1
         return ("Group " + stocks["community"].astype(str)).mask(alone, "Ungrouped").to_dict()
@@ -111,9 +121,18 @@ class Network:
     def scores(self, stocks: list[str], rows: slice = slice(None)) -> Scores:
         """Correlations and variances of these stocks' residuals on some rows, with no refit."""
         residuals = self.residuals[stocks].iloc[rows]
-        dof = self.dof[stocks].to_numpy() * len(residuals) / len(self.residuals)
+        dof = self.fit["dof"][stocks].to_numpy() * len(residuals) / len(self.residuals)
         halves = self.settings.folds == "halves"
         return pair_scores(residuals.to_numpy(), self.settings.variance, halves=halves, dof=dof, jobs=None)
+
+    def stability(self, stocks: list[str]) -> dict[tuple[str, str], Scores]:
+        """`scores` in up to six consecutive stretches, keyed by their first and last date."""
+        index = self.returns.index
+        edges = np.linspace(0, len(index), int(np.clip(len(index) // 60, 1, 6)) + 1).astype(int)
+        return {
+            (row_label(index, start), row_label(index, stop - 1)): self.scores(stocks, slice(start, stop))
+            for start, stop in pairwise(edges)
+        }
 
     def links(self, view: str = "residual") -> pd.DataFrame:
         """The pairs that a view draws, strongest first, with the view's correlation as ``value``."""
@@ -125,15 +144,15 @@ class Network:
             "value", key=abs, ascending=False, kind="stable"
         )
 
-    def to_networkx(self, view: str = "residual") -> "nx.Graph":
-        """Every stock, and the view's links with their numbers. ``weight`` is the absolute correlation."""
+    def to_networkx(self, view: str = "residual", *, most: int | None = None) -> "nx.Graph":
+        """Every stock, and the view's ``most`` strongest links. ``weight`` is a correlation's size."""
         import networkx as nx
 
         def known(record: dict[str, Any]) -> dict[str, Any]:
             return {key: value for key, value in record.items() if value == value and value != ""}
 
-        links = self.links(view)
-        links = links.assign(weight=links["value"].abs()).drop(columns="value")
+        links = self.links(view).iloc[:most]
+        links = links[["a", "b", *_EDGE_COLUMNS]].assign(weight=links["value"].abs())
         graph = nx.Graph()
         graph.add_nodes_from((name, known(row)) for name, row in self.stocks.to_dict("index").items())
         graph.add_edges_from((row.pop("a"), row.pop("b"), known(row)) for row in links.to_dict("records"))

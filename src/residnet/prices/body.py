@@ -1,6 +1,7 @@
 """Find the dated rows of a grid, and their headings, among titles, notes and footers."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -86,7 +87,7 @@ def _headings(above: list[tuple[str, list[str]]]) -> list[list[str]]:
     rows = [(label, cells) for label, cells in above if any(cells)]
     if not rows:
         return []
-    for (upper_label, upper), (lower_label, lower) in list(zip(rows, rows[1:], strict=False))[:-3:-1]:
+    for (upper_label, upper), (lower_label, lower) in list(pairwise(rows))[:-3:-1]:
         if not (_is_heading_label(upper_label) and _is_heading_label(lower_label)):
             continue
         shares = [np.mean([is_field(cell) for cell in row if cell]) for row in (upper, lower)]

@@ -43,7 +43,8 @@ def load(folder: Path, ticker: str) -> Cached | None:
         if meta["format_version"] <= FORMAT_VERSION:
             dates = pd.DatetimeIndex(table["date"].to_numpy(), name="Date").as_unit("us")
             closes = pd.Series(table["adj_close"].to_numpy(), index=dates, name=ticker)
-            return Cached(closes, *map(date.fromisoformat, (meta["start"], meta["end"])), meta["fetched_at"])
+            start, end = (date.fromisoformat(meta[key]) for key in ("start", "end"))
+            return Cached(closes, start, end, meta["fetched_at"])
     except (OSError, ValueError, KeyError, TypeError, pa.ArrowException):
         return None
     raise DataError(f"{path} was written by a newer residnet. Upgrade, or set `cache` to another folder.")

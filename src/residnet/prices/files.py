@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -137,9 +136,9 @@ def _table(pieces: dict[str, list[tuple[str, pd.Series]]]) -> pd.DataFrame:
         column[rows[::-1]] = values[::-1]
         for clash in np.flatnonzero(~np.isclose(values, column[rows], rtol=SAME_PRICE, atol=0))[:1]:
             raise DataError(
-                f"{listing(dict.fromkeys(file for file, _ in parts))}: conflicting duplicates. {name} is both "
-                f"{column[rows[clash]]:.10g} and {values[clash]:.10g} on {dates[rows[clash]].date()}. Delete "
-                "the wrong row or, if these are different series, tell them apart with `rename`."
+                f"{listing(dict.fromkeys(file for file, _ in parts))}: conflicting duplicates. {name} is "
+                f"both {column[rows[clash]]:.10g} and {values[clash]:.10g} on {dates[rows[clash]].date()}. "
+                "Delete the wrong row or, if these are different series, tell them apart with `rename`."
             )
     prices = pd.DataFrame(table, index=dates.as_unit("us").rename("Date"), columns=list(pieces))
     return prices.dropna(how="all")

@@ -17,5 +17,6 @@ def check_limits(**amounts: int) -> None:
         if amount > LIMITS[what]:
             note = " (unpacked too)" if what == "bytes" else ""
             raise DataError(
-                f"Too large: the limit is {LIMITS[what]:,} {what}{note}. Export fewer series or a shorter period."
+                f"Too large: the limit is {LIMITS[what]:,} {what}{note}. "
+                "Export fewer series or a shorter period."
             )

@@ -76,11 +76,7 @@ def _unchanged_runs(prices: pd.DataFrame) -> Iterator[Flag]:
 
 
 def _early_ends(prices: pd.DataFrame) -> Iterator[Flag]:
+    end = prices.index[-1].date()
     for name in prices.columns[prices.iloc[-EARLY_END_DAYS:].isna().all() & prices.notna().any()]:
         day = str(prices[name].last_valid_index().date())
-        yield Flag(
-            name,
-            day,
-            "ends-early",
-            f"{name} ends early, on {day}; the rest run to {prices.index[-1].date()}.",
-        )
+        yield Flag(name, day, "ends-early", f"{name} ends early, on {day}; the rest run to {end}.")

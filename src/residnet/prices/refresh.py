@@ -97,4 +97,5 @@ class Refresh:
 
 
 def _describe(ticker: str, cached: cache.Cached) -> str:
-    return f"{ticker} comes from the cache, fetched {cached.fetched_at[:10]}, and ends {cached.closes.index[-1].date()}."
+    last = cached.closes.index[-1].date()
+    return f"{ticker} comes from the cache, fetched {cached.fetched_at[:10]}, and ends {last}."

@@ -23,7 +23,7 @@ FAULTS = {
     "rate-limit": "Yahoo's rate limit was hit. Wait an hour, or fetch less often.",
     "outage": "Yahoo has an outage or cannot be reached. Check the connection and try again later.",
     "html": "Yahoo sent an HTML page instead of data. A proxy or a consent page may be in the way.",
-    "unknown-symbol": "Yahoo does not know this symbol; it may be delisted. Check its spelling (BRK-B, 7203.T).",
+    "unknown-symbol": "Unknown or delisted symbol. Check Yahoo's spelling, such as BRK-B or 7203.T.",
     "no-data": "Yahoo has no prices for these dates. It may be delisted, or listed later.",
     "cache-locked": "yfinance's own cache is locked or corrupt. Close other users of it, or delete it.",
     "bad-reply": "Yahoo's reply could not be understood. Try again later, or upgrade yfinance.",

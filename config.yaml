@@ -1,0 +1,48 @@
+# residnet's settings. Flags override this file, and paths are relative to it.
+# Every key is optional; the commented values are the defaults or examples.
+version: 1
+
+# --- What to analyse ---------------------------------------------------------
+# `all` is every series in the price files that is not a factor.
+stocks: [AAPL, MSFT, NVDA, GOOGL, AMZN, JPM, BAC, GS, XOM, CVX, WMT, COST]
+# The S&P 500, volatility, long Treasury bonds, oil and the dollar.
+factors: [SPY, ^VIX, TLT, USO, UUP]
+
+# Groups the figures. Also takes the path of a table with the columns ticker and sector.
+sectors:
+  Technology: [AAPL, MSFT, NVDA, GOOGL, AMZN]
+  Banks: [JPM, BAC, GS]
+  Energy: [XOM, CVX]
+  Retail: [WMT, COST]
+
+# Both dates are inclusive. With no end, the window runs to the last finished trading day.
+start: 2018-01-01
+# end: 2023-12-31
+# last: 3y                # a trailing window, in place of start
+
+# --- Where prices come from --------------------------------------------------
+# Yahoo, unless files or folders are listed here.
+# prices:
+#   - data/closes.csv
+#   - {path: data/HistoricalData.csv, ticker: COST, date_order: mdy}
+# rename: {VIXCLS: ^VIX}  # a column or a file name, and its ticker
+# kinds: {Mkt-RF: percent-return, T10Y2Y: level}  # series that are not prices
+
+# cache: data/cache
+# max_stale_days: 7       # if Yahoo fails, cached prices this far behind may stand in, flagged
+# max_lost_share: 0.5     # stop if more of the stocks are lost; 0 stops on the first
+
+# --- Statistics --------------------------------------------------------------
+preset: default           # or paper: the published procedure, much slower
+# learners: [linear, splines, interactions, kernel, focused]  # also mean, lasso, forest, xgboost, neural-net
+# folds: 10               # 1 for no splitting, or halves
+# repeats: 1
+# variance: hac           # or robust, gaussian
+correction: bh            # or by, holm, bonferroni, romano-wolf, none
+alpha: 0.05
+# min_strength: 0.2       # the size for the minimum-strength test
+seed: 0
+
+# --- Output ------------------------------------------------------------------
+out: reports
+# keep_runs: 10           # runs kept in reports/history

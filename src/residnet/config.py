@@ -1,0 +1,146 @@
+"""A run's configuration: flags over config.yaml over the defaults."""
+
+import re
+from collections.abc import Mapping
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from residnet.config_file import read_config_file
+from residnet.errors import ConfigError, listing
+from residnet.prices.options import DateOrder, Decimal, Kind, PriceFile
+from residnet.prices.window import last_finished_day, trailing_start
+from residnet.settings import PRESETS, Listed, Settings, check_jobs, validated
+
+FORMAT_VERSION = 1
+DEFAULT_FILE = Path("config.yaml")
+FILE_OPTIONS = ("column", "sheet", "date_order", "decimal", "encoding")
+PAPER_STOCKS = ("AAPL", "MSFT", "NVDA", "GOOGL", "AMZN", "JPM", "BAC", "GS", "XOM", "CVX", "WMT", "COST")
+PAPER_FACTORS = ("SPY", "^VIX", "TLT", "USO", "UUP")
+
+
+def _as_date(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    match = re.fullmatch(r"(\d{4})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d))([T ]00:00.*)?", value.strip())
+    if not match:
+        raise ValueError("Write the date year first, as 2024-01-31")
+    return date(*(int(part) for part in match.groups()[:5] if part))
+
+
+Day = Annotated[date | None, BeforeValidator(_as_date)]
+Tickers = Annotated[tuple[Annotated[str, Field(min_length=1)], ...], Listed]
+
+
+class Config(Settings):
+    """The statistical settings, and where data comes from and results go. See docs/configuration.md."""
+
+    version: int = Field(FORMAT_VERSION, ge=1)
+    stocks: Tickers = PAPER_STOCKS
+    factors: Tickers = PAPER_FACTORS
+    sectors: Path | dict[str, str] | None = None
+    start: Day = None
+    end: Day = None
+    last: str | None = None
+
+    prices: tuple[PriceFile, ...] = ()
+    rename: dict[str, str] = Field(default_factory=dict)
+    kinds: dict[str, Kind] = Field(default_factory=dict)
+    column: str | None = None
+    sheet: str | None = None
+    date_order: DateOrder = None
+    decimal: Decimal = None
+    encoding: str | None = None
+
+    cache: Path = Path("data/cache")
+    offline: bool = False
+    timeout: float = Field(20, gt=0, le=600)
+    retries: int = Field(3, ge=0, le=10)
+    backoff: float = Field(1, ge=0, le=60)
+    max_stale_days: int = Field(7, ge=0)
+    max_lost_share: float = Field(0.5, ge=0, le=1)
+
+    out: Path = Path("reports")
+    keep_runs: int = Field(10, ge=0)
+    jobs: int | None = None
+    scheduler: str | None = None
+
+    @field_validator("prices", mode="before")
+    @classmethod
+    def _as_files(cls, given: Any) -> list[Any]:
+        entries = given if isinstance(given, list | tuple) else [given]
+        return [{"path": entry} if isinstance(entry, str | Path) else entry for entry in entries]
+
+    @field_validator("sectors", mode="before")
+    @classmethod
+    def _by_ticker(cls, given: Any) -> Any:
+        """Both `JPM: Banks` and `Banks: [JPM, BAC]` are natural."""
+        if not isinstance(given, dict):
+            return given
+        by_ticker: dict[str, Any] = {}
+        for key, value in given.items():
+            by_ticker |= dict.fromkeys(map(str, value), key) if isinstance(value, list) else {key: value}
+        return by_ticker
+
+    @field_validator("jobs")
+    @classmethod
+    def _cores(cls, jobs: int | None) -> int | None:
+        return check_jobs(jobs)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.start and self.last:
+            raise ValueError("Both `start` and `last` are set. Keep one of them")
+        names = [name.casefold() for name in (*self.stocks, *self.factors)]
+        if twice := {name.upper() for name in names if names.count(name) > 1}:
+            raise ValueError(f"Listed twice among the stocks and factors: {listing(sorted(twice))}. Keep one")
+        if self.all_stocks and not self.prices:
+            raise ValueError("`stocks: all` needs price files. Add --prices, or list the tickers")
+        start, end = self.window()
+        if start >= end:
+            raise ValueError(f"The start ({start}) must be before the end ({end})")
+        return self
+
+    @property
+    def all_stocks(self) -> bool:
+        return [name.casefold() for name in self.stocks] == ["all"] and self.stocks != ("ALL",)
+
+    def window(self) -> tuple[date, date]:
+        """The first and last date of prices. It never reaches a day that is not over."""
+        end = min(self.end or date.max, last_finished_day())
+        return trailing_start(self.last, end) if self.last else self.start or date(2018, 1, 1), end
+
+    def price_files(self) -> list[PriceFile]:
+        """Each file, with the top-level reading options where it has none of its own."""
+        return [
+            file.model_copy(update={key: getattr(file, key) or getattr(self, key) for key in FILE_OPTIONS})
+            for file in self.prices
+        ]
+
+
+def load_config(path: Path | None, flags: Mapping[str, Any]) -> Config:
+    """Read ``path``, or config.yaml in the current folder if there is one, and lay the flags over it."""
+    if path is None and DEFAULT_FILE.is_file():
+        path = DEFAULT_FILE
+    given = read_config_file(path) if path else {}
+    flags = {key: value for key, value in flags.items() if value is not None}
+    if str(given.get("version", "")).isdigit() and int(given["version"]) > FORMAT_VERSION:
+        raise ConfigError(f"{path} has version {given['version']}, from a newer residnet. Upgrade residnet.")
+
+    # A flag also overrides the keys that would undo it.
+    displaced = [other for flag, other in (("start", "last"), ("last", "start")) if flag in flags]
+    if str(flags.get("preset", "")).lower() not in ("", str(given.get("preset") or "default").lower()):
+        displaced += [*PRESETS["paper"], "repeats"]
+    config = validated(Config, {key: value for key, value in given.items() if key not in displaced} | flags)
+
+    def placed(key: str, value: Path) -> Path:
+        return (path.parent if path and key not in flags else Path()) / value.expanduser()
+
+    return config.model_copy(
+        update={
+            "prices": tuple(f.model_copy(update={"path": placed("prices", f.path)}) for f in config.prices),
+            **{key: placed(key, value) for key, value in config if isinstance(value, Path)},
+        }
+    )

@@ -1,0 +1,81 @@
+"""The command-line flags that several commands share."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+# Flag name: type, metavar, help. Each but `config` overrides the config key of that name.
+Flags = dict[str, tuple[Any, str | None, str]]
+
+UNIVERSE: Flags = {
+    "config": (Path, "FILE", "Settings file; config.yaml in the current folder if there is one."),
+    "stocks": (str, "A,B|all", "Tickers; 'all' is every series in the files that is not a factor."),
+    "factors": (str, "A,B", "Tickers of the common factors."),
+    "start": (str, "DATE", "First date of prices, inclusive."),
+    "end": (str, "DATE", "Last date of prices, inclusive."),
+    "last": (str, "3y", "A trailing window in place of --start: 3y, 18m, 90d."),
+    "cache": (Path, "DIR", "Folder of the price cache."),
+}
+SOURCE: Flags = {
+    "prices": (list[Path], "PATH", "A price file or folder in place of Yahoo. Can be repeated."),
+    "offline": (bool, None, "Use the price cache alone."),
+    "sectors": (Path, "FILE", "A table of ticker and sector."),
+    "date_order": (str, "dmy|mdy|ymd", "For files whose dates do not show it."),
+    "decimal": (str, ".|,", "For files whose numbers do not show it."),
+}
+STATISTICS: Flags = {
+    "preset": (str, "default|paper", "The paper's procedure is much slower."),
+    "learners": (str, "A,B", "The Super Learner's library."),
+    "folds": (str, "N|halves", "Cross-fitting folds; 1 is no splitting."),
+    "repeats": (int, "N", "Repeats of the cross-fitting."),
+    "variance": (str, "hac|robust|gaussian", "The variance behind tests and intervals."),
+    "correction": (str, "NAME", "bh, by, holm, bonferroni, romano-wolf or none."),
+    "alpha": (float, "X", "Level of the corrected test."),
+    "min_strength": (float, "X", "The size for the minimum-strength test."),
+    "seed": (int, "N", "Fixes every random choice."),
+}
+OUTPUT: Flags = {
+    "out": (Path, "DIR", "Output folder; reports by default."),
+    "jobs": (int, "N", "Cores to use; all by default."),
+    "scheduler": (str, "ADDRESS", "A Dask scheduler for the heavy work."),
+}
+PANELS = {"Universe and dates": UNIVERSE, "Prices": SOURCE, "Statistics": STATISTICS, "Output": OUTPUT}
+
+
+def with_config(*groups: Flags) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Add these flags to a command, and hand it the resolved `Config` as its first argument."""
+    shared = [
+        inspect.Parameter(
+            name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=None,
+            annotation=Annotated[
+                kind | None,
+                typer.Option(
+                    "--" + name.replace("_", "-"), metavar=metavar, help=text, rich_help_panel=panel
+                ),
+            ],
+        )
+        for panel, group in PANELS.items()
+        if not groups or group in groups
+        for name, (kind, metavar, text) in group.items()
+    ]
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @wraps(command)
+        def wrapper(**given: Any) -> None:
+            from residnet.config import load_config
+
+            flags = {parameter.name: given.pop(parameter.name) for parameter in shared}
+            command(load_config(flags.pop("config"), flags), **given)
+
+        parameters = [*list(inspect.signature(command).parameters.values())[1:], *shared]
+        wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return wrapper
+
+    return decorate

@@ -1,0 +1,38 @@
+"""What differs between two runs. A description, not a test: the runs share most of their days."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from residnet.network.result import Network
+
+MOST_LISTED = 10
+SMALLEST_MOVE = 0.0005
+
+
+def changes_since(earlier: Network, network: Network) -> dict[str, Any]:
+    """Edges gained and lost and the largest moves, among the pairs that both runs tested."""
+
+    def keyed(pairs: pd.DataFrame) -> pd.DataFrame:
+        swap = (pairs["a"] > pairs["b"]).to_numpy()
+        keys = {"low": pairs["a"].mask(swap, pairs["b"]), "high": pairs["b"].mask(swap, pairs["a"])}
+        return pairs[["a", "b", "rho", "edge"]].assign(**keys).dropna(subset="rho")
+
+    both = keyed(network.pairs).merge(keyed(earlier.pairs), on=["low", "high"], suffixes=("", "_before"))
+    both["move"] = both["rho"] - both["rho_before"]
+    both = both.iloc[np.argsort(-both["move"].abs().to_numpy(), kind="stable")]
+
+    def listed(chosen: pd.Series) -> dict[str, Any]:
+        rows = both.loc[chosen, ["a", "b", "rho_before", "rho"]]
+        return {"count": len(rows), "pairs": rows.head(MOST_LISTED).to_dict("records")}
+
+    names, earlier_names = network.returns.columns, earlier.returns.columns
+    return {
+        "previous_span": list(earlier.span),
+        "stocks_added": list(names.difference(earlier_names)),
+        "stocks_removed": list(earlier_names.difference(names)),
+        "edges_gained": listed(both["edge"] & ~both["edge_before"]),
+        "edges_lost": listed(~both["edge"] & both["edge_before"]),
+        "largest_moves": listed(both["move"].abs() >= SMALLEST_MOVE),
+    }

@@ -1,0 +1,1 @@
+"""Plotly figures and HTML pages. Computes no statistic."""

@@ -1,0 +1,1 @@
+"""What surrounds one run: its inputs, its record, publishing and history."""

@@ -1,0 +1,71 @@
+"""What run.json says about a run."""
+
+import hashlib
+import platform
+from dataclasses import asdict
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from residnet import __version__
+from residnet.config import Config
+from residnet.network.result import Network
+from residnet.prices import window
+from residnet.runs.inputs import Inputs
+
+FORMAT_VERSION = 1
+_PACKAGES = ("numpy", "pandas", "scipy", "scikit-learn", "statsmodels", "networkx", "plotly", "yfinance")
+
+
+def run_record(
+    config: Config, inputs: Inputs, network: Network, changes: dict[str, Any] | None
+) -> dict[str, Any]:
+    start, end = config.window()
+    resolved = {"stocks": list(inputs.returns), "start": str(start), "end": str(end)}
+    return {
+        "format_version": FORMAT_VERSION,
+        "created_at": window.now().isoformat(timespec="microseconds"),
+        "settings": config.model_dump(mode="json") | resolved,
+        "data": {
+            "source": inputs.source,
+            "first_price": str(inputs.first_price.date()),
+            "start": network.span[0],
+            "end": network.span[1],
+            "rows": len(network.returns),
+            "sha256": _digest(pd.concat([network.returns, network.factors], axis=1)),
+            "stale": inputs.stale,
+            "lost": inputs.lost,
+            "flags": [asdict(flag) for flag in inputs.flags],
+        },
+        "results": {
+            "pairs_tested": int(network.pairs["rho"].count()),
+            "edges": int(network.pairs["edge"].sum()),
+            "direct_edges": int(network.pairs["direct_edge"].sum()),
+            "direct_rows": network.direct_rows,
+            "order": network.order,
+            "sectors": network.sectors,
+        },
+        "changes": changes,
+        "alerts": inputs.alerts,
+        "warnings": [*inputs.alerts, *inputs.warnings, *network.warnings],
+        "versions": {"residnet": __version__, "python": platform.python_version()} | _versions(),
+    }
+
+
+def _digest(returns: pd.DataFrame) -> str:
+    returns = returns.sort_index(axis=1)
+    digest = hashlib.sha256("\n".join([*returns.columns, *returns.index.strftime("%Y-%m-%d")]).encode())
+    digest.update(np.nan_to_num(returns.to_numpy(), nan=np.inf).astype("<f8").tobytes())
+    return digest.hexdigest()
+
+
+def _versions() -> dict[str, str]:
+    versions = {}
+    for name in (*_PACKAGES, "xgboost", "xgboost-cpu"):
+        try:
+            versions[name] = metadata.version(name)
+        except metadata.PackageNotFoundError:
+            continue
+    return versions
