@@ -1,0 +1,65 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from benchmarks.calibration import change_study
+from residnet import ConfigError, DataError, compare_periods, estimate_network, estimate_windows
+from tests.helpers import by_pair
+
+
+def test_each_rolling_window_equals_a_run_on_its_own_rows(market):
+    returns, factors = market
+    windows = estimate_windows(returns, factors, length=200, step=90)
+    assert windows.summary["end"].tolist() == [str(returns.index[i].date()) for i in (219, 309, 399)]
+    middle = windows.pairs[windows.pairs["end"] == returns.index[309]].iloc[:, 3:].reset_index(drop=True)
+    pd.testing.assert_frame_equal(middle, estimate_network(returns[110:310], factors).pairs)
+    assert windows.path("S1", "S0")["rho"].between(0.45, 0.75).tolist() == [True] * 3
+    assert len(windows.plot_path("S0", "S1").data[0].y) == 3
+
+
+def test_named_windows_skip_one_that_is_too_short(market):
+    windows = estimate_windows(
+        *market, periods={"year": "2020", "half": ("2019-07", "2019-12"), "empty": "2010"}
+    )
+    assert windows.summary[["window", "start", "end"]].to_numpy().tolist() == [
+        ["year", "2020-01-01", "2020-12-31"],
+        ["half", "2019-07-01", "2019-12-31"],
+    ]
+    assert windows.warnings[0].startswith("In empty: Skipped. Too few rows")
+    with pytest.raises(DataError, match="Did you mean 'S1'"):
+        windows.path("S0", "s1")
+
+
+def test_compare_holds_its_level_and_finds_a_planted_change():
+    result = change_study(replications=60)
+    assert 0.025 < result["level"] < 0.07
+    assert result["any false change"] <= 0.1
+    assert result["planted change found"] > 0.8
+
+
+@pytest.mark.parametrize("correction", ["bh", "romano-wolf"])
+def test_compare_reports_each_periods_own_estimate(market, correction):
+    returns, factors = market
+    returns.loc["2020", "S3"] += 2 * returns.loc["2020", "S2"]
+    returns.loc["2019", "S4"] = np.nan
+    result = compare_periods(returns, factors, "2019", ("2020-01-01", "2020-12-31"), correction=correction)
+    pairs = by_pair(result.pairs)
+    np.testing.assert_allclose(
+        pairs["rho_before"], by_pair(estimate_network(returns.loc["2019"], factors).pairs)["rho"]
+    )
+    assert pairs.index[pairs["changed"]].tolist() == ["S2|S3"]
+    assert pairs.loc["S0|S4", "reason"] == "untestable before"
+    assert (((pairs["ci_low"] > 0) | (pairs["ci_high"] < 0)) == (pairs["p_value"] < 0.05)).all()
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "words"),
+    [
+        ("2019:2020-01-02", "2020", "overlap"),
+        ("01/02/2019", "2020", "Cannot read"),
+        ("2020:2019", "2018", "Swap"),
+    ],
+)
+def test_compare_refuses_bad_periods(market, before, after, words):
+    with pytest.raises(ConfigError, match=words):
+        compare_periods(*market, before, after)

@@ -1,0 +1,92 @@
+import errno
+import json
+import os
+from pathlib import Path
+
+import pytest
+
+from residnet.runs import history
+from residnet.runs.publish import exclusive, publish
+from tests.helpers import SIMULATED, cli, command, finished
+
+OUTPUTS = ("report.html", "pairs.csv", "network.graphml", "run.json")
+DIE_AT_RENAME = """
+import os
+real, calls = os.replace, []
+def replace(*arguments):
+    calls.append(1)
+    if len(calls) == {step}:
+        os._exit(137)
+    real(*arguments)
+os.replace = replace
+"""
+
+
+def outputs():
+    return [Path("reports", name).read_bytes() for name in OUTPUTS]
+
+
+def write_set(text):
+    with exclusive(Path("reports")) as scratch:
+        (scratch / "new").mkdir()
+        for name in OUTPUTS:
+            (scratch / "new" / name).write_text(text)
+        publish(scratch / "new", Path("reports"))
+
+
+def test_the_outputs_match_each_other_before_and_after_every_rename(monkeypatch):
+    write_set("old")
+    real, seen = os.replace, []
+
+    def watched(*arguments):
+        real(*arguments)
+        seen.append(set(outputs()))
+
+    monkeypatch.setattr(os, "replace", watched)
+    write_set("new")
+    assert all(len(contents) == 1 for contents in seen) and (seen[0], seen[-1]) == ({b"old"}, {b"new"})
+    assert not any(Path("reports", name).is_symlink() for name in OUTPUTS)
+
+
+def test_a_file_system_without_links_still_publishes(monkeypatch):
+    write_set("old")
+
+    def refuse(*_):
+        raise OSError(errno.EPERM, "Operation not permitted")
+
+    monkeypatch.setattr(os, "link", refuse)
+    write_set("new")
+    assert set(outputs()) == {b"new"}
+
+
+@pytest.mark.parametrize(("step", "published"), [(3, False), (6, False), (8, True)])
+def test_a_run_killed_while_it_publishes_leaves_a_whole_set(price_file, step, published):
+    run = ["run", "--prices", price_file, *SIMULATED]
+    assert cli(*run) == 0
+    before = outputs()
+    assert finished(command(*run, "--seed", 1, code=DIE_AT_RENAME.format(step=step)))[0] == 137
+    assert [old != new for old, new in zip(before, outputs(), strict=True)] == [published] * 4
+    assert cli(*run, "--seed", 2) == 0
+    assert json.loads(outputs()[3])["settings"]["seed"] == 2
+    assert sorted(path.name for path in Path("reports").iterdir()) == sorted(
+        [".residnet", "history", *OUTPUTS]
+    )
+
+
+def test_a_run_that_runs_out_of_disk_changes_nothing(price_file):
+    run = ["run", "--prices", price_file, *SIMULATED]
+    assert cli(*run) == 0
+    before = outputs()
+    small_disk = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (10**6, 10**6))"
+    status, _, log = finished(command(*run, "--seed", 1, code=small_disk))
+    assert status == 2 and "Cannot write to reports" in log and "Traceback" not in log
+    assert outputs() == before and cli(*run) == 0
+
+
+def test_two_runs_at_once_both_finish(price_file):
+    runs = [command("run", "--prices", price_file, *SIMULATED, "--seed", seed) for seed in (1, 2)]
+    assert [finished(run)[0] for run in runs] == [0, 0]
+    newest, _ = history.runs(Path("reports"))
+    record = json.loads(outputs()[3])
+    assert record == history.read_record(newest)
+    assert f"seed: {record['settings']['seed']}".encode() in outputs()[0]
