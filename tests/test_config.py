@@ -16,7 +16,8 @@ def load(text, encoding="utf-8", **flags):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_tickers_survive_yaml(encoding):
     config = load(
-        "Stocks: [ON, NO, 7203.T, BRK-B, 0700, NULL, 1e3]\r\nfactors: SPY, ^VIX\r\nMin-Strength: 0.3\r\nend:\r\n",
+        "Stocks: [ON, NO, 7203.T, BRK-B, 0700, NULL, 1e3]\r\n"
+        "factors: SPY, ^VIX\r\nMin-Strength: 0.3\r\nend:\r\n",
         encoding,
     )
     assert config.stocks == ("ON", "NO", "7203.T", "BRK-B", "0700", "NULL", "1e3")

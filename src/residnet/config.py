@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from residnet.config_file import read_config_file
 from residnet.errors import ConfigError, listing
+from residnet.learners.library import build_library
 from residnet.prices.options import DateOrder, Decimal, Kind, PriceFile
 from residnet.prices.window import last_finished_day, trailing_start
 from residnet.settings import PRESETS, Listed, Settings, check_jobs, validated
@@ -71,7 +72,9 @@ class Config(Settings):
     @classmethod
     def _as_files(cls, given: Any) -> list[Any]:
         entries = given if isinstance(given, list | tuple) else [given]
-        return [{"path": entry} if isinstance(entry, str | Path) else entry for entry in entries]
+        return [
+            validated(PriceFile, entry if isinstance(entry, dict) else {"path": entry}) for entry in entries
+        ]
 
     @field_validator("sectors", mode="before")
     @classmethod
@@ -83,6 +86,13 @@ class Config(Settings):
         for key, value in given.items():
             by_ticker |= dict.fromkeys(map(str, value), key) if isinstance(value, list) else {key: value}
         return by_ticker
+
+    @field_validator("learners")
+    @classmethod
+    def _known_learners(cls, learners: tuple[Any, ...]) -> tuple[Any, ...]:
+        """Checked here, so that a misspelling stops the run before it downloads anything."""
+        build_library(learners)
+        return learners
 
     @field_validator("jobs")
     @classmethod

@@ -82,7 +82,7 @@ def _results(tasks: Sequence[Callable[[], T]], jobs: int | None, where: Where) -
             yield result
         return
 
-    from joblib import Parallel, cpu_count, delayed
+    from joblib import Parallel, cpu_count, delayed, parallel_config
 
     if where == "threads":
         # joblib polls for results every 10 ms, which is much of a small network's time.
@@ -92,11 +92,10 @@ def _results(tasks: Sequence[Callable[[], T]], jobs: int | None, where: Where) -
         finally:
             pool.shutdown(cancel_futures=True)
         return
-    n_jobs, backend = (-1, "dask") if remote else (jobs or -1, "loky")
+    with parallel_config("dask" if remote else "loky", n_jobs=-1 if remote else jobs or -1):
+        runner = Parallel(return_as="generator", batch_size=1)
     # Tasks carry their own data. Arguments would be scattered to one worker and die with it.
-    yield from Parallel(n_jobs, backend=backend, return_as="generator", batch_size=1)(
-        delayed(partial(_run_in_worker, task))() for task in tasks
-    )
+    yield from runner(delayed(partial(_run_in_worker, task))() for task in tasks)
 
 
 @contextmanager

@@ -80,6 +80,8 @@ def validated(model: type[M], given: Mapping[str, Any]) -> M:
                 wrong = str(item["loc"][-1])
                 hint = suggestion(wrong, model.model_fields) or " See docs/configuration.md."
                 problems[wrong] = [f"Unknown setting {wrong!r}.{hint}".rstrip(".")]
+            elif isinstance(item.get("ctx", {}).get("error"), ConfigError):
+                problems[key] = [text]
             elif key in problems:
                 problems[key].append(text[0].lower() + text[1:])
             else:

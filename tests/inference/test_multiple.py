@@ -35,11 +35,13 @@ def test_untested_pairs_are_not_in_the_family():
 @pytest.mark.parametrize("variance", ["hac", "robust"])
 def test_romano_wolf_controls_the_chance_of_any_false_edge(variance):
     rng = np.random.default_rng(0)
-    hits = [
-        adjusted(turbulent_errors(rng, 150, 10), "romano-wolf", variance, s)[1].min() <= 0.1
-        for s in range(200)
-    ]
-    assert 0.03 <= np.mean(hits) <= 0.15
+
+    def any_false_edge(draw):
+        return np.mean([adjusted(draw(), "romano-wolf", variance, s)[1].min() <= 0.1 for s in range(150)])
+
+    assert 0.04 <= any_false_edge(lambda: rng.standard_normal((150, 10))) <= 0.15
+    # Heavy tails make self-normalised statistics conservative far out.
+    assert any_false_edge(lambda: turbulent_errors(rng, 150, 10)) <= 0.15
 
 
 def test_romano_wolf_is_monotone_never_zero_and_gains_from_dependence():

@@ -23,6 +23,9 @@ class Broken(RegressorMixin, BaseEstimator):
     def fit(self, x, y):
         raise RuntimeError("no licence")
 
+    def predict(self, x):
+        return x[:, 0]
+
 
 @pytest.fixture
 def data():

@@ -29,8 +29,15 @@ def test_the_paper_preset_on_its_banks_and_oil_stocks(paper_returns):
     network = estimate_network(returns[["JPM", "BAC", "GS", "XOM", "CVX"]], factors, preset="paper")
     top = network.pairs.head(4)
     assert list(zip(top["a"], top["b"], strict=True)) == LEADERS
-    # From an independent prototype with scikit-learn's learners.
-    np.testing.assert_allclose(top["rho"], [0.77, 0.69, 0.62, 0.59], atol=0.02)
+    # On returns the six learners add little to OLS, so OLS on the same halves must come close.
+    design = np.column_stack([np.ones(1508), factors])
+    halves = [slice(0, 754), slice(754, None)]
+    plain = [
+        returns[test] - design[test] @ np.linalg.lstsq(design[train], returns[train])[0]
+        for train, test in (halves, halves[::-1])
+    ]
+    expected = [np.mean([half[a].corr(half[b]) for half in plain]) for a, b in LEADERS]
+    np.testing.assert_allclose(top["rho"], expected, atol=0.02)
     np.testing.assert_allclose(network.pairs["p_value"], network.pairs["wald_p_value"])
 
 

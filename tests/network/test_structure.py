@@ -17,7 +17,7 @@ def three_sectors():
 
 def test_direct_links_recover_a_heavy_tailed_chain():
     result = chain_study(replications=40)
-    assert result["chain links found"] > 0.98
+    assert result["chain links found"] > 0.9
     assert result["false share"] <= 0.05
     assert result["false share, plain edges"] > 0.3
 

@@ -28,7 +28,8 @@ LAYOUTS = {
         TWO,
     ),
     "yfinance by ticker": (
-        "Ticker,AAA,AAA,BBB,BBB\nPrice,Open,Close,Open,Close\nDate,,,,\n2024-01-12,1,1010.5,2,20\n2024-01-16,1,11.25,2,21\n",
+        "Ticker,AAA,AAA,BBB,BBB\nPrice,Open,Close,Open,Close\nDate,,,,\n"
+        "2024-01-12,1,1010.5,2,20\n2024-01-16,1,11.25,2,21\n",
         TWO,
     ),
     "yfinance reset index": ("Date,Close,High\n,AAA,AAA\n2024-01-12,1010.5,1\n2024-01-16,11.25,1\n", ONE),
@@ -41,7 +42,8 @@ LAYOUTS = {
         TWO,
     ),
     "long": (
-        "date,stock,close_price,volume\n2024-01-12,AAA,1010.5,9\n2024-01-16,AAA,11.25,9\n2024-01-12,BBB,20,9\n2024-01-16,BBB,21,9\n",
+        "date,stock,close_price,volume\n2024-01-12,AAA,1010.5,9\n2024-01-16,AAA,11.25,9\n"
+        "2024-01-12,BBB,20,9\n2024-01-16,BBB,21,9\n",
         TWO,
     ),
     "long, unknown headings": (
@@ -51,13 +53,15 @@ LAYOUTS = {
     "stooq": ("Date,Open,High,Low,Close,Volume\n2024-01-12,1,2,3,1010.5,9\n2024-01-16,1,2,3,11.25,9\n", ONE),
     "nasdaq": ('Date,Close/Last,Volume\n01/16/2024,$11.25,"1,678"\n01/12/2024,"$1,010.50","3,361"\n', ONE),
     "investing": (
-        '\ufeff"Date","Price","Vol.","Change %"\n"01/16/2024","11.25","1.4B","-1.8%"\n"01/12/2024","1,010.50","1B","+1%"\n',
+        '\ufeff"Date","Price","Vol.","Change %"\n"01/16/2024","11.25","1.4B","-1.8%"\n'
+        '"01/12/2024","1,010.50","1B","+1%"\n',
         ONE,
     ),
     "fred": ("observation_date,AAA\n2024-01-12,1010.5\n2024-01-15,.\n2024-01-16,11.25\n", ONE),
     "cboe": ("DATE,OPEN,HIGH,LOW,CLOSE\n01/12/2024,1,2,3,1010.500000\n01/16/2024,1,2,3,11.250000\n", ONE),
     "french": (
-        "Made in 2024, by hand.\nA second line\n\n,AAA,BBB\n20240112,  1010.5,  20\n20240116,  11.25,  21\n\nCopyright 2024\n",
+        "Made in 2024, by hand.\nA second line\n\n,AAA,BBB\n"
+        "20240112,  1010.5,  20\n20240116,  11.25,  21\n\nCopyright 2024\n",
         TWO,
     ),
     "quantmod": (

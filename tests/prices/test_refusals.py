@@ -33,7 +33,7 @@ from residnet.prices.limits import LIMITS
 )
 def test_a_file_that_cannot_be_read_safely_is_refused(text, words):
     Path("p.csv").write_text(text)
-    with pytest.raises(DataError, match="p.csv") as error:
+    with pytest.raises(DataError, match=r"p\.csv") as error:
         read_prices("p.csv")
     assert words in str(error.value)
 
@@ -74,3 +74,9 @@ def test_sectors():
     Path("s.csv").write_text("ticker,sector\nA,Banks\nA,Chips\n")
     with pytest.raises(DataError, match="Line 3 puts A in Chips"):
         read_sectors("s.csv")
+
+
+def test_names_survive_a_stray_byte_and_another_spelling_of_an_accent():
+    rows = "date,ticker,close\n2024-01-02,Nestlé é,1.5\n2024-01-03,Nestle\u0301 é,2.5\n2024-01-04,Nestl"
+    Path("p.csv").write_bytes(rows.encode() + b"\xe9" + " é,3.5\n".encode())
+    assert read_prices("p.csv").to_dict("list") == {"Nestlé é": [1.5, 2.5, 3.5]}

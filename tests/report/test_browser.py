@@ -16,7 +16,8 @@ DRAWN_LINKS = (
     """graph.data.filter(t => t.mode === 'lines').flatMap(t => t.x).filter(x => x === null).length"""
 )
 PIXEL = """([id, x, y]) => {
-  const plot = document.getElementById(id), box = plot.getBoundingClientRect(), {xaxis, yaxis} = plot._fullLayout;
+  const plot = document.getElementById(id), box = plot.getBoundingClientRect();
+  const {xaxis, yaxis} = plot._fullLayout;
   return [box.x + xaxis._offset + xaxis.l2p(x), box.y + yaxis._offset + yaxis.l2p(y)];
 }"""
 

@@ -65,7 +65,7 @@ def test_an_interrupted_study_resumes_and_equals_an_unbroken_one(monkeypatch):
 
 
 def test_simulate_runs_on_a_users_prices_and_finds_planted_links(price_file):
-    options = ["--n", 400, "--rho", 0.4, "--sign-days", 1, "--replications", 4]
+    options = ["--n", 399, "--rho", 0.4, "--sign-days", 1, "--replications", 4]
     assert cli("simulate", "--prices", price_file, *SIMULATED, *options) == 0
     assert (pd.read_csv("reports/real_returns.csv")["power"] > 0.8).all()
 

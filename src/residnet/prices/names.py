@@ -1,6 +1,7 @@
 """What a column heading or a file name means."""
 
 import re
+import unicodedata
 from pathlib import Path
 
 from residnet.errors import DataError
@@ -60,11 +61,17 @@ def split_field(label: str) -> tuple[str, str] | None:
     return max(readings, key=lambda r: (close_rank(r[1]) is not None, len(r[1])), default=None)
 
 
+def clean_text(text: str) -> str:
+    """One spelling for text that looks the same, and nothing that XML or a terminal cannot take."""
+    text = " ".join(unicodedata.normalize("NFKC", text).split())
+    if len(text) > LONGEST_NAME or re.search("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", text):
+        raise DataError(f"The name {text[:40]!r} is too long or has control characters. Retype it.")
+    return text
+
+
 def clean_ticker(name: str) -> str:
     """Tickers such as "aapl" are put in capitals; a name such as "Mkt-RF" stays as it is."""
-    name = " ".join(name.split())
-    if len(name) > LONGEST_NAME or not name.isprintable():
-        raise DataError(f"The name {name[:40]!r} is too long or has control characters. Rename that series.")
+    name = clean_text(name)
     return name.upper() if _PLAIN_TICKER.fullmatch(name) and (name.islower() or name.istitle()) else name
 
 

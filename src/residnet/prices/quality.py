@@ -53,12 +53,8 @@ def _jumps(prices: pd.DataFrame) -> Iterator[Flag]:
         if sudden and split_sized and (calm or move > 2 * SPLIT_SIZE):
             name, day = stocks.columns[column], str(stocks.index[row].date())
             change = np.expm1(moves.iat[row, column])
-            yield Flag(
-                name,
-                day,
-                "jump",
-                f"{name} moves {change:+.0%} on {day}. Check for an unadjusted split or spin-off.",
-            )
+            advice = "Check for an unadjusted split or spin-off."
+            yield Flag(name, day, "jump", f"{name} moves {change:+.0%} on {day}. {advice}")
 
 
 def _unchanged_runs(prices: pd.DataFrame) -> Iterator[Flag]:
@@ -67,12 +63,8 @@ def _unchanged_runs(prices: pd.DataFrame) -> Iterator[Flag]:
         run = same[name].groupby((~same[name]).cumsum()).cumsum().to_numpy()
         if run.max() >= UNCHANGED_DAYS:
             day = str(prices.index[run.argmax() - run.max()].date())
-            yield Flag(
-                name,
-                day,
-                "unchanged",
-                f"{name} is unchanged for {run.max()} days from {day}, and on {same[name].sum()} days in all.",
-            )
+            extent = f"for {run.max()} days from {day}, and on {same[name].sum()} days in all"
+            yield Flag(name, day, "unchanged", f"{name} is unchanged {extent}.")
 
 
 def _early_ends(prices: pd.DataFrame) -> Iterator[Flag]:

@@ -3,9 +3,9 @@
 from os import PathLike
 from pathlib import Path
 
-from residnet.errors import DataError
+from residnet.errors import DataError, warn
 from residnet.prices.grid import cell_text, read_grid
-from residnet.prices.names import clean_ticker, squash, ticker_label_rank
+from residnet.prices.names import clean_text, clean_ticker, squash, ticker_label_rank
 from residnet.prices.numbers import is_missing
 
 _SECTOR_WORDS = ("sector", "industry", "group")
@@ -22,15 +22,18 @@ def read_sectors(path: str | PathLike[str], *, encoding: str | None = None) -> d
         for line, row in zip(grid.lines[start + 1 :], rows[start + 1 :], strict=True):
             if not row[ticker] or is_missing(row[sector]) or row == rows[start]:
                 continue
-            if not row[sector].isprintable():
-                raise DataError(f"Line {line} has control characters. Retype that sector.")
-            name, value = clean_ticker(row[ticker]), spelling.setdefault(row[sector].casefold(), row[sector])
+            name, value = clean_ticker(row[ticker]), clean_text(row[sector])
+            value = spelling.setdefault(value.casefold(), value)
             if sectors.setdefault(name, value) != value:
                 raise DataError(
                     f"Line {line} puts {name} in {value}, but it is in {sectors[name]}. Keep one."
                 )
+        if not sectors:
+            raise DataError("It gives no ticker a sector. Add rows such as JPM,Financials.")
     except DataError as error:
         raise DataError(f"{path}: {error}") from None
+    if grid.guessed_encoding and not "".join([*sectors, *sectors.values()]).isascii():
+        warn([f"{path} was read as {grid.guessed_encoding}. If its names look wrong, set `encoding`."])
     return sectors
 
 

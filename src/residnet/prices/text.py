@@ -1,6 +1,7 @@
 """Turn a file's bytes into text."""
 
 import codecs
+import re
 
 from residnet.errors import DataError
 
@@ -24,7 +25,8 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
         if encoding:
             raise DataError(f"It is not {encoding} text. Correct the `encoding` setting.") from None
         guessed = _guess(data)
-        text = data.decode(guessed, errors="replace")
+        text = data.decode(guessed, errors="surrogateescape" if guessed == "utf-8" else "replace")
+        text = re.sub("[\udc80-\udcff]", _stray_byte, text)
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
     if "\x00" in text:
         raise DataError("It is not a text file. Save it as CSV, Excel or Parquet.")
@@ -41,12 +43,18 @@ def _marked_encoding(data: bytes) -> str | None:
     return "utf-16-be" if head[::2].count(0) > len(head) / 3 else None
 
 
+def _stray_byte(escaped: re.Match[str]) -> str:
+    return escaped[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
+
+
 def _guess(data: bytes) -> str:
+    tried = data.decode("utf-8", errors="replace")
+    if len(re.findall("[^\x00-\x7f]", tried)) > 2 * tried.count("\ufffd"):
+        return "utf-8"
+    # Lone accents and currency signs are too little to go on; other scripts come in runs.
+    if not re.search(rb"[\x80-\xff]{4}", data):
+        return "cp1252"
     from charset_normalizer import from_bytes
 
-    matches = from_bytes(data[:200_000])
-    best = matches.best()
-    # Tables hold too few letters to tell Western code pages apart, so the commonest wins a tie.
-    if best is None or any("cp1252" in match.could_be_from_charset for match in matches):
-        return "cp1252"
-    return best.encoding
+    best = from_bytes(data[:200_000]).best()
+    return best.encoding if best else "cp1252"

@@ -36,6 +36,8 @@ ABSOLUTE_SCALE = [[0, "#ffffff"], [0.5, "#a79ccb"], [1, "#34206e"]]
 MOST_LEVEL_LABELS, MOST_LABELS, MOST_GROUP_LABELS = 14, 50, 14
 MOST_LINKS = 1500
 LONGEST_LABEL = 12
+# Two lines of text on a phone, in ring radii.
+LABEL_GAP = 0.27
 
 
 def plain(text: str, most: int = 60) -> str:
@@ -151,10 +153,12 @@ def _group_labels(runs: list[tuple[str, list[int]]], points: Floats) -> list[dic
     labels = []
     middles = [(name, *points[members[len(members) // 2]].tolist()) for name, members in runs]
     for side in (1, -1):
-        ceiling = 1.06
-        for name, _, y in sorted((m for m in middles if (m[1] >= 0) == (side > 0)), key=lambda m: -m[2]):
-            y = max(min(1.08 * y, ceiling), -1.06)
-            ceiling = y - 0.22
+        column = sorted((m for m in middles if (m[1] >= 0) == (side > 0)), key=lambda m: -m[2])
+        gap, ceiling = min(LABEL_GAP, 2.12 / max(len(column) - 1, 1)), 1.06
+        for position, (name, _, y) in enumerate(column):
+            room_below = gap * (len(column) - 1 - position)
+            y = min(max(1.08 * y, room_below - 1.06), ceiling)
+            ceiling = y - gap
             lines = textwrap.wrap(name, 14, max_lines=2, placeholder="…")
             labels.append(
                 {

@@ -43,7 +43,10 @@ def write_run(folder: Path, network: Network, record: dict[str, Any]) -> None:
 def keep_run(staged: Path, out: Path, keep: int) -> None:
     """Move a written run into the history, and the oldest beyond ``keep`` out to be cleared."""
     (out / FOLDER).mkdir(exist_ok=True)
-    staged.rename(out / FOLDER / staged.name)
+    target = out / FOLDER / staged.name
+    if target.exists():  # a clock too coarse to tell two runs apart
+        target.rename(staged.with_name("superseded"))
+    staged.rename(target)
     for folder in runs(out)[keep:]:
         folder.rename(staged.with_name(folder.name))
 

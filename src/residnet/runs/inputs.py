@@ -1,5 +1,6 @@
 """From a configuration to checked returns, with everything that the reader must be told."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -9,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from residnet.config import Config
-from residnet.errors import DataError, listing, suggestion
+from residnet.errors import DataError, ResidnetWarning, listing, suggestion
 from residnet.prices.files import read_files, unadjusted_warnings
 from residnet.prices.quality import Flag, calendar_warnings, check_quality
 from residnet.prices.refresh import Refresh
@@ -117,7 +118,11 @@ def _within(prices: pd.DataFrame, start: date, end: date) -> pd.DataFrame:
 
 
 def _add_sectors(inputs: Inputs, config: Config) -> None:
-    given = read_sectors(config.sectors) if isinstance(config.sectors, Path) else config.sectors or {}
+    given = config.sectors or {}
+    if isinstance(given, Path):
+        with warnings.catch_warnings(record=True, action="always", category=ResidnetWarning) as raised:
+            given = read_sectors(given, encoding=config.encoding)
+        inputs.warnings += [str(warning.message) for warning in raised]
 
     def key(ticker: str) -> str:
         # Lists of sectors write BRK.B where Yahoo writes BRK-B.

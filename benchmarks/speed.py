@@ -1,0 +1,200 @@
+"""Time, peak memory and out-of-fold error of residnet and its alternatives, side by side."""
+
+import argparse
+import json
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import psutil
+from threadpoolctl import threadpool_limits
+
+import residnet
+from benchmarks import baselines
+from residnet.config import PAPER_FACTORS
+
+Data = tuple[pd.DataFrame, pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class Case:
+    """``work`` takes (returns, factors). With ``repeats``, the time is their median after one warm-up."""
+
+    title: str
+    data: str
+    work: Callable[..., Any]
+    repeats: int = 0
+    sampled: bool = False
+
+
+def _network(**options: Any) -> Callable[..., Any]:
+    return lambda returns, factors: residnet.estimate_network(returns, factors, **options).residuals
+
+
+def _one_core_baseline(returns: pd.DataFrame, factors: pd.DataFrame) -> np.ndarray:
+    import sklearn.ensemble  # noqa: F401  (its thread pools must be loaded to be limited)
+
+    with threadpool_limits(1):
+        return baselines.paper_loop(returns, factors)
+
+
+def _windows(returns: pd.DataFrame, factors: pd.DataFrame) -> None:
+    step = max((len(returns) - 252) // 59, 1)
+    residnet.estimate_windows(returns.tail(252 + 59 * step), factors, length=252, step=step)
+
+
+CASES = {
+    "baseline": Case("baseline: six learners in a loop, one core", "small", _one_core_baseline),
+    "default": Case("residnet default", "small", _network(), 15),
+    "halves": Case("residnet default, on the baseline's two halves", "small", _network(folds="halves"), 5),
+    "paper": Case("residnet preset paper", "small", _network(preset="paper")),
+    "floor": Case("floor: one solve and one Gram matrix", "small", baselines.floor, 15),
+    "pingouin": Case("pingouin pairwise_corr", "small", baselines.pingouin_pairs, 5),
+    "rcit": Case("causal-learn RCIT", "small", partial(baselines.causal_learn, test="rcit"), 1),
+    "kci": Case(
+        "causal-learn KCI",
+        "small",
+        partial(baselines.causal_learn, test="kci", pairs=baselines.SAMPLED_PAIRS),
+        1,
+        sampled=True,
+    ),
+    "doubleml": Case("DoubleML with forests", "small", baselines.double_ml, 1, sampled=True),
+    "windows": Case("60 one-year windows, first call", "small", _windows),
+    "windows-again": Case("60 one-year windows, later calls", "small", _windows, 3),
+    "large": Case("large panel", "large", _network(), 3),
+    "romano-wolf": Case("large panel, Romano-Wolf", "large", _network(correction="romano-wolf")),
+    "gaps": Case("large panel, different gaps in every stock", "gappy", _network()),
+    "scale": Case("simulated", "1500x500", _network(), 3),
+    "rows": Case("simulated, ten times the rows", "15000x500", _network()),
+    "stocks": Case("simulated, ten times the stocks", "1500x5000", _network()),
+}
+
+
+def _load(kind: str, options: argparse.Namespace) -> Data:
+    rng = np.random.default_rng(0)
+    if kind[0].isdigit():
+        rows, stocks = map(int, kind.split("x"))
+        factors = rng.standard_t(5, (rows, 5))
+        returns = factors @ rng.random((5, stocks)) + rng.standard_t(5, (rows, stocks))
+        return pd.DataFrame(returns), pd.DataFrame(factors)
+    names = options.factors.split(",")
+    prices = residnet.read_prices(options.prices if kind == "small" else options.large)
+    table = residnet.log_returns(prices.loc[options.start : options.end], factors=names)
+    returns, factors = table.drop(columns=names), table[names]
+    if kind == "small":
+        # The alternatives cannot handle gaps.
+        table = returns.iloc[:, :12].join(factors).dropna()
+        return table.drop(columns=names), table[names]
+    return (returns.mask(rng.random(returns.shape) < 0.005) if kind == "gappy" else returns), factors
+
+
+def _measure(case: Case, options: argparse.Namespace) -> dict[str, Any]:
+    warnings.simplefilter("ignore")
+    returns, factors = _load(case.data, options)
+    residnet.estimate_windows  # noqa: B018  (importing is not part of the timed work)
+    times = []
+    for _ in range(case.repeats + 1):
+        start = time.perf_counter()
+        residuals = case.work(returns, factors)
+        times.append(time.perf_counter() - start)
+    pairs = returns.shape[1] * (returns.shape[1] - 1) / 2
+    seconds = statistics.median(times[1:] or times) * (pairs / baselines.SAMPLED_PAIRS if case.sampled else 1)
+    result = {"seconds": seconds, "size": f"{len(returns)} x {returns.shape[1]}"}
+    if residuals is not None and case.data == "small":
+        result["error"] = float((np.square(np.asarray(residuals)).mean(axis=0) / returns.var()).mean())
+    return result
+
+
+def _watch(command: list[Any]) -> tuple[str, float, float]:
+    """Run a command; return its output, its seconds, and the peak MB of it and its workers together."""
+    start, peak = time.perf_counter(), 0
+    with tempfile.TemporaryFile("w+") as output:
+        process = psutil.Popen([sys.executable, *map(str, command)], stdout=output, stderr=subprocess.STDOUT)
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(
+                    peak, sum(p.memory_info().rss for p in [process, *process.children(recursive=True)])
+                )
+            time.sleep(0.05)
+        output.seek(0)
+        text = output.read()
+    if process.returncode:
+        raise SystemExit(f"{command} failed:\n{text}")
+    return text, time.perf_counter() - start, peak / 1e6
+
+
+def _whole_runs(options: argparse.Namespace) -> list[dict[str, Any]]:
+    rows = []
+    for title, path in (("", options.prices), (", large panel", options.large)):
+        if path:
+            with tempfile.TemporaryDirectory() as out:
+                data = ["--prices", path, "--stocks", "all", "--factors", options.factors]
+                dates = ["--start", options.start, "--end", options.end]
+                _, seconds, peak = _watch(["-m", "residnet", "run", *data, *dates, "--out", out])
+            rows.append(
+                {"title": f"`residnet run`, start-up to report{title}", "seconds": seconds, "peak": peak}
+            )
+    _, seconds, peak = _watch(["-m", "residnet", "--help"])
+    return [*rows, {"title": "`residnet --help`", "seconds": seconds, "peak": peak}]
+
+
+def _print(rows: list[dict[str, Any]], baseline: float | None) -> None:
+    print("| work | rows x stocks | seconds | times faster than the baseline | peak MB | out-of-fold error |")
+    print("|---|---|--:|--:|--:|--:|")
+    for row in rows:
+        ratio = baseline / row["seconds"] if baseline else None
+        cells = [
+            row["title"],
+            row.get("size", ""),
+            f"{row['seconds']:.3g}",
+            "" if ratio is None else f"{ratio:,.0f}" if ratio >= 20 else f"{ratio:.2g}",
+            f"{row['peak']:,.0f}",
+            f"{row['error']:.4f}" if "error" in row else "",
+        ]
+        print(f"| {' | '.join(cells)} |")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--prices", type=Path, required=True, help="its first 12 stocks are the small panel")
+    parser.add_argument("--large", type=Path, help="a file of hundreds of stocks")
+    parser.add_argument("--factors", default=",".join(PAPER_FACTORS))
+    parser.add_argument("--start", default="2018-01-01")
+    parser.add_argument("--end", default="2023-12-31")
+    parser.add_argument("--only", nargs="+", choices=[*CASES, "run"], default=[*CASES, "run"])
+    parser.add_argument("--child", help=argparse.SUPPRESS)
+    options = parser.parse_args()
+    if options.child:
+        print("\nRESULT" + json.dumps(_measure(CASES[options.child], options)))
+        return
+
+    results = {}
+    for name, case in CASES.items():
+        if name in options.only and (options.large or case.data not in ("large", "gappy")):
+            print(f"Measuring {case.title}", file=sys.stderr)
+            # A process each, so that no case inherits another's memory or warm caches.
+            text, _, peak = _watch(["-m", "benchmarks.speed", *sys.argv[1:], "--child", name])
+            title = case.title + (
+                f" (extrapolated from {baselines.SAMPLED_PAIRS} pairs)" if case.sampled else ""
+            )
+            results[name] = json.loads(text.split("RESULT")[1].splitlines()[0]) | {
+                "title": title,
+                "peak": peak,
+            }
+    rows = [*results.values(), *(_whole_runs(options) if "run" in options.only else [])]
+    _print(rows, results.get("baseline", {}).get("seconds"))
+
+
+if __name__ == "__main__":
+    main()
