@@ -14,8 +14,8 @@ from residnet.learners.super_learner import Blend, super_learn
 from residnet.parallel import Where, run_tasks
 from residnet.settings import Settings
 
-# Sized to keep a task's arrays in the processor's cache.
-TARGETS_PER_TASK = 256
+# Larger arrays fall out of the processor's cache; fewer targets repeat the factorisation too often.
+CELLS_PER_TASK, TARGETS_PER_TASK = 1_000_000, (128, 256)
 ROWS_WORTH_THREADS = 700
 
 
@@ -80,11 +80,12 @@ def cross_fit(y: Floats, z: Floats, keys: Ints, settings: Settings, jobs: int | 
 
 
 def _plan(present: Bools, shared: bool, settings: Settings) -> list[_Share]:
+    size = int(np.clip(CELLS_PER_TASK // len(present), *TARGETS_PER_TASK)) if shared else 1
     groups = [
         targets
         for pattern in columns_by_pattern(present)
         if present[:, pattern[0]].any()
-        for targets in chunks(pattern, TARGETS_PER_TASK if shared else 1)
+        for targets in chunks(pattern, size)
     ]
     fits = settings.repeats * (2 if settings.folds == "halves" else settings.folds)
     # A task builds its own features, so shared folds are dealt out only when groups are few.

@@ -67,7 +67,9 @@ def pair_position(a: Ints, b: Ints, k: int) -> Ints:
 
 def pair_products(residuals: Floats, pairs: Ints, first: Ints, second: Ints) -> Floats:
     """The series u v of the chosen pairs, as (pairs, n), with 0 where either is missing."""
-    return np.nan_to_num(residuals.T[first[pairs]] * residuals.T[second[pairs]], copy=False)
+    products = residuals.T[first[pairs]] * residuals.T[second[pairs]]
+    products[np.isnan(products)] = 0.0
+    return products
 
 
 class _Formula:

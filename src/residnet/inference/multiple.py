@@ -49,8 +49,9 @@ def _romano_wolf(p_values: Floats, weakest_first: Ints, series: ScoreSeries, set
     counts = []
     for pairs in chunks(weakest_first, PAIRS_PER_STEP):
         draws = np.abs(_unit_rows(np.add.reduceat(series(pairs), starts, axis=1)) @ multipliers.T)
-        draws[0] = np.maximum(draws[0], running_max)
-        running_max = np.maximum.accumulate(draws, axis=0, out=draws)[-1]
+        # Row by row is several times faster than maximum.accumulate.
+        for row in draws:
+            running_max = np.maximum(row, running_max, out=row)
         thresholds = np.sqrt(1 - special.betaincinv((blocks - 1) / 2, 0.5, p_values[pairs]))
         counts.append((draws >= thresholds[:, None]).sum(axis=1))
     stepwise = np.maximum((1 + np.concatenate(counts)) / (1 + BOOTSTRAP_DRAWS), p_values[weakest_first])

@@ -50,4 +50,4 @@ def partial_scores(x: Floats, variance: Variance, dof: Floats, jobs: int | None 
         qw=same * other * (own.qq + own.ww) + (same**2 + other**2) * own.qw,
         ww=other**2 * own.qq + 2 * same * other * own.qw + same**2 * own.ww,
     )
-    return PartialScores(scores, own_parts, *np.triu_indices(k, 1))
+    return PartialScores(scores, np.asfortranarray(own_parts), *np.triu_indices(k, 1))

@@ -11,6 +11,7 @@ from residnet.learners.bases import Bases
 PENALTIES = np.logspace(2, -8, 41)
 # Smoothing bias is shared by two targets and looks like correlation; estimation noise is not.
 UNDERSMOOTHING = 0.5
+LEAST_SLACK = 1e-8
 
 
 @dataclass(frozen=True)
@@ -42,16 +43,15 @@ class LeastSquares:
         coefficients = axes.T @ y
         self.residuals = y - axes @ coefficients
         self.test_fit = bases.linear[test] @ (self.whitening @ coefficients)
-        self.leverage = (axes**2).sum(axis=1, keepdims=True)
+        self.squares = np.einsum("ij,ij->j", self.residuals, self.residuals)
+        # One minus the leverage: a residual over it is that row's leave-one-out error.
+        self.slack = np.maximum(1 - (axes**2).sum(axis=1, keepdims=True), LEAST_SLACK)
         self.dof = np.full(y.shape[1], float(keep.sum()))
         self.unused = np.ones(len(bases.z), dtype=bool)
         self.unused[train] = False
 
     def of_targets(self, targets: list[int]) -> "LeastSquares":
         return LeastSquares(self.bases, self.train, self.test, self.y[:, targets])
-
-    def leave_one_out(self, residuals: Floats, leverage: Floats) -> Floats:
-        return self.y - residuals / np.maximum(1 - leverage, 1e-8)
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class Smoother:
     def fit(self, ols: LeastSquares) -> Predictions:
         design, gram = ols.bases.design(self.blocks)
         if design.shape[1] == ols.bases.linear.shape[1]:
-            return Predictions(ols.leave_one_out(ols.residuals, ols.leverage), ols.test_fit, ols.dof)
+            return Predictions(ols.y - ols.residuals / ols.slack, ols.test_fit, ols.dof)
         return fit_ridge(ols, design, gram)[0]
 
 
@@ -81,18 +81,21 @@ def fit_ridge(ols: LeastSquares, design: Floats, gram: Floats) -> tuple[Predicti
     overlap = ols.whitening.T @ gram[:linear, linear:]
     values, vectors = np.linalg.eigh(gram[linear:, linear:] - overlap.T @ overlap)
     values = np.maximum(values, 0.0)
-    axes = design @ np.vstack([-ols.whitening @ (overlap @ vectors), vectors])
-    padded = np.zeros((len(design), ols.y.shape[1]))
-    padded[ols.train] = ols.residuals
-    scores = axes.T @ padded
+    rotation = np.vstack([-ols.whitening @ (overlap @ vectors), vectors])
+    axes = design[ols.train] @ rotation
+    scores = axes.T @ ols.residuals
 
     inverse = 1 / (values[:, None] + UNDERSMOOTHING * _best_penalties(values, scores, ols))
     coefficients = scores * inverse
-    curve = axes @ coefficients
-    leverage = ols.leverage + (np.square(axes, out=axes) @ inverse)[ols.train]
+    # In place from here: with many targets the time goes into passes over memory.
+    residuals = axes @ coefficients
+    np.subtract(ols.residuals, residuals, out=residuals)
+    slack = np.square(axes, out=axes) @ inverse
+    np.subtract(ols.slack, slack, out=slack)
+    residuals /= np.maximum(slack, LEAST_SLACK, out=slack)
     predictions = Predictions(
-        held_out=ols.leave_one_out(ols.residuals - curve[ols.train], leverage),
-        test=ols.test_fit + curve[ols.test],
+        held_out=np.subtract(ols.y, residuals, out=residuals),
+        test=ols.test_fit + design[ols.test] @ (rotation @ coefficients),
         dof=ols.dof + values @ inverse,
     )
     return predictions, vectors @ coefficients
@@ -102,7 +105,7 @@ def _best_penalties(values: Floats, scores: Floats, ols: LeastSquares) -> Floats
     """Each target's penalty by restricted maximum likelihood, from one eigendecomposition."""
     rows, linear_terms = len(ols.train), ols.whitening.shape[1]
     penalties = rows * PENALTIES
-    total = np.einsum("ij,ij->j", ols.residuals, ols.residuals)
+    total = ols.squares
     unexplained = total - (1 / (values + penalties[:, None])) @ scores**2
     deviance = (rows - linear_terms) * np.log(np.maximum(unexplained, 1e-12 * total + 1e-300))
     complexity = np.log1p(values / penalties[:, None]).sum(axis=1, keepdims=True)

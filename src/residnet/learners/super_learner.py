@@ -62,10 +62,11 @@ def _blend_smoothers(library: Sequence[Smoother], ols: LeastSquares) -> Blend:
     if FOCUSED in library:
         allowed[FOCUSED] = _show_interactions(losses, targets)
         fits[FOCUSED] = _fit_some(FOCUSED, ols, allowed[FOCUSED])
-        losses[FOCUSED] = np.square(ols.y - fits[FOCUSED].held_out)
+        if allowed[FOCUSED].any():
+            losses[FOCUSED] = np.square(ols.y - fits[FOCUSED].held_out)
     if LINEAR in library:
         # On returns a few wild days would otherwise hand weight to curves that do not generalise.
-        for smoother in set(library) - {LINEAR}:
+        for smoother in losses.keys() - {LINEAR}:
             allowed[smoother] &= _beats(losses[smoother], losses[LINEAR], ERRORS_TO_JOIN)
 
     weights = np.column_stack(list(allowed.values())) * 1.0
@@ -90,8 +91,14 @@ def _show_interactions(losses: dict[Smoother, Floats], targets: int) -> Bools:
     richer = [loss for smoother, loss in losses.items() if not smoother.is_additive]
     if not additive or not richer:
         return np.ones(targets, dtype=bool)
-    wins = [[_beats(loss, rival, ERRORS_TO_FOCUS) for rival in additive] for loss in richer]
-    return np.all(wins, axis=1).any(axis=0)
+    wanted = np.zeros(targets, dtype=bool)
+    # Few targets have a lower total loss, so only those are examined row by row.
+    best_additive = np.min([loss.sum(axis=0) for loss in additive], axis=0)
+    for loss in richer:
+        hopeful = np.flatnonzero(loss.sum(axis=0) < best_additive)
+        wins = [_beats(loss[:, hopeful], rival[:, hopeful], ERRORS_TO_FOCUS) for rival in additive]
+        wanted[hopeful] |= np.all(wins, axis=0)
+    return wanted
 
 
 def _fit_some(smoother: Smoother, ols: LeastSquares, wanted: Bools) -> Predictions:

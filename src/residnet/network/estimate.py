@@ -142,7 +142,7 @@ def fit_network(
 
 def _test_columns(scores: Scores, residuals: Floats, settings: Settings) -> dict[str, Any]:
     first, second = np.triu_indices(residuals.shape[1], 1)
-    products = partial(pair_products, residuals, first=first, second=second)
+    products = partial(pair_products, np.asfortranarray(residuals), first=first, second=second)
     low, high = scores.interval(settings.alpha)
     p_value, strong_p_value = scores.p_value(), scores.strength_p_value(settings.min_strength)
     adjusted = adjust(p_value, settings, products)

@@ -35,10 +35,14 @@ class Panel:
 def as_table(data: Any, what: str) -> pd.DataFrame:
     """A float DataFrame with text column names and, if it has dates, in date order."""
     try:
-        table = pd.DataFrame(data).astype(float)
+        table = pd.DataFrame(data)
+        if any(kind.kind in "mM" for kind in table.dtypes):
+            raise TypeError("a column holds dates")
+        values = table.to_numpy(float, na_value=np.nan, copy=True)
     except (TypeError, ValueError) as error:
         raise DataError(f"The {what} must be numbers ({error}). Make the dates the index.") from None
-    table = table.set_axis([str(name) for name in table.columns], axis=1)
+    # One block of floats: pandas is slow on a frame that was built column by column.
+    table = pd.DataFrame(values, table.index, [str(name) for name in table.columns], copy=False)
     if table.columns.has_duplicates:
         twice = listing(table.columns[table.columns.duplicated()])
         raise DataError(f"The {what} list {twice} more than once. Keep one of each.")
@@ -57,13 +61,14 @@ def build_panel(returns: Any, factors: Any) -> Panel:
     returns, factors = as_table(returns, "returns"), as_table(factors, "factors")
     _check_columns(returns, factors)
     given_order = list(returns.columns)
-    returns = returns[returns.notna().any(axis=1)].sort_index(axis=1)
+    returns = returns[~np.isnan(returns.to_numpy()).all(axis=1)].sort_index(axis=1)
     factors = factors.reindex(returns.index).sort_index(axis=1)
 
     warnings = []
-    gaps = factors.isna().sum()
-    lacking = listing(f"{name} lacks {count}" for name, count in gaps[gaps > 0].items())
-    complete = factors.notna().all(axis=1).to_numpy()
+    gaps = np.isnan(factors.to_numpy())
+    counts = zip(factors.columns, gaps.sum(axis=0), strict=True)
+    lacking = listing(f"{name} lacks {count}" for name, count in counts if count)
+    complete = ~gaps.any(axis=1)
     needed = fewest_rows(factors.shape[1])
     if complete.sum() < needed:
         remedy = (
@@ -78,7 +83,7 @@ def build_panel(returns: Any, factors: Any) -> Panel:
         warnings.append(
             f"{(~complete).sum()} of {len(returns)} days are left out for want of a factor: {lacking}."
         )
-    returns, factors = returns[complete], factors[complete]
+        returns, factors = returns[complete], factors[complete]
 
     useless = useless_factors(factors.to_numpy())
     for name in factors.columns[useless]:
