@@ -190,6 +190,8 @@ def test_print_hides_the_controls_and_fits_the_figures(visit, demo):
     page.emulate_media(media="print")
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert not page.is_visible("#search") and page.evaluate("graph._fullLayout.width") < 350
+    for plot in ("graph", "heatmap"):
+        assert page.evaluate(f"{plot}._fullLayout.xaxis._length") > 200
 
 
 def test_hostile_names_stay_text_everywhere(visit):

@@ -113,10 +113,6 @@ def _is_broken_row(text: str, cells: np.ndarray, headings: list[list[str]], insi
         return False
     if inside and is_date_label(text):
         return not headings or any(
-            word and word not in row for word, row in zip(words, _columns(headings), strict=True)
+            word and word not in above for word, *above in zip(words, *headings, strict=True)
         )
     return any(map(looks_like_number, cells)) and (inside or text[:1].isdigit())
-
-
-def _columns(headings: list[list[str]]) -> list[tuple[str, ...]]:
-    return list(zip(*headings, strict=True))

@@ -167,6 +167,7 @@ def _group_labels(runs: list[tuple[str, list[int]]], points: Floats) -> list[dic
                     "text": "<br>".join(map(plain, lines)),
                     "xanchor": "left" if side > 0 else "right",
                     "yanchor": "middle",
+                    "yshift": 7 * y * (len(lines) - 1),
                     "align": "left" if side > 0 else "right",
                     "showarrow": False,
                     "font": {"size": 10},

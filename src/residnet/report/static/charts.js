@@ -19,7 +19,6 @@ for (let i = 0, pair = 0; i < STOCKS; i++) {
 const pairOf = (i, j) => (i > j ? pairOf(j, i) : (i * (2 * STOCKS - i - 3)) / 2 + j - 1);
 const ends = (pair) => (columns.flags[pair] & FLAG.swapped ? [second[pair], first[pair]] : [first[pair], second[pair]]);
 const pairName = (pair, joint = "–") => ends(pair).map((stock) => names[stock]).join(joint);
-const strength = (value) => (Number.isNaN(value) ? -1 : Math.abs(value));
 
 function strongestFirst(values, keep) {
   const chosen = [];
@@ -78,8 +77,11 @@ function drawGraph(links, values, stock = null) {
 }
 
 const SHAPES = { circle: "●", square: "■", diamond: "◆", "triangle-up": "▲", cross: "✚" };
-$("legend").append(...DATA.graph.data.filter((trace) => trace.showlegend).map(({ marker, customdata }) =>
-  element("span", {}, element("span", { style: `color: ${marker.color}` }, SHAPES[marker.symbol]), ` ${DATA.groups[customdata[0][0]]}`)));
+$("legend").append(...DATA.graph.data
+  .filter((trace) => trace.showlegend)
+  .sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }))
+  .map(({ marker, customdata }) =>
+    element("span", {}, element("span", { style: `color: ${marker.color}` }, SHAPES[marker.symbol]), ` ${DATA.groups[customdata[0][0]]}`)));
 
 // `lower` and `upper` fill the two triangles; each is { values, marked(pair) }, and `marked` may be null.
 function drawHeatmap(lower, upper) {
@@ -102,10 +104,10 @@ function drawHeatmap(lower, upper) {
     }
   }
   const { data: [cells], layout } = structuredClone(DATA.heatmap);
-  Object.assign(cells, { z, hoverinfo: "none" }, LABELLED && { xgap: 1, ygap: 1 });
+  Object.assign(cells, { z, hoverinfo: "none", showscale: false }, LABELLED && { xgap: 1, ygap: 1 });
   if (absolute) Object.assign(cells, { colorscale: theme.absoluteScale, zmin: 0 });
+  showScale(cells);
   if ($("heatmap").clientWidth < 450) {
-    Object.assign(cells.colorbar, { orientation: "h", y: 1, yanchor: "bottom", thickness: 8, ypad: 4 });
     if (!LABELLED) layout.yaxis.tickfont.size = 7;
     if (LABELLED && STOCKS > 24) for (const axis of [layout.xaxis, layout.yaxis]) axis.tickfont.size = 220 / STOCKS;
   }
@@ -118,6 +120,13 @@ function drawHeatmap(lower, upper) {
     { x: dots.x, y: dots.y, mode: "markers", marker: { size, color: dots.color }, hoverinfo: "skip" },
     { x: numbers.x, y: numbers.y, text: numbers.text, mode: "text", textfont: { size: 11, color: numbers.color }, hoverinfo: "skip" },
   ], layout);
+}
+
+// Plotly's own colour bar takes width from the cells, which a phone or a printed page cannot spare.
+function showScale({ colorscale, zmin, zmax }) {
+  const stops = colorscale.map(([position, color]) => `${color} ${100 * position}%`);
+  const bar = element("span", { style: `background: linear-gradient(to right, ${stops})` });
+  $("scale").replaceChildren(String(zmin).replace("-", "−"), bar, String(zmax));
 }
 
 const cellLabel = (i, j, value) => (value === null ? "" : `${plain(pairName(pairOf(i, j)))}: ${signed(value)}`);

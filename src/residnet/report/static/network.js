@@ -35,7 +35,7 @@ function evidenceTest(view) {
 
 function filterOf(view) {
   const [passes, least] = [evidenceTest(view), Number($("strength").value)];
-  return (pair) => passes(pair) && strength(view.values[pair]) >= least;
+  return (pair) => passes(pair) && Math.abs(view.values[pair]) >= least;
 }
 
 function updateGraph() {
