@@ -54,8 +54,9 @@ def test_the_notebook_runs_offline(monkeypatch, tmp_path):
     assert kinds.count("application/vnd.plotly.v1+json") >= 4 and "text/html" in kinds
 
 
-def test_the_python_guide_runs():
-    guide = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+@pytest.mark.parametrize(("page", "pairs"), [("README.md", 6), ("docs/python.md", 190)])
+def test_the_python_examples_run(page, pairs):
+    guide = (ROOT / page).read_text(encoding="utf-8")
     names = {"__name__": "guide"}
     exec("\n".join(re.findall(r"```python\n(.*?)```", guide, re.DOTALL)), names)
-    assert len(names["net"].pairs) == 190
+    assert len(names["net"].pairs) == pairs
