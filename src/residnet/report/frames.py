@@ -15,7 +15,7 @@ from residnet.arrays import Floats
 
 Figure = dict[str, Any]
 
-INK, MUTED, RULE = "#1b2430", "#566170", "#dde2e8"
+INK, MUTED = "#1b2430", "#566170"
 # Blue against orange, and Paul Tol's muted set with a shape for each: safe for colour-blind readers.
 POSITIVE, NEGATIVE = "#1f62a8", "#c85a0a"
 GROUP_COLOURS = (
