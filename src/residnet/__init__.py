@@ -13,11 +13,11 @@ if TYPE_CHECKING:
     from residnet.network.windows import Windows, estimate_windows
     from residnet.pair_test import residual_test
     from residnet.parallel import cluster
-    from residnet.prices.files import read_prices
+    from residnet.prices.files.read import read_prices
     from residnet.prices.returns import log_returns
     from residnet.prices.sample import sample_prices
-    from residnet.prices.sectors import read_sectors
-    from residnet.prices.yahoo import fetch_prices
+    from residnet.prices.files.sectors import read_sectors
+    from residnet.prices.yahoo.download import fetch_prices
 
 __version__ = "0.1.0"
 
@@ -53,10 +53,10 @@ _HOMES = {
     "compare_periods": "network.comparison",
     "estimate_network": "network.estimate",
     "estimate_windows": "network.windows",
-    "fetch_prices": "prices.yahoo",
+    "fetch_prices": "prices.yahoo.download",
     "log_returns": "prices.returns",
-    "read_prices": "prices.files",
-    "read_sectors": "prices.sectors",
+    "read_prices": "prices.files.read",
+    "read_sectors": "prices.files.sectors",
     "residual_test": "pair_test",
     "sample_prices": "prices.sample",
 }

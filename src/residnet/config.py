@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from residnet.config_file import read_config_file
 from residnet.errors import ConfigError, listing
 from residnet.learners.library import build_library
-from residnet.prices.options import DateOrder, Decimal, Kind, PriceFile
+from residnet.prices.files.options import DateOrder, Decimal, Kind, PriceFile
 from residnet.prices.window import last_finished_day, trailing_start
 from residnet.settings import PRESETS, Listed, Settings, check_jobs, validated
 

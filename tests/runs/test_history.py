@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from residnet.prices import cache
+from residnet.prices.yahoo import cache
 from residnet.runs import history
 from tests.helpers import ROOT, SIMULATED, cli, simulated_prices
 

@@ -8,7 +8,7 @@ import pandas as pd
 from pydantic import BaseModel
 
 from residnet.errors import ConfigError, DataError, listing, suggestion
-from residnet.prices.options import Kind
+from residnet.prices.files.options import Kind
 from residnet.settings import validated
 
 # Indices, currencies, futures and coins have values on days when the exchange is shut.

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from residnet.prices.files import read_prices
+from residnet.prices.files.read import read_prices
 
 PRICES = Path(str(files(__name__) / "prices.csv.gz"))
 SECTORS = Path(str(files(__name__) / "sectors.csv"))

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from residnet.errors import DataError, listing, suggestion
-from residnet.prices import names
-from residnet.prices.body import Body
-from residnet.prices.dates import parse_dates
-from residnet.prices.grid import cell_text
-from residnet.prices.limits import check_limits
-from residnet.prices.numbers import decimal_mark, is_missing, looks_like_number, parse_numbers
-from residnet.prices.options import PriceFile
+from residnet.prices.files import names
+from residnet.prices.files.body import Body
+from residnet.prices.files.dates import parse_dates
+from residnet.prices.files.grid import cell_text
+from residnet.prices.files.limits import check_limits
+from residnet.prices.files.numbers import decimal_mark, is_missing, looks_like_number, parse_numbers
+from residnet.prices.files.options import PriceFile
 
 
 @dataclass(frozen=True)

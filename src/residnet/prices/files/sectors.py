@@ -4,9 +4,9 @@ from os import PathLike
 from pathlib import Path
 
 from residnet.errors import DataError, warn
-from residnet.prices.grid import cell_text, read_grid
-from residnet.prices.names import clean_text, clean_ticker, squash, ticker_label_rank
-from residnet.prices.numbers import is_missing
+from residnet.prices.files.grid import cell_text, read_grid
+from residnet.prices.files.names import clean_text, clean_ticker, squash, ticker_label_rank
+from residnet.prices.files.numbers import is_missing
 
 _SECTOR_WORDS = ("sector", "industry", "group")
 

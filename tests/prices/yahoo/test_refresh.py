@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 
 from residnet import DataError
-from residnet.prices import cache, window
+from residnet.prices import window
+from residnet.prices.yahoo import cache
 from tests.helpers import cli, simulated_prices
 from tests.replay import chart
 

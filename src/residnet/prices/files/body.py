@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from residnet.errors import DataError
-from residnet.prices.dates import looks_like_date
-from residnet.prices.grid import Grid, cell_text
-from residnet.prices.names import is_date_label, is_field, squash, ticker_label_rank
-from residnet.prices.numbers import is_missing, looks_like_number
+from residnet.prices.files.dates import looks_like_date
+from residnet.prices.files.grid import Grid, cell_text
+from residnet.prices.files.names import is_date_label, is_field, squash, ticker_label_rank
+from residnet.prices.files.numbers import is_missing, looks_like_number
 
 ROWS_SEARCHED, COLUMNS_SEARCHED = 200, 30
 

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from residnet.errors import ConfigError, DataError, listing, warn
-from residnet.prices.body import find_body
-from residnet.prices.grid import read_grid
-from residnet.prices.layouts import find_series
-from residnet.prices.limits import check_limits
-from residnet.prices.names import clean_ticker, file_stem, is_table_file, ticker_from_file
-from residnet.prices.options import PriceFile
+from residnet.prices.files.body import find_body
+from residnet.prices.files.grid import read_grid
+from residnet.prices.files.layouts import find_series
+from residnet.prices.files.limits import check_limits
+from residnet.prices.files.names import clean_ticker, file_stem, is_table_file, ticker_from_file
+from residnet.prices.files.options import PriceFile
 from residnet.settings import validated
 
 # Two downloads of the same adjusted close differ in about the seventh digit.

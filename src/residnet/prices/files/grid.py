@@ -15,8 +15,8 @@ import numpy as np
 import pandas as pd
 
 from residnet.errors import DataError, listing
-from residnet.prices.limits import LIMITS, check_limits
-from residnet.prices.text import decode
+from residnet.prices.files.limits import LIMITS, check_limits
+from residnet.prices.files.text import decode
 
 # By precedence: a semicolon file is full of decimal commas, but not the other way round.
 SEPARATORS = ("\t", ";", "|", ",")

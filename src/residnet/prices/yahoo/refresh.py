@@ -10,8 +10,9 @@ import pandas as pd
 
 from residnet.errors import OutputError, SourceError, listing
 from residnet.parallel import run_tasks
-from residnet.prices import cache, window
-from residnet.prices.yahoo import Yahoo
+from residnet.prices import window
+from residnet.prices.yahoo import cache
+from residnet.prices.yahoo.download import Yahoo
 
 
 @dataclass

@@ -1,0 +1,1 @@
+"""Prices from Yahoo: the download, the cache and the refresh policy."""
