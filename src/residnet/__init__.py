@@ -6,17 +6,17 @@ from typing import TYPE_CHECKING, Any
 from residnet.errors import ConfigError, DataError, ResidnetError, ResidnetWarning, SourceError
 
 if TYPE_CHECKING:
+    from residnet.inference.pair_test import residual_test
     from residnet.inference.result import TestResult
     from residnet.network.comparison import Comparison, compare_periods
     from residnet.network.estimate import estimate_network
     from residnet.network.result import Network
     from residnet.network.windows import Windows, estimate_windows
-    from residnet.pair_test import residual_test
     from residnet.parallel import cluster
     from residnet.prices.files.read import read_prices
+    from residnet.prices.files.sectors import read_sectors
     from residnet.prices.returns import log_returns
     from residnet.prices.sample import sample_prices
-    from residnet.prices.files.sectors import read_sectors
     from residnet.prices.yahoo.download import fetch_prices
 
 __version__ = "0.1.0"
@@ -57,7 +57,7 @@ _HOMES = {
     "log_returns": "prices.returns",
     "read_prices": "prices.files.read",
     "read_sectors": "prices.files.sectors",
-    "residual_test": "pair_test",
+    "residual_test": "inference.pair_test",
     "sample_prices": "prices.sample",
 }
 

@@ -12,11 +12,11 @@ import pandas as pd
 from residnet.config import Config
 from residnet.errors import DataError, ResidnetWarning, listing, suggestion
 from residnet.prices.files.read import read_files, unadjusted_warnings
-from residnet.prices.quality import Flag, calendar_warnings, check_quality
-from residnet.prices.yahoo.refresh import Refresh
-from residnet.prices.returns import log_returns, trading_days
 from residnet.prices.files.sectors import read_sectors
+from residnet.prices.quality import Flag, calendar_warnings, check_quality
+from residnet.prices.returns import log_returns, trading_days
 from residnet.prices.yahoo.download import Yahoo
+from residnet.prices.yahoo.refresh import Refresh
 
 # Longer than any weekend with a holiday.
 DAYS_BEHIND_TO_ALERT = 5

@@ -1,1 +1,1 @@
-"""The paper's models, its comparators and the study runner. The main job never imports this."""
+"""The paper's models and the study runner. Only the command line imports this."""

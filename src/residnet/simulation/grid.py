@@ -11,11 +11,11 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from residnet.errors import listing, suggestion
 from residnet.inference.crossfit import CrossFit, cross_fit
+from residnet.inference.kernel_tests import KERNEL_TESTS
 from residnet.inference.moments import pair_scores
-from residnet.pair_test import METHODS as OBSERVED_METHODS
+from residnet.inference.pair_test import METHODS as OBSERVED_METHODS
 from residnet.settings import PRESETS, Settings, Word, as_list
 from residnet.simulation.checkpoints import replication_blocks, run_parts
-from residnet.simulation.comparators import KERNEL_TESTS
 from residnet.simulation.models import MODELS, PAPER_RHOS, PAPER_SIZES, Draw, draw
 
 ALPHA = 0.05

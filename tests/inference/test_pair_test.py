@@ -4,7 +4,7 @@ import pingouin
 import pytest
 
 from residnet import ConfigError, DataError, residual_test
-from residnet.pair_test import METHODS
+from residnet.inference.pair_test import METHODS
 from residnet.simulation.models import draw
 
 

@@ -5,7 +5,7 @@ from scipy import stats
 from scipy.spatial.distance import pdist
 
 from residnet.arrays import standardise
-from residnet.simulation import comparators
+from residnet.inference import kernel_tests
 from residnet.simulation.models import draw
 
 
@@ -18,7 +18,7 @@ def columns(n, rho, replication=0):
 @pytest.mark.parametrize("rho", [0.0, 0.15])
 def test_equal_to_causal_learn_given_the_same_random_frequencies(name, rho, monkeypatch):
     x, y, z = columns(600, rho)
-    ours = comparators.KERNEL_TESTS[name](x, y, z, np.random.default_rng(5))
+    ours = kernel_tests.KERNEL_TESTS[name](x, y, z, np.random.default_rng(5))
     # Replay our draws (x, y, z) in the order that causal-learn asks for them (z, x, y).
     rng, shapes = np.random.default_rng(5), [(1, 5), (7 if name == "RCIT" else 1, 5), (6, 100)]
     draws = [(rng.standard_normal(shape).T, rng.random((shape[1], 1))) for shape in shapes]
@@ -35,7 +35,7 @@ def test_low_rank_hsic_equals_the_full_kernel_matrices():
     x, y, z = columns(300, 0.2)
     centre = np.eye(300) - 1 / 300
     k, m = (centre @ np.exp(-((s - s.T) ** 2) / np.median(pdist(s)) ** 2) @ centre for s in (x, y))
-    assert comparators.rhsic(x, y, z, np.random.default_rng(0))[0] == pytest.approx(
+    assert kernel_tests.rhsic(x, y, z, np.random.default_rng(0))[0] == pytest.approx(
         (k * m).sum() / 300, rel=1e-6
     )
 
@@ -43,13 +43,13 @@ def test_low_rank_hsic_equals_the_full_kernel_matrices():
 @pytest.mark.parametrize("replication", range(4))
 def test_hsics_limiting_law_agrees_with_permutations(replication, monkeypatch):
     x, y, z = map(standardise, columns(600, 0.06, replication))
-    shortcut = comparators.rhsic(x, y, z, np.random.default_rng(0))[1]
-    monkeypatch.setattr(comparators, "MOST_ROWS_TO_PERMUTE", 600)
-    permuted = comparators.rhsic(x, y, z, np.random.default_rng(0))[1]
+    shortcut = kernel_tests.rhsic(x, y, z, np.random.default_rng(0))[1]
+    monkeypatch.setattr(kernel_tests, "MOST_ROWS_TO_PERMUTE", 600)
+    permuted = kernel_tests.rhsic(x, y, z, np.random.default_rng(0))[1]
     assert shortcut == pytest.approx(permuted, abs=0.003 + 3 * np.sqrt(permuted * (1 - permuted) / 1000))
 
 
 def test_equal_weights_give_the_chi_square_tail():
-    assert comparators.weighted_chi_square_tail(np.full(6, 2.0), 25.0) == pytest.approx(
+    assert kernel_tests.weighted_chi_square_tail(np.full(6, 2.0), 25.0) == pytest.approx(
         stats.chi2(6).sf(12.5), rel=1e-3
     )

@@ -98,7 +98,7 @@ def _method_name(method: str) -> str:
 
 
 def _kernel_test(method: str, pair: Floats, z: Floats, seed: int) -> TestResult:
-    from residnet.simulation.comparators import KERNEL_TESTS
+    from residnet.inference.kernel_tests import KERNEL_TESTS
 
     statistic, p_value = KERNEL_TESTS[method](pair[:, :1], pair[:, 1:], z, np.random.default_rng(seed))
     return TestResult(method, len(pair), p_value, statistic)
