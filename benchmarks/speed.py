@@ -22,7 +22,7 @@ from threadpoolctl import threadpool_limits
 
 import residnet
 from benchmarks import baselines
-from residnet.config import PAPER_FACTORS
+from residnet.config.model import PAPER_FACTORS
 
 Data = tuple[pd.DataFrame, pd.DataFrame]
 

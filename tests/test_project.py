@@ -7,38 +7,53 @@ from nbclient import NotebookClient
 
 from tests.helpers import ROOT
 
-BASICS = {"errors", "arrays", "parallel", "settings", "storage", "__version__"}
+SOURCE = ROOT / "src" / "residnet"
+GROUND_FLOOR = {"errors", "arrays", "parallel", "settings", "storage"}
+STATISTICS = {"learners", "inference", "risk", "network"}
 MAY_IMPORT = {
     "prices": set(),
     "learners": set(),
     "inference": {"learners"},
-    "network": {"learners", "inference"},
-    "report": {"network"},
-    "runs": {"config", "prices", "network"},
+    "risk": {"learners", "inference"},
+    "network": {"prices", "learners", "inference", "risk"},
+    "report": {"prices", "risk", "network"},
+    "config": {"prices", "learners"},
+    "runs": {"prices", "config", "report", *STATISTICS},
+    "simulation": {"config", "report", "runs", *STATISTICS},
+    "cli": {"prices", "config", "network", "runs", "simulation"},
 }
 
 
-def imported(path, lazy):
-    """The parts of residnet that a module imports; with ``lazy``, inside its functions too."""
-    tree = ast.parse(path.read_text(encoding="utf-8"))
-    return {
-        f"{node.module}.{alias.name}".split(".")[1]
-        for node in (ast.walk(tree) if lazy else tree.body)
-        if isinstance(node, ast.ImportFrom) and node.module.startswith("residnet")
+def imported(tree):
+    """The parts of residnet that a piece of code imports, inside its functions too."""
+    names = [
+        f"{node.module}.{alias.name}" if isinstance(node, ast.ImportFrom) else alias.name
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Import | ast.ImportFrom)
         for alias in node.names
-    }
+    ]
+    return {name.split(".")[1] for name in names if name.startswith("residnet.")} - {"__version__"}
+
+
+class WithoutDrawing(ast.NodeTransformer):
+    """A result draws itself on request, through an import inside the method."""
+
+    def visit_FunctionDef(self, node):
+        return None if node.name.startswith("plot_") or node.name == "to_html" else node
 
 
 @pytest.mark.parametrize("layer", MAY_IMPORT)
 def test_data_flows_one_way(layer):
-    for path in (ROOT / "src" / "residnet" / layer).rglob("*.py"):
-        # A result draws itself on request, through an import inside the method.
-        assert imported(path, lazy=layer != "network") <= BASICS | MAY_IMPORT[layer] | {layer}, path
+    for path in (SOURCE / layer).rglob("*.py"):
+        tree = WithoutDrawing().visit(ast.parse(path.read_text(encoding="utf-8")))
+        assert imported(tree) <= GROUND_FLOOR | MAY_IMPORT[layer] | {layer}, path
 
 
-def test_the_main_job_never_imports_the_simulation():
-    for path in (ROOT / "src" / "residnet").glob("*.py"):
-        assert "simulation" not in imported(path, lazy=path.stem not in ("cli", "pair_test")), path
+def test_only_the_ground_floor_lies_beside_the_packages():
+    assert {path.stem for path in SOURCE.glob("*.py")} == GROUND_FLOOR | {"__init__", "__main__"}
+    assert {path.parent.name for path in SOURCE.glob("*/__init__.py")} <= MAY_IMPORT.keys()
+    for name in GROUND_FLOOR:
+        assert imported(ast.parse((SOURCE / f"{name}.py").read_text(encoding="utf-8"))) <= GROUND_FLOOR
 
 
 def test_the_notebook_runs_offline(monkeypatch, tmp_path):

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import residnet
-from residnet import pipeline
 from residnet.report import network_page
+from residnet.runs import main_job
 from tests.helpers import SIMULATED, cli, simulated_prices, simulated_returns
 
 DRAWN_LINKS = (
@@ -25,7 +25,7 @@ PIXEL = """([id, x, y]) => {
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
     out = tmp_path_factory.mktemp("demo")
-    return out / "report.html", pipeline.demo(out)[0]
+    return out / "report.html", main_job.demo(out)[0]
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from residnet.config import Config
+from residnet.config.model import Config
 from residnet.errors import DataError, ResidnetWarning, listing, suggestion
 from residnet.prices.files.read import read_files, unadjusted_warnings
 from residnet.prices.files.sectors import read_sectors

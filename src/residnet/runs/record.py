@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from residnet import __version__
-from residnet.config import Config
+from residnet.config.model import Config
 from residnet.network.result import Network
 from residnet.prices import window
 from residnet.runs.inputs import Inputs

@@ -5,12 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from residnet.config import Config
+from residnet.config.model import Config
 from residnet.errors import ConfigError
 from residnet.parallel import cluster
-from residnet.pipeline import publish_study
 from residnet.report.study_pages import grid_page, sign_study_page
 from residnet.runs.inputs import load_inputs
+from residnet.runs.studies import publish_study
 from residnet.settings import validated
 from residnet.simulation.grid import PAPER_REPLICATIONS, Grid, run_grid, summarise_grid
 from residnet.simulation.real_returns import SignStudy, run_sign_study, summarise_sign_study

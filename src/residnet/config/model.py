@@ -8,7 +8,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from residnet.config_file import read_config_file
+from residnet.config.file import read_config_file
 from residnet.errors import ConfigError, listing
 from residnet.learners.library import build_library
 from residnet.prices.files.options import DateOrder, Decimal, Kind, PriceFile

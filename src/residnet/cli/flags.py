@@ -68,7 +68,7 @@ def with_config(*groups: Flags) -> Callable[[Callable[..., None]], Callable[...,
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         @wraps(command)
         def wrapper(**given: Any) -> None:
-            from residnet.config import load_config
+            from residnet.config.model import load_config
 
             flags = {parameter.name: given.pop(parameter.name) for parameter in shared}
             command(load_config(flags.pop("config"), flags), **given)

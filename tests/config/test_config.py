@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from residnet import ConfigError
-from residnet.config import Config, load_config
+from residnet.config.model import Config, load_config
 from tests.helpers import ROOT, cli
 
 

@@ -1,0 +1,51 @@
+"""Gather the commands, and turn errors into messages and exit statuses."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from residnet import __version__
+from residnet.cli import fetch, init, run, simulate, studies, terminal
+from residnet.errors import ResidnetError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for command in (
+    run.demo,
+    run.run,
+    init.init,
+    fetch.fetch,
+    studies.windows,
+    studies.compare,
+    run.redraw,
+    simulate.simulate,
+):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"residnet {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, is_eager=True)] = False,
+) -> None:
+    """Which stocks still move together once the market's common factors are removed."""
+
+
+def main() -> None:
+    # A scheduled job's locale may not cover every ticker's letters.
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app()
+    except ResidnetError as error:
+        terminal.log("error", str(error))
+        sys.exit(error.exit_status)
+    except MemoryError:
+        terminal.log("error", "Out of memory. Choose fewer stocks or a shorter window.")
+        sys.exit(2)

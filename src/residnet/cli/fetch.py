@@ -1,0 +1,20 @@
+"""The command that fills the price cache."""
+
+from typing import TYPE_CHECKING
+
+from residnet.cli import terminal
+from residnet.cli.flags import UNIVERSE, with_config
+
+if TYPE_CHECKING:
+    from residnet.config.model import Config
+
+
+@with_config(UNIVERSE)
+def fetch(config: "Config") -> None:
+    """Download prices from Yahoo into the cache."""
+    with terminal.progress():
+        from residnet.runs.fetch import fill_cache
+
+        prices, inputs = fill_cache(config)
+    terminal.log_warnings(inputs.warnings)
+    print(f"Cached {prices.shape[1]} series of up to {len(prices):,} days in {config.cache}")

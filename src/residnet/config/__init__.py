@@ -1,0 +1,1 @@
+"""A run's settings, from flags, config.yaml and the defaults."""

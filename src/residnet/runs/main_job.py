@@ -1,0 +1,79 @@
+"""The main job: from a configuration to a published report."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+
+from residnet.config.model import Config
+from residnet.errors import ConfigError, listing
+from residnet.network.changes import changes_since
+from residnet.network.estimate import fit_network
+from residnet.network.result import Network
+from residnet.parallel import cluster
+from residnet.prices import sample
+from residnet.report.network_page import network_page
+from residnet.runs import history
+from residnet.runs.inputs import Inputs, load_inputs
+from residnet.runs.publish import exclusive, publish
+from residnet.runs.record import run_record
+from residnet.storage import write_csv, write_text
+
+MOST_GRAPHML_EDGES = 250_000
+
+
+def run(config: Config, session: Any = None) -> tuple[Network, dict[str, Any]]:
+    """The main job. Returns the network and the content of run.json."""
+    with cluster(config.scheduler):
+        return _run(config, load_inputs(config, session))
+
+
+def demo(out: Path) -> tuple[Network, dict[str, Any]]:
+    config = Config.of(
+        prices=sample.PRICES,
+        stocks="all",
+        factors=sample.FACTORS,
+        sectors=sample.SECTORS,
+        end="2022-12-28",
+        out=out,
+    )
+    return _run(config, replace(load_inputs(config), source="the bundled sample", alerts=[sample.NOTICE]))
+
+
+def _run(config: Config, inputs: Inputs) -> tuple[Network, dict[str, Any]]:
+    network = fit_network(inputs.returns, inputs.factors, config, inputs.sectors, config.jobs)
+    if network.pairs["edge"].sum() > MOST_GRAPHML_EDGES:
+        inputs.warnings.append(f"network.graphml holds only the {MOST_GRAPHML_EDGES:,} strongest edges.")
+    with exclusive(config.out) as scratch:
+        changes = None
+        if earlier := history.last_comparable(config.out, network, inputs.warnings):
+            network = replace(network, previous_order=earlier[0].previous_order)
+            changes = {"previous_run": earlier[1]["created_at"]} | changes_since(earlier[0], network)
+        record = run_record(config, inputs, network, changes)
+
+        new, kept = scratch / "new", scratch / history.run_name(record)
+        new.mkdir()
+        (new / "report.html").write_text(network_page(network, record), encoding="utf-8")
+        write_csv(network.pairs, new / "pairs.csv")
+        nx.write_graphml(
+            network.to_networkx(most=MOST_GRAPHML_EDGES), new / "network.graphml", named_key_ids=True
+        )
+        (new / "run.json").write_text(json.dumps(record, indent=2), encoding="utf-8")
+        if config.keep_runs:
+            history.write_run(kept, network, record)
+        publish(new, config.out)
+        if config.keep_runs:
+            history.keep_run(kept, config.out, config.keep_runs)
+    return network, record
+
+
+def redraw(out: Path, name: str | None) -> Path:
+    """Draw a stored run's report again: the newest, or the newest whose name starts with ``name``."""
+    stored = history.runs(out)
+    folder = next((f for f in stored if f.name.startswith(Path(name or "").name)), None)
+    if folder is None:
+        known = f"Choose from {listing(f.name for f in stored)}." if stored else "Check --out."
+        raise ConfigError(f"{out / history.FOLDER} holds no such run. {known}")
+    return write_text(out / f"report-{folder.name}.html", network_page(*history.read_run(folder)))

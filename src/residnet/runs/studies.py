@@ -1,0 +1,70 @@
+"""The work of `residnet windows` and `compare`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from residnet.config.model import Config
+from residnet.network.comparison import Comparison, check_apart, fit_comparison
+from residnet.network.periods import Period, parse_period
+from residnet.network.windows import Windows, fit_windows, rolling_periods
+from residnet.parallel import cluster
+from residnet.report.time_pages import comparison_page, windows_page
+from residnet.runs.inputs import Inputs, load_inputs
+from residnet.runs.publish import exclusive, publish
+from residnet.storage import write_csv
+
+
+def windows(config: Config, length: int, step: int, named: Sequence[str]) -> tuple[Windows, list[str]]:
+    with cluster(config.scheduler):
+        if named:
+            inputs, periods = _inputs_over(config, [parse_period(text) for text in named])
+        else:
+            inputs = load_inputs(config)
+            periods = rolling_periods(inputs.returns.index, length, step)
+        result = fit_windows(inputs.returns, inputs.factors, periods, config, inputs.sectors, config.jobs)
+    result = replace(result, warnings=inputs.warnings + result.warnings)
+    publish_study(config.out, "windows", windows_page(result, inputs.alerts), {"windows": result.pairs})
+    return result, inputs.alerts + result.warnings
+
+
+def compare(config: Config, before: str, after: str) -> tuple[Comparison, list[str]]:
+    asked = [parse_period(before), parse_period(after)]
+    check_apart(*asked)
+    with cluster(config.scheduler):
+        inputs, (first, second) = _inputs_over(config, asked)
+        result = fit_comparison(
+            inputs.returns, inputs.factors, (first, second), config, inputs.sectors, config.jobs
+        )
+    result = replace(result, warnings=inputs.warnings + result.warnings)
+    publish_study(config.out, "compare", comparison_page(result, inputs.alerts), {"compare": result.pairs})
+    return result, inputs.alerts + result.warnings
+
+
+def _inputs_over(config: Config, periods: list[Period]) -> tuple[Inputs, list[Period]]:
+    """As for `run`, dates select prices, so a period's first return is that of its second day."""
+    span = {
+        "start": min(p.start for p in periods).date(),
+        "end": max(p.end for p in periods).date(),
+        "last": None,
+    }
+    inputs = load_inputs(config.model_copy(update=span))
+    days = inputs.returns.index.insert(0, inputs.first_price)
+    first_days = [days[days >= period.start].min() for period in periods]
+    return inputs, [
+        period if pd.isna(day) else replace(period, start=day + pd.Timedelta(days=1))
+        for period, day in zip(periods, first_days, strict=True)
+    ]
+
+
+def publish_study(out: Path, name: str, page: str, tables: dict[str, pd.DataFrame]) -> None:
+    """Write ``name``.html and a CSV file for each table, all or nothing."""
+    with exclusive(out) as scratch:
+        new = scratch / "new"
+        new.mkdir()
+        (new / f"{name}.html").write_text(page, encoding="utf-8")
+        for stem, table in tables.items():
+            write_csv(table, new / f"{stem}.csv")
+        publish(new, out)
