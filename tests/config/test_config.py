@@ -90,5 +90,5 @@ def test_init_writes_the_projects_config_which_restates_the_defaults():
 
 
 def test_every_key_is_documented():
-    manual = (ROOT / "docs" / "configuration.md").read_text(encoding="utf-8")
+    manual = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
     assert [key for key in Config.model_fields if f"`{key}`" not in manual] == []

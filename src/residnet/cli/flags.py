@@ -8,6 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
+from residnet.cli.file_flags import READING
+
 # Flag name: type, metavar, help. Each but `config` overrides the config key of that name.
 Flags = dict[str, tuple[Any, str | None, str]]
 
@@ -24,8 +26,6 @@ SOURCE: Flags = {
     "prices": (list[Path], "PATH", "A price file or folder in place of Yahoo. Can be repeated."),
     "offline": (bool, None, "Use the price cache alone."),
     "sectors": (Path, "FILE", "A table of ticker and sector."),
-    "date_order": (str, "dmy|mdy|ymd", "For files whose dates do not show it."),
-    "decimal": (str, ".|,", "For files whose numbers do not show it."),
 }
 STATISTICS: Flags = {
     "preset": (str, "default|paper", "The paper's procedure is much slower."),
@@ -43,7 +43,13 @@ OUTPUT: Flags = {
     "jobs": (int, "N", "Cores to use; all by default."),
     "scheduler": (str, "ADDRESS", "A Dask scheduler for the heavy work."),
 }
-PANELS = {"Universe and dates": UNIVERSE, "Prices": SOURCE, "Statistics": STATISTICS, "Output": OUTPUT}
+PANELS = {
+    "Universe and dates": UNIVERSE,
+    "Prices": SOURCE,
+    "Reading files": READING,
+    "Statistics": STATISTICS,
+    "Output": OUTPUT,
+}
 
 
 def with_config(*groups: Flags) -> Callable[[Callable[..., None]], Callable[..., None]]:

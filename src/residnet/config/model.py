@@ -9,15 +9,15 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from residnet.config.file import read_config_file
+from residnet.config.files import FileSettings
+from residnet.config.yahoo import YahooSettings
 from residnet.errors import ConfigError, listing
 from residnet.learners.library import build_library
-from residnet.prices.files.options import DateOrder, Decimal, Kind, PriceFile
 from residnet.prices.window import last_finished_day, trailing_start
 from residnet.settings import PRESETS, Listed, Settings, check_jobs, validated
 
 FORMAT_VERSION = 1
 DEFAULT_FILE = Path("config.yaml")
-FILE_OPTIONS = ("column", "sheet", "date_order", "decimal", "encoding")
 PAPER_STOCKS = ("AAPL", "MSFT", "NVDA", "GOOGL", "AMZN", "JPM", "BAC", "GS", "XOM", "CVX", "WMT", "COST")
 PAPER_FACTORS = ("SPY", "^VIX", "TLT", "USO", "UUP")
 
@@ -35,7 +35,7 @@ Day = Annotated[date | None, BeforeValidator(_as_date)]
 Tickers = Annotated[tuple[Annotated[str, Field(min_length=1)], ...], Listed]
 
 
-class Config(Settings):
+class Config(YahooSettings, FileSettings, Settings):
     """The statistical settings, and where data comes from and results go. See docs/configuration.md."""
 
     version: int = Field(FORMAT_VERSION, ge=1)
@@ -46,35 +46,10 @@ class Config(Settings):
     end: Day = None
     last: str | None = None
 
-    prices: tuple[PriceFile, ...] = ()
-    rename: dict[str, str] = Field(default_factory=dict)
-    kinds: dict[str, Kind] = Field(default_factory=dict)
-    column: str | None = None
-    sheet: str | None = None
-    date_order: DateOrder = None
-    decimal: Decimal = None
-    encoding: str | None = None
-
-    cache: Path = Path("data/cache")
-    offline: bool = False
-    timeout: float = Field(20, gt=0, le=600)
-    retries: int = Field(3, ge=0, le=10)
-    backoff: float = Field(1, ge=0, le=60)
-    max_stale_days: int = Field(7, ge=0)
-    max_lost_share: float = Field(0.5, ge=0, le=1)
-
     out: Path = Path("reports")
     keep_runs: int = Field(10, ge=0)
     jobs: int | None = None
     scheduler: str | None = None
-
-    @field_validator("prices", mode="before")
-    @classmethod
-    def _as_files(cls, given: Any) -> list[Any]:
-        entries = given if isinstance(given, list | tuple) else [given]
-        return [
-            validated(PriceFile, entry if isinstance(entry, dict) else {"path": entry}) for entry in entries
-        ]
 
     @field_validator("sectors", mode="before")
     @classmethod
@@ -121,13 +96,6 @@ class Config(Settings):
         """The first and last date of prices. It never reaches a day that is not over."""
         end = min(self.end or date.max, last_finished_day())
         return trailing_start(self.last, end) if self.last else self.start or date(2018, 1, 1), end
-
-    def price_files(self) -> list[PriceFile]:
-        """Each file, with the top-level reading options where it has none of its own."""
-        return [
-            file.model_copy(update={key: getattr(file, key) or getattr(self, key) for key in FILE_OPTIONS})
-            for file in self.prices
-        ]
 
 
 def load_config(path: Path | None, flags: Mapping[str, Any]) -> Config:

@@ -58,6 +58,7 @@ class Network:
     factors : (days, factors) those that were used.
     direct_rows : days behind the direct links; 0 where they are left out.
     previous_order : an earlier `order`, which this one stays close to.
+    names : each ticker's company, where known.
     """
 
     pairs: pd.DataFrame
@@ -71,6 +72,7 @@ class Network:
     sectors: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     previous_order: tuple[str, ...] = ()
+    names: dict[str, str] = field(default_factory=dict)
 
     @property
     def span(self) -> tuple[str, str]:

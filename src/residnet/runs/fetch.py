@@ -6,7 +6,8 @@ import pandas as pd
 
 from residnet.config.model import Config
 from residnet.errors import SourceError, listing
-from residnet.runs.inputs import Inputs, from_yahoo
+from residnet.runs.inputs import Inputs
+from residnet.runs.yahoo_inputs import from_yahoo
 
 
 def fill_cache(config: Config, session: Any = None) -> tuple[pd.DataFrame, Inputs]:

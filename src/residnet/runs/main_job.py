@@ -16,7 +16,8 @@ from residnet.parallel import cluster
 from residnet.prices import sample
 from residnet.report.network_page import network_page
 from residnet.runs import history
-from residnet.runs.inputs import Inputs, load_inputs
+from residnet.runs.inputs import Inputs
+from residnet.runs.load import load_inputs
 from residnet.runs.publish import exclusive, publish
 from residnet.runs.record import run_record
 from residnet.storage import write_csv, write_text

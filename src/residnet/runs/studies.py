@@ -12,7 +12,8 @@ from residnet.network.periods import Period, parse_period
 from residnet.network.windows import Windows, fit_windows, rolling_periods
 from residnet.parallel import cluster
 from residnet.report.time_pages import comparison_page, windows_page
-from residnet.runs.inputs import Inputs, load_inputs
+from residnet.runs.inputs import Inputs
+from residnet.runs.load import load_inputs
 from residnet.runs.publish import exclusive, publish
 from residnet.storage import write_csv
 

@@ -9,7 +9,7 @@ from residnet.config.model import Config
 from residnet.errors import ConfigError
 from residnet.parallel import cluster
 from residnet.report.study_pages import grid_page, sign_study_page
-from residnet.runs.inputs import load_inputs
+from residnet.runs.load import load_inputs
 from residnet.runs.studies import publish_study
 from residnet.settings import validated
 from residnet.simulation.grid import PAPER_REPLICATIONS, Grid, run_grid, summarise_grid
