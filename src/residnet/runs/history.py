@@ -17,6 +17,7 @@ from residnet.storage import flush
 FOLDER = "history"
 _RUN_NAME = re.compile(r"\d{8}T\d{6}\.\d{6}Z")
 _TABLES = ("pairs", "returns", "factors", "residuals", "weights", "fit")
+_SINCE_FORMAT_2 = ("typical_rho", "typical_ci_low", "typical_ci_high")
 
 
 def run_name(record: dict[str, Any]) -> str:
@@ -66,11 +67,14 @@ def read_run(folder: Path) -> tuple[Network, dict[str, Any]]:
     record = read_record(folder)
     try:
         tables = {name: pd.read_parquet(folder / f"{name}.parquet") for name in _TABLES}
+        if record["format_version"] == 1:
+            tables["pairs"] = tables["pairs"].assign(**dict.fromkeys(_SINCE_FORMAT_2, float("nan")))
         network = Network(
             **(tables | {"residuals": tables["residuals"].astype(float)}),
             settings=Settings.of(**{key: record["settings"].get(key) for key in Settings.model_fields}),
             direct_rows=record["results"]["direct_rows"],
             sectors=record["results"]["sectors"],
+            names=record["results"].get("names", {}),
             warnings=record["warnings"],
             previous_order=tuple(record["results"]["order"]),
         )

@@ -45,6 +45,7 @@ def demo(out: Path) -> tuple[Network, dict[str, Any]]:
 
 def _run(config: Config, inputs: Inputs) -> tuple[Network, dict[str, Any]]:
     network = fit_network(inputs.returns, inputs.factors, config, inputs.sectors, config.jobs)
+    network = replace(network, names={t: inputs.names[t] for t in network.returns if t in inputs.names})
     if network.pairs["edge"].sum() > MOST_GRAPHML_EDGES:
         inputs.warnings.append(f"network.graphml holds only the {MOST_GRAPHML_EDGES:,} strongest edges.")
     with exclusive(config.out) as scratch:

@@ -15,7 +15,7 @@ from residnet.network.result import Network
 from residnet.prices import window
 from residnet.runs.inputs import Inputs
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _PACKAGES = ("numpy", "pandas", "scipy", "scikit-learn", "statsmodels", "networkx", "plotly", "yfinance")
 
 
@@ -46,6 +46,7 @@ def run_record(
             "direct_rows": network.direct_rows,
             "order": network.order,
             "sectors": network.sectors,
+            "names": network.names,
         },
         "changes": changes,
         "alerts": inputs.alerts,
