@@ -15,7 +15,7 @@ sectors:
   Energy: [XOM, CVX]
   Retail: [WMT, COST]
 
-# Both dates are inclusive. With no end, the window runs to the last finished trading day.
+# Both dates are inclusive, and may be a year or a month. With no end, the window runs to the last finished trading day.
 start: 2018-01-01
 # end: 2023-12-31
 # last: 3y                # a trailing window, in place of start
@@ -34,10 +34,10 @@ start: 2018-01-01
 
 # --- Statistics --------------------------------------------------------------
 preset: default           # or paper: the published procedure, much slower
-# learners: [linear, splines, interactions, kernel, focused]  # also mean, lasso, forest, xgboost, neural-net
+# learners: [linear, splines, interactions, kernel, focused, drift]  # also mean, lasso, forest, xgboost, neural-net
 # folds: 10               # 1 for no splitting, or halves
 # repeats: 1
-# variance: hac           # or robust, gaussian
+# variance: adaptive      # or hac, robust, gaussian
 correction: bh            # or by, holm, bonferroni, romano-wolf, none
 alpha: 0.05
 # min_strength: 0.2       # the size for the minimum-strength test

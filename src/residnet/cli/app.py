@@ -6,10 +6,16 @@ from typing import Annotated
 import typer
 
 from residnet import __version__
-from residnet.cli import fetch, init, run, simulate, studies, terminal
+from residnet.cli import examples, fetch, init, run, simulate, studies, terminal
 from residnet.errors import ResidnetError
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app = typer.Typer(
+    cls=examples.Group,
+    epilog=examples.epilog("demo", "run --help"),
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
 for command in (
     run.demo,
     run.run,
@@ -20,7 +26,7 @@ for command in (
     run.redraw,
     simulate.simulate,
 ):
-    app.command()(command)
+    app.command(cls=examples.Command, epilog=examples.epilog(*examples.EXAMPLES[command.__name__]))(command)
 
 
 def _print_version(asked: bool) -> None:
@@ -31,7 +37,10 @@ def _print_version(asked: bool) -> None:
 
 @app.callback()
 def _about(
-    version: Annotated[bool, typer.Option("--version", callback=_print_version, is_eager=True)] = False,
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit."),
+    ] = False,
 ) -> None:
     """Which stocks still move together once the market's common factors are removed."""
 

@@ -17,26 +17,28 @@ UNIVERSE: Flags = {
     "config": (Path, "FILE", "Settings file; config.yaml in the current folder if there is one."),
     "stocks": (str, "A,B|all", "Tickers; 'all' is every series in the files that is not a factor."),
     "factors": (str, "A,B", "Tickers of the common factors."),
-    "start": (str, "DATE", "First date of prices, inclusive."),
-    "end": (str, "DATE", "Last date of prices, inclusive."),
+    "start": (str, "DATE", "First date of prices: 2018, 2018-03 or 2018-03-15."),
+    "end": (str, "DATE", "Last date of prices, inclusive: 2023 runs to 31 December."),
     "last": (str, "3y", "A trailing window in place of --start: 3y, 18m, 90d."),
     "cache": (Path, "DIR", "Folder of the price cache."),
 }
 SOURCE: Flags = {
     "prices": (list[Path], "PATH", "A price file or folder in place of Yahoo. Can be repeated."),
     "offline": (bool, None, "Use the price cache alone."),
-    "sectors": (Path, "FILE", "A table of ticker and sector."),
+    "sectors": (Path, "FILE", "A table of ticker and sector, and optionally name."),
 }
-STATISTICS: Flags = {
+METHOD: Flags = {
     "preset": (str, "default|paper", "The paper's procedure is much slower."),
     "learners": (str, "A,B", "The Super Learner's library."),
     "folds": (str, "N|halves", "Cross-fitting folds; 1 is no splitting."),
     "repeats": (int, "N", "Repeats of the cross-fitting."),
-    "variance": (str, "hac|robust|gaussian", "The variance behind tests and intervals."),
+    "variance": (str, "adaptive|hac|robust|gaussian", "The variance behind tests and intervals."),
+    "seed": (int, "N", "Fixes every random choice."),
+}
+TESTS: Flags = {
     "correction": (str, "NAME", "bh, by, holm, bonferroni, romano-wolf or none."),
     "alpha": (float, "X", "Level of the corrected test."),
     "min_strength": (float, "X", "The size for the minimum-strength test."),
-    "seed": (int, "N", "Fixes every random choice."),
 }
 OUTPUT: Flags = {
     "out": (Path, "DIR", "Output folder; reports by default."),
@@ -47,7 +49,8 @@ PANELS = {
     "Universe and dates": UNIVERSE,
     "Prices": SOURCE,
     "Reading files": READING,
-    "Statistics": STATISTICS,
+    "Method": METHOD,
+    "Tests": TESTS,
     "Output": OUTPUT,
 }
 

@@ -15,9 +15,15 @@ if TYPE_CHECKING:
 def windows(
     config: "Config",
     length: Annotated[
-        int, typer.Option("--length", "--window", help="Trading days in a rolling window.")
-    ] = 252,
-    step: Annotated[int, typer.Option(help="Trading days between windows.")] = 21,
+        str | None,
+        typer.Option(
+            "--length",
+            "--window",
+            metavar="1y|N",
+            help="A rolling window: 1y, 6m, 26w or a number of returns. A year by default; three if monthly.",
+        ),
+    ] = None,
+    step: Annotated[str, typer.Option(metavar="1m|N", help="From one window to the next.")] = "1m",
     period: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME=START:END", help="A named window, in place of rolling ones."),

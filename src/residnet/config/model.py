@@ -1,12 +1,13 @@
 """A run's configuration: flags over config.yaml over the defaults."""
 
 import re
+from calendar import monthrange
 from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from residnet.config.file import read_config_file
 from residnet.config.files import FileSettings
@@ -18,16 +19,22 @@ from residnet.settings import PRESETS, Listed, Settings, check_jobs, validated
 
 FORMAT_VERSION = 1
 DEFAULT_FILE = Path("config.yaml")
+FILE_ENDINGS = (".html", ".htm", ".csv", ".json", ".graphml", ".xlsx", ".parquet", ".pdf", ".png", ".txt")
 PAPER_STOCKS = ("AAPL", "MSFT", "NVDA", "GOOGL", "AMZN", "JPM", "BAC", "GS", "XOM", "CVX", "WMT", "COST")
 PAPER_FACTORS = ("SPY", "^VIX", "TLT", "USO", "UUP")
 
 
-def _as_date(value: Any) -> Any:
+def _as_date(value: Any, about: ValidationInfo) -> Any:
     if not isinstance(value, str):
         return value
+    if whole := re.fullmatch(r"(\d{4})(?:[-/.](\d\d?))?", value.strip()):
+        # A year or a month is taken whole: `start` is its first day and `end` its last.
+        is_end = about.field_name == "end"
+        first = date(int(whole[1]), int(whole[2] or (12 if is_end else 1)), 1)
+        return first.replace(day=monthrange(first.year, first.month)[1]) if is_end else first
     match = re.fullmatch(r"(\d{4})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d))([T ]00:00.*)?", value.strip())
     if not match:
-        raise ValueError("Write the date year first, as 2024-01-31")
+        raise ValueError("Write the date year first, as 2024, 2024-01 or 2024-01-31")
     return date(*(int(part) for part in match.groups()[:5] if part))
 
 
@@ -98,6 +105,16 @@ class Config(YahooSettings, FileSettings, Settings):
         return trailing_start(self.last, end) if self.last else self.start or date(2018, 1, 1), end
 
 
+def check_out(out: Path) -> Path:
+    """`out` is a folder, so a new one with a file's ending is a slip."""
+    if out.suffix.lower() in FILE_ENDINGS and not out.exists():
+        raise ConfigError(
+            f"--out (or `out`) names a folder for several files, but {out} looks like one file. "
+            f"Give a folder, such as --out {out.with_suffix('')}; the report is written inside it."
+        )
+    return out
+
+
 def load_config(path: Path | None, flags: Mapping[str, Any]) -> Config:
     """Read ``path``, or config.yaml in the current folder if there is one, and lay the flags over it."""
     if path is None and DEFAULT_FILE.is_file():
@@ -116,6 +133,7 @@ def load_config(path: Path | None, flags: Mapping[str, Any]) -> Config:
     def placed(key: str, value: Path) -> Path:
         return (path.parent if path and key not in flags else Path()) / value.expanduser()
 
+    check_out(placed("out", config.out))
     return config.model_copy(
         update={
             "prices": tuple(f.model_copy(update={"path": placed("prices", f.path)}) for f in config.prices),

@@ -15,12 +15,14 @@ from residnet.network.estimate import fit_network
 from residnet.network.periods import Period, dated, parse_period
 from residnet.network.result import Network, table_html
 from residnet.parallel import Where, on_cluster, run_tasks
+from residnet.prices.spacing import rows_in, spacing_of
 from residnet.settings import Settings, check_jobs
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
 WINDOWS_WORTH_PROCESSES = 50
+SHORTEST_DEFAULT_WINDOW = 36
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,7 +39,7 @@ class Windows:
 
     @property
     def summary(self) -> pd.DataFrame:
-        """A row a window: its days, its numbers of links and its strongest pair."""
+        """A row a window: its count of returns (``days``), its numbers of links and its strongest pair."""
         return pd.DataFrame(
             {
                 "window": name,
@@ -79,19 +81,30 @@ class Windows:
         stacked = pd.concat(tables.values(), keys=keys, names=["window", "start", "end", "row"])
         return stacked.reset_index().drop(columns="row")
 
+    def _units(self) -> str:
+        return spacing_of(next(iter(self.networks.values())).returns.index).unit + "s"
+
     def __repr__(self) -> str:
-        return f"{len(self.networks)} windows\n{self.summary.to_string(index=False, max_rows=12)}"
+        summary = self.summary
+        if summary["window"].equals(summary["end"]):
+            summary = summary.drop(columns="window")
+        short = {"days": self._units(), "direct_edges": "direct", "mean_abs_rho": "avg|rho|"}
+        table = summary.rename(columns=short).to_string(
+            index=False, max_rows=12, float_format="{:.2f}".format
+        )
+        return f"{len(self.networks)} windows\n{table}"
 
     def _repr_html_(self) -> str:
-        return table_html(f"{len(self.networks)} windows, each fitted on its own days.", self.summary)
+        headline = f"{len(self.networks)} windows, each fitted on its own {self._units()}."
+        return table_html(headline, self.summary.rename(columns={"days": self._units()}))
 
 
 def estimate_windows(
     returns: Any,
     factors: Any,
     *,
-    length: int = 252,
-    step: int = 21,
+    length: int | str | None = None,
+    step: int | str = "1m",
     periods: Mapping[str, Any] | Sequence[Any] | None = None,
     sectors: Mapping[str, str] | None = None,
     jobs: int | None = None,
@@ -102,7 +115,8 @@ def estimate_windows(
     Parameters
     ----------
     returns, factors : DataFrames with a date index, as for `estimate_network`.
-    length, step : rows in a rolling window, and rows between windows. The last ends on the last row.
+    length, step : a rolling window, and the way from one to the next, in rows or as "1y", "6m" or "13w".
+        A year by default (252 days or 52 weeks), or 36 months. The last window ends on the last row.
     periods : named windows instead, such as ``{"before": "2018:2019", "crash": ("2020-02", "2020-06")}``.
     **settings : the keywords of `estimate_network`. The correction applies within each window.
     """
@@ -118,11 +132,17 @@ def estimate_windows(
     return windows
 
 
-def rolling_periods(dates: pd.Index, length: int, step: int) -> list[Period]:
+def rolling_periods(dates: pd.Index, length: int | str | None, step: int | str) -> list[Period]:
+    spacing = spacing_of(dates)
+    if length is None:
+        length = max(spacing.per_year, SHORTEST_DEFAULT_WINDOW)
+    length, step = rows_in(length, spacing, "length"), rows_in(step, spacing, "step")
     if length < 1 or step < 1:
         raise ConfigError(f"The window's length ({length}) and step ({step}) must be at least 1.")
     if length > len(dates):
-        raise DataError(f"A window of {length} days does not fit in {len(dates)} returns. Shorten it.")
+        raise DataError(
+            f"A window of {length} {spacing.unit}s does not fit in {len(dates)} returns. Shorten it."
+        )
     ends = range(len(dates) - 1, length - 2, -step)
     return [Period(str(dates[end].date()), dates[end - length + 1], dates[end]) for end in reversed(ends)]
 

@@ -25,15 +25,20 @@ def last_finished_day() -> date:
     return day - timedelta(days=max(day.weekday() - 4, 0))
 
 
+def parse_length(length: str) -> tuple[int, str]:
+    """Read "3y", "18 months" or "90d" as a count and "years", "months", "weeks" or "days"."""
+    match = _TRAILING.fullmatch(length.strip())
+    if not match:
+        raise ValueError(length)
+    return int(match[1]), {"y": "years", "m": "months", "w": "weeks", "d": "days"}[match[2].lower()]
+
+
 def trailing_start(length: str, end: date) -> date:
     """The date ``length`` ("3y", "18 months", "90d") before ``end``."""
     import pandas as pd
 
-    match = _TRAILING.fullmatch(length.strip())
     try:
-        if not match:
-            raise ValueError
-        unit = {"y": "years", "m": "months", "w": "weeks", "d": "days"}[match[2].lower()]
-        return (pd.Timestamp(end) - pd.DateOffset(**{unit: int(match[1])})).date()
+        count, unit = parse_length(length)
+        return (pd.Timestamp(end) - pd.DateOffset(**{unit: count})).date()
     except (ValueError, OverflowError, NotImplementedError):
         raise ConfigError(f"Setting 'last' cannot be {length!r}. Write it as 3y, 18m, 26w or 90d.") from None

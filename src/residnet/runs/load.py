@@ -22,8 +22,12 @@ def load_inputs(config: Config, session: Any = None) -> Inputs:
     prices, inputs = from_files(config) if config.prices else from_yahoo(config, session)
     factors = match_names(config.factors, prices.columns)
     prices = _within(prices, start, end)
-    declared = {name.casefold(): kind for name, kind in config.kinds.items() if kind != "price"}
-    kinds = {name: declared[name.casefold()] for name in prices if name.casefold() in declared}
+    declared = {name.casefold(): kind for name, kind in (*inputs.kinds.items(), *config.kinds.items())}
+    kinds = {
+        name: declared[name.casefold()]
+        for name in prices
+        if declared.get(name.casefold(), "price") != "price"
+    }
 
     returns = log_returns(prices, kinds=kinds, factors=factors)
     traded = prices[trading_days(prices, kinds, factors)]

@@ -18,7 +18,7 @@ from residnet.runs.publish import exclusive, publish
 from residnet.storage import write_csv
 
 
-def windows(config: Config, length: int, step: int, named: Sequence[str]) -> tuple[Windows, list[str]]:
+def windows(config: Config, length: str | None, step: str, named: Sequence[str]) -> tuple[Windows, list[str]]:
     with cluster(config.scheduler):
         if named:
             inputs, periods = _inputs_over(config, [parse_period(text) for text in named])

@@ -1,0 +1,42 @@
+"""The examples that end each command's help, and how help shows a switch."""
+
+from typing import Any
+
+from typer.core import TyperCommand, TyperGroup
+
+EXAMPLES = {
+    "demo": ["demo --out reports"],
+    "run": [
+        "run --stocks JPM,BAC,XOM,CVX --factors SPY,TLT --start 2018",
+        "run --prices closes.csv --stocks all --frequency weekly",
+    ],
+    "init": ["init", "init jobs/banks.yaml"],
+    "inspect": ["inspect closes.csv"],
+    "fetch": ["fetch --stocks JPM,BAC --factors SPY --last 3y"],
+    "windows": ["windows --length 1y --step 3m", "windows --period calm=2018:2019 --period crash=2020"],
+    "compare": ["compare --before 2018:2019 --after 2021:2022"],
+    "redraw": ["redraw 20260131 --out reports"],
+    "simulate": ["simulate --model 1 --n 200 --replications 100"],
+}
+
+
+def epilog(*lines: str) -> str:
+    return "\n\n".join([f"Example{'s' * (len(lines) > 1)}:", *(f"  residnet {line}" for line in lines)])
+
+
+def _without_switch_types(params: list[Any]) -> list[Any]:
+    """Typer labels a switch <bool>, as if it took a value."""
+    for param in params:
+        if getattr(param, "is_flag", False):
+            param.metavar = ""
+    return params
+
+
+class Command(TyperCommand):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _without_switch_types(super().get_params(ctx))
+
+
+class Group(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _without_switch_types(super().get_params(ctx))
