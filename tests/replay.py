@@ -8,10 +8,10 @@ import pandas as pd
 import requests
 
 NOT_FOUND = {"chart": {"result": None, "error": {"code": "Not Found", "description": "No data found"}}}
-_SIDE_CALLS = ("fc.yahoo.com", "/consent", "quoteSummary", "/v7/finance/quote", "timeseries")
+_SIDE_CALLS = ("fc.yahoo.com", "/consent")
 
 
-def chart(closes, zone="America/New_York", bell=None, adjusted=True):
+def chart(closes, zone="America/New_York", bell=None, adjusted=True, **details):
     """A chart reply for a series of adjusted closes. The plain close is made to differ."""
     stamps = [int((day + pd.Timedelta("9h30min")).tz_localize(zone).timestamp()) for day in closes.index]
     bell = int(bell.timestamp()) if bell else stamps[-1] + 23_400
@@ -24,7 +24,7 @@ def chart(closes, zone="America/New_York", bell=None, adjusted=True):
         "priceHint": 2,
         "validRanges": ["1d", "5d", "max"],
         "currentTradingPeriod": dict.fromkeys(("pre", "regular", "post"), period),
-    }
+    } | details
     indicators = {"quote": [quote | {"volume": [1000] * len(closes)}]}
     if adjusted:
         indicators["adjclose"] = [{"adjclose": closes.tolist()}]
@@ -34,11 +34,15 @@ def chart(closes, zone="America/New_York", bell=None, adjusted=True):
 
 
 class Replay(requests.adapters.BaseAdapter):
-    """``replies`` maps a symbol to a body, a (status, body), an exception, or a function that gives one."""
+    """``replies`` maps a symbol to a body, a (status, body), an exception, or a function that gives one.
+
+    ``asked`` lists the requests for prices and ``sent`` counts all. Beyond ``allowed``, each is refused.
+    """
 
     def __init__(self):
         super().__init__()
         self.replies, self.asked, self.unexpected, self.timeouts = {}, [], [], []
+        self.sent, self.allowed = 0, float("inf")
         self.session = requests.Session()
         self.session.trust_env = False
         for scheme in ("http://", "https://"):
@@ -49,14 +53,28 @@ class Replay(requests.adapters.BaseAdapter):
             zone = "America/Chicago" if name == "^VIX" else "America/New_York"
             self.replies[name] = chart(prices[name].dropna(), zone)
 
+    def start_count(self, allowed=float("inf")):
+        self.asked.clear()
+        self.sent, self.allowed = 0, allowed
+
+    @property
+    def symbols(self):
+        """Those asked for, each once, in order."""
+        return list(dict.fromkeys(symbol for symbol, _ in self.asked))
+
     def send(self, request, timeout=None, **_):
         url = urlsplit(request.url)
         self.timeouts.append(timeout)
-        if "/v8/finance/chart/" in url.path:
+        self.sent += 1
+        if self.sent > self.allowed:
+            reply = (429, "Too Many Requests")
+        elif "/v8/finance/chart/" in url.path:
             symbol = unquote(url.path.rsplit("/", 1)[1])
             self.asked.append((symbol, parse_qs(url.query)))
             reply = self.replies.get(symbol, (404, NOT_FOUND))
             reply = reply() if callable(reply) else reply
+        elif url.path.endswith("/finance/search"):
+            reply = self.replies["search"]
         elif "getcrumb" in url.path:
             reply = "crumb"
         else:

@@ -15,6 +15,10 @@ def fetch(config: "Config") -> None:
     with terminal.progress():
         from residnet.runs.fetch import fill_cache
 
-        prices, inputs = fill_cache(config)
-    terminal.log_warnings(inputs.warnings)
-    print(f"Cached {prices.shape[1]} series of up to {len(prices):,} days in {config.cache}")
+        prices, refresh = fill_cache(config)
+    terminal.log_warnings(refresh.warnings)
+    series, downloaded = prices.shape[1], len(refresh.downloaded)
+    print(
+        f"Cached {series} series of up to {len(prices):,} days in {config.cache}: "
+        f"{downloaded} downloaded, {series - downloaded} already up to date"
+    )

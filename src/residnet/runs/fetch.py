@@ -6,14 +6,17 @@ import pandas as pd
 
 from residnet.config.model import Config
 from residnet.errors import SourceError, listing
-from residnet.runs.inputs import Inputs
-from residnet.runs.yahoo_inputs import from_yahoo
+from residnet.prices.yahoo.refresh import Refresh
+from residnet.runs.yahoo_inputs import refreshed
 
 
-def fill_cache(config: Config, session: Any = None) -> tuple[pd.DataFrame, Inputs]:
-    """Fill the cache. Since that is the whole job, any series that was not fetched is a failure."""
-    prices, inputs = from_yahoo(config.model_copy(update={"offline": False, "max_lost_share": 1}), session)
-    if inputs.alerts:
-        failed = listing([*inputs.lost, *inputs.stale])
-        raise SourceError(f"Not fetched: {failed}; the rest is cached. {inputs.alerts[0]}")
-    return prices, inputs
+def fill_cache(config: Config, session: Any = None) -> tuple[pd.DataFrame, Refresh]:
+    """Fill the cache. Since that is the whole job, a series that it still lacks is a failure."""
+    prices, refresh = refreshed(config.model_copy(update={"offline": False, "max_lost_share": 1}), session)
+    wanting = refresh.failed if config.force_download else refresh.lost | refresh.stale
+    if wanting:
+        cause = next(cause for name, cause in refresh.failed.items() if name in wanting)
+        raise SourceError(f"Not fetched: {listing(wanting)}; the rest is cached. {cause}")
+    if refresh.uncached:
+        raise refresh.uncached[0]
+    return prices, refresh

@@ -1,7 +1,6 @@
 """The real yfinance, on recorded and made-up replies."""
 
 import json
-import sqlite3
 from datetime import datetime
 
 import pandas as pd
@@ -76,7 +75,6 @@ def test_the_end_is_inclusive_requests_are_bounded_and_settings_restored(yahoo):
     assert yfinance.config.debug.hide_exceptions is True
 
 
-@pytest.mark.parametrize("zone_known", [False, True])
 @pytest.mark.parametrize(
     ("reply", "kind", "attempts"),
     [
@@ -88,15 +86,14 @@ def test_the_end_is_inclusive_requests_are_bounded_and_settings_restored(yahoo):
         (requests.ReadTimeout("slow"), "outage", 3),
         ("<!doctype html><title>Sign in</title>", "html", 3),
         ('{"chart": {"resu', "bad-reply", 3),
+        (json.dumps(chart(CLOSES)).replace(str(CLOSES.iloc[3]), '"n/a"'), "bad-reply", 3),
+        (chart(CLOSES, exchangeTimezoneName="Nowhere"), "bad-reply", 3),
+        (chart(CLOSES, currentTradingPeriod={"regular": {"end": "soon"}}), "bad-reply", 3),
+        ("[]", "bad-reply", 3),
         ((404, NOT_FOUND), "unknown-symbol", 1),
     ],
 )
-def test_faults_are_told_apart_and_retried_with_back_off(
-    yahoo, reply, kind, attempts, zone_known, monkeypatch
-):
-    if zone_known:
-        yahoo.replies["AAA"] = chart(CLOSES)
-        fetch(yahoo)
+def test_faults_are_told_apart_and_retried_with_back_off(yahoo, reply, kind, attempts, monkeypatch):
     waits = []
     monkeypatch.setattr("time.sleep", waits.append)
     yahoo.replies["AAA"] = reply
@@ -119,21 +116,6 @@ def test_dates_before_the_listing_have_no_data(yahoo):
     assert error.value.kind == "no-data"
 
 
-@pytest.mark.parametrize("damage", ["locked", "corrupt"])
-def test_a_broken_yfinance_cache_is_named_and_worked_around(yahoo, tmp_path, damage):
-    (tmp_path / "yfinance").mkdir()
-    path = tmp_path / "yfinance" / "tkr-tz.db"
-    if damage == "corrupt":
-        path.write_bytes(b"not a database" * 100)
-    holder = sqlite3.connect(path)
-    if damage == "locked":
-        holder.execute("begin exclusive")
-    yahoo.replies["AAA"] = chart(CLOSES)
-    with pytest.warns(ResidnetWarning, match="cache is locked or corrupt"):
-        assert len(fetch(yahoo)) == 40
-    holder.close()
-
-
 @pytest.mark.parametrize(
     ("now", "last"), [("2020-12-31T18:00Z", "2020-12-30"), ("2020-12-31T22:00Z", "2020-12-31")]
 )
@@ -153,3 +135,28 @@ def test_a_name_cannot_steer_the_url(yahoo):
     with pytest.raises(SourceError, match="not a valid symbol"):
         fetch(yahoo, "../../x?y")
     assert yahoo.asked == []
+
+
+@pytest.mark.parametrize("zone", ["Pacific/Auckland", "Asia/Tokyo", "Europe/London", "America/Vancouver"])
+def test_the_dates_asked_for_cover_the_first_and_last_bar_in_any_zone(yahoo, zone):
+    yahoo.replies["AAA"] = chart(CLOSES, zone)
+    closes = fetch(yahoo, start="2020-12-01", end="2020-12-30")
+    ((_, query),) = yahoo.asked
+    first, last = (pd.Timestamp(day, tz=zone).timestamp() for day in ("2020-12-01", "2020-12-30 17:00"))
+    assert int(query["period1"][0]) <= first and last < int(query["period2"][0])
+    assert closes.to_dict() == CLOSES["2020-12-01":"2020-12-30"].to_dict()
+
+
+@pytest.mark.parametrize(
+    ("ticker", "value", "kept"),
+    [("AAA", 0, False), ("AAA", -3, False), ("CL=F", -37.63, True), ("^IRX", float("inf"), False)],
+)
+def test_an_impossible_close_is_left_out_with_a_warning(yahoo, recwarn, ticker, value, kept):
+    yahoo.replies[ticker] = chart(CLOSES.mask(CLOSES.index == "2020-12-15", value))
+    assert len(fetch(yahoo, ticker)) == 39 + kept
+    assert any("left out: 2020-12-15" in str(warning.message) for warning in recwarn) != kept
+
+
+def test_an_isin_is_looked_up_on_the_session_that_was_passed(yahoo):
+    yahoo.replies = {"search": {"quotes": [{"symbol": "AAA"}]}, "AAA": chart(CLOSES)}
+    assert fetch(yahoo, "US0000000001").tolist() == CLOSES.tolist()
