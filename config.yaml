@@ -19,6 +19,7 @@ sectors:
 start: 2018-01-01
 # end: 2023-12-31
 # last: 3y                # a trailing window, in place of start
+# frequency: weekly       # or daily, monthly; weekly suits markets that close at different hours
 
 # --- Where prices come from --------------------------------------------------
 # Yahoo, unless files or folders are listed here.
@@ -29,6 +30,7 @@ start: 2018-01-01
 # kinds: {Mkt-RF: percent-return, T10Y2Y: level}  # series that are not prices
 
 # cache: data/cache
+# pace: 0.25              # seconds between requests to Yahoo, after the first 50
 # max_stale_days: 7       # if Yahoo fails, cached prices this far behind may stand in, flagged
 # max_lost_share: 0.5     # stop if more of the stocks are lost; 0 stops on the first
 

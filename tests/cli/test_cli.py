@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from residnet.runs.record import FORMAT_VERSION
 from tests.helpers import LEADERS, SIMULATED, cli, command, finished, simulated_prices, simulated_returns
 
 
@@ -26,7 +27,7 @@ def test_the_demo_writes_everything_and_calls_its_data_stale(capsys):
     graph = nx.read_graphml("here/network.graphml")
     assert (len(pairs), len(graph), graph.number_of_edges()) == (190, 20, pairs["edge"].sum())
     assert graph.edges["JPM", "BAC"]["rho"] == pytest.approx(pairs["rho"][0])
-    assert record["format_version"] == 1 and record["versions"]["numpy"] == np.__version__
+    assert record["format_version"] == FORMAT_VERSION and record["versions"]["numpy"] == np.__version__
     assert "Stale example data" in Path("here/report.html").read_text(encoding="utf-8")
     printed = capsys.readouterr()
     assert (

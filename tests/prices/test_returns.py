@@ -6,7 +6,8 @@ import pytest
 
 from residnet import DataError, log_returns, read_prices
 from residnet.prices import window
-from residnet.prices.quality import calendar_warnings, check_quality
+from residnet.prices.calendar import hole_warnings
+from residnet.prices.returns import compute_returns
 from tests.helpers import simulated_prices
 
 
@@ -55,19 +56,22 @@ def test_suspect_data_is_flagged_but_a_crash_is_not():
     prices.loc["2020-06-01":, "S0"] /= 4
     prices.loc["2020-07-01":"2020-07-31", "S1"] = prices.loc["2020-07-01", "S1"]
     prices.loc["2020-11-03":, "S2"] = np.nan
-    assert [(flag.ticker, flag.date, flag.kind) for flag in check_quality(prices)] == [
+    assert [
+        (flag.ticker, flag.date, flag.kind) for flag in compute_returns(prices, None, (), None).flags
+    ] == [
         ("S0", "2020-06-01", "jump"),
         ("S1", "2020-07-01", "unchanged"),
         ("S2", "2020-11-02", "ends-early"),
     ]
-    assert "not daily" in calendar_warnings(prices.index[::21])[0]
-    assert "spans that hole" in calendar_warnings(prices.index.delete(range(50, 80)))[0]
+    assert hole_warnings(prices.index[::21]) == []
+    assert "spans that hole" in hole_warnings(prices.index.delete(range(50, 80)))[0]
 
 
 def test_the_large_panels_real_defects(shared):
-    flags = check_quality(read_prices(shared / "large_prices.csv.gz"))
+    flags = compute_returns(read_prices(shared / "large_prices.csv.gz"), None, (), None).flags
     assert ("JCI", "2007-07-02") in [(flag.ticker, flag.date) for flag in flags]
     assert {flag.ticker for flag in flags if flag.kind == "unchanged"} == {"SW", "FERG", "AMCR"}
+    assert "spike" not in {flag.kind for flag in flags}
     assert len(flags) < 25 and not any(flag.date.startswith("2020-03") for flag in flags)
 
 

@@ -21,10 +21,12 @@ UNIVERSE: Flags = {
     "end": (str, "DATE", "Last date of prices, inclusive: 2023 runs to 31 December."),
     "last": (str, "3y", "A trailing window in place of --start: 3y, 18m, 90d."),
     "cache": (Path, "DIR", "Folder of the price cache."),
+    "force_download": (bool, None, "Download every series, even those that the cache has up to date."),
 }
 SOURCE: Flags = {
     "prices": (list[Path], "PATH", "A price file or folder in place of Yahoo. Can be repeated."),
     "offline": (bool, None, "Use the price cache alone."),
+    "frequency": (str, "daily|weekly|monthly", "Of the returns; that of the data by default."),
     "sectors": (Path, "FILE", "A table of ticker and sector, and optionally name."),
 }
 METHOD: Flags = {

@@ -14,6 +14,7 @@ from residnet.config.files import FileSettings
 from residnet.config.yahoo import YahooSettings
 from residnet.errors import ConfigError, listing
 from residnet.learners.library import build_library
+from residnet.prices.returns import Frequency
 from residnet.prices.window import last_finished_day, trailing_start
 from residnet.settings import PRESETS, Listed, Settings, check_jobs, validated
 
@@ -52,6 +53,7 @@ class Config(YahooSettings, FileSettings, Settings):
     start: Day = None
     end: Day = None
     last: str | None = None
+    frequency: Frequency = None
 
     out: Path = Path("reports")
     keep_runs: int = Field(10, ge=0)

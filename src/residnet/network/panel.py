@@ -9,6 +9,9 @@ import pandas as pd
 from residnet.arrays import Ints
 from residnet.errors import DataError, listing
 from residnet.inference.screening import fewest_rows, target_problems, useless_factors
+from residnet.network.lining_up import line_up
+from residnet.prices.spacing import spacing_of
+from residnet.prices.tables import numeric_table
 
 MOST_STOCKS = 10_000
 
@@ -34,37 +37,27 @@ class Panel:
 
 def as_table(data: Any, what: str) -> pd.DataFrame:
     """A float DataFrame with text column names and, if it has dates, in date order."""
-    try:
-        table = pd.DataFrame(data)
-        if any(kind.kind in "mM" for kind in table.dtypes):
-            raise TypeError("a column holds dates")
-        values = table.to_numpy(float, na_value=np.nan, copy=True)
-    except (TypeError, ValueError) as error:
-        raise DataError(f"The {what} must be numbers ({error}). Make the dates the index.") from None
-    # One block of floats: pandas is slow on a frame that was built column by column.
-    table = pd.DataFrame(values, table.index, [str(name) for name in table.columns], copy=False)
+    table = numeric_table(data, what)
+    table.columns = pd.Index([str(name) for name in table.columns])
     if table.columns.has_duplicates:
         twice = listing(table.columns[table.columns.duplicated()])
         raise DataError(f"The {what} list {twice} more than once. Keep one of each.")
-    if table.index.has_duplicates:
-        twice = listing(table.index[table.index.duplicated()], 3)
-        raise DataError(f"The {what} have more than one row for {twice}. Keep one row a date.")
     infinite = table.columns[np.isinf(table.to_numpy()).any(axis=0)]
     if len(infinite):
         raise DataError(f"The {what} of {listing(infinite)} include infinity. Look for a price of zero.")
-    if isinstance(table.index, pd.DatetimeIndex):
-        table = table.set_axis(table.index.tz_localize(None)).sort_index()
     return table
 
 
 def build_panel(returns: Any, factors: Any) -> Panel:
+    unlabelled = not all(isinstance(data, pd.DataFrame | pd.Series) for data in (returns, factors))
     returns, factors = as_table(returns, "returns"), as_table(factors, "factors")
-    _check_columns(returns, factors)
+    if not 2 <= returns.shape[1] <= MOST_STOCKS:
+        raise DataError(f"A network takes 2 to {MOST_STOCKS:,} stocks; {returns.shape[1]:,} were given.")
+    factors, warnings = line_up(returns, factors, unlabelled)
     given_order = list(returns.columns)
     returns = returns[~np.isnan(returns.to_numpy()).all(axis=1)].sort_index(axis=1)
     factors = factors.reindex(returns.index).sort_index(axis=1)
 
-    warnings = []
     gaps = np.isnan(factors.to_numpy())
     counts = zip(factors.columns, gaps.sum(axis=0), strict=True)
     lacking = listing(f"{name} lacks {count}" for name, count in counts if count)
@@ -76,12 +69,12 @@ def build_panel(returns: Any, factors: Any) -> Panel:
             if lacking
             else "Widen"
         )
-        raise DataError(
-            f"Too few rows: {complete.sum()} returns, and {needed} are needed. {remedy} the dates."
-        )
+        shortage = f"Too few rows: {complete.sum()} returns, and {needed} are needed. {remedy} the dates."
+        raise DataError(" ".join([*warnings, shortage]))
     if lacking:
+        unit = spacing_of(returns.index).unit
         warnings.append(
-            f"{(~complete).sum()} of {len(returns)} days are left out for want of a factor: {lacking}."
+            f"{(~complete).sum()} of {len(returns)} {unit}s are left out for want of a factor: {lacking}."
         )
         returns, factors = returns[complete], factors[complete]
 
@@ -101,13 +94,6 @@ def build_panel(returns: Any, factors: Any) -> Panel:
     if np.nanmedian(np.abs(np.diff(y, axis=0))) < 0.05 * np.nanmedian(np.abs(y)):
         warnings.append("The stocks look like prices, not returns. Pass them through log_returns first.")
     return Panel(returns, factors, given_order, problems, warnings)
-
-
-def _check_columns(returns: pd.DataFrame, factors: pd.DataFrame) -> None:
-    if not 2 <= returns.shape[1] <= MOST_STOCKS:
-        raise DataError(f"A network takes 2 to {MOST_STOCKS:,} stocks; {returns.shape[1]:,} were given.")
-    if len(factors) and len(returns) and not len(returns.index.intersection(factors.index)):
-        raise DataError("The returns and the factors have no row in common. Give both the same date index.")
 
 
 def _why_useless(name: str, factors: pd.DataFrame, useless: np.ndarray) -> str:

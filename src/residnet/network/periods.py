@@ -55,5 +55,5 @@ def _span(end: Any) -> pd.Period:
 def dated(data: Any, what: str) -> pd.DataFrame:
     table = as_table(data, what)
     if not isinstance(table.index, pd.DatetimeIndex):
-        raise DataError(f"The {what} need a DatetimeIndex to be cut into periods. Use pandas.to_datetime.")
+        raise DataError(f"The {what} need dates to be cut into periods. Give them a DatetimeIndex.")
     return table

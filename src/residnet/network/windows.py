@@ -7,13 +7,16 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from residnet.errors import ConfigError, DataError, listing, suggestion, warn
 from residnet.learners.library import build_library, is_shared
 from residnet.network.estimate import fit_network
+from residnet.network.lining_up import line_up
 from residnet.network.periods import Period, dated, parse_period
 from residnet.network.result import Network, table_html
+from residnet.network.review import data_warnings
 from residnet.parallel import Where, on_cluster, run_tasks
 from residnet.prices.spacing import rows_in, spacing_of
 from residnet.settings import Settings, check_jobs
@@ -54,8 +57,9 @@ class Windows:
             for name, network in self.networks.items()
         )
 
-    def path(self, a: str, b: str) -> pd.DataFrame:
+    def path(self, a: str | int, b: str | int) -> pd.DataFrame:
         """One pair's row in every window."""
+        a, b = str(a), str(b)
         names = next(iter(self.networks.values())).returns.columns
         for name in (a, b):
             if name not in names:
@@ -63,7 +67,7 @@ class Windows:
         tables = {name: network.pairs for name, network in self.networks.items()}
         return self._stack({name: t[t["a"].isin([a, b]) & t["b"].isin([a, b])] for name, t in tables.items()})
 
-    def plot_path(self, a: str, b: str) -> "go.Figure":
+    def plot_path(self, a: str | int, b: str | int) -> "go.Figure":
         """One pair's correlation from window to window, with its interval."""
         from residnet.report.figures import pair_path
 
@@ -121,6 +125,7 @@ def estimate_windows(
     **settings : the keywords of `estimate_network`. The correction applies within each window.
     """
     returns, factors = dated(returns, "returns"), dated(factors, "factors")
+    factors, notes = line_up(returns, factors)
     if periods is None:
         chosen = rolling_periods(returns.index, length, step)
     elif isinstance(periods, Mapping):
@@ -128,6 +133,10 @@ def estimate_windows(
     else:
         chosen = [parse_period(value) for value in ([periods] if isinstance(periods, str) else periods)]
     windows = fit_windows(returns, factors, chosen, Settings.of(**settings), sectors, check_jobs(jobs))
+    rows = returns.index.isin(
+        np.concatenate([network.returns.index for network in windows.networks.values()])
+    )
+    windows.warnings[:0] = [*notes, *data_warnings((returns[rows], factors[rows]))]
     warn(windows.warnings)
     return windows
 

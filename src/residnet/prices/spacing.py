@@ -44,7 +44,7 @@ def spacing_of(index: pd.Index) -> Spacing:
         days = index.normalize().unique()
         return Spacing("intraday", "bar", round(len(index) / len(days) * spacing_of(days).per_year))
     if usual < 1.5 or (len(steps) < 5 and usual <= _LONG_WEEKEND):
-        return EVERY_DAY if (index.dayofweek >= 5).mean() > 0.25 and len(index) > 14 else DAILY
+        return EVERY_DAY if (index.day_of_week >= 5).mean() > 0.25 and len(index) > 14 else DAILY
     return _regular(steps) or Spacing("irregular", "period", max(round(365.25 / steps.mean()), 1))
 
 

@@ -9,10 +9,7 @@ from residnet.prices.quality import Flag
 
 @dataclass
 class Inputs:
-    """``alerts`` head the report: data that is stale, lost or suspect. ``warnings`` follow further down.
-
-    ``kinds`` is what the source says of its series that are not prices; the config's `kinds` overrides it.
-    """
+    """``alerts`` head the report: data that is stale, lost or suspect. ``warnings`` follow further down."""
 
     source: str
     returns: pd.DataFrame = field(default_factory=pd.DataFrame)
@@ -20,7 +17,6 @@ class Inputs:
     first_price: pd.Timestamp = pd.NaT
     sectors: dict[str, str] = field(default_factory=dict)
     names: dict[str, str] = field(default_factory=dict)
-    kinds: dict[str, str] = field(default_factory=dict)
     stale: list[str] = field(default_factory=list)
     lost: list[str] = field(default_factory=list)
     flags: list[Flag] = field(default_factory=list)

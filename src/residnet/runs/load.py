@@ -9,9 +9,10 @@ import pandas as pd
 
 from residnet.config.model import Config
 from residnet.errors import DataError, ResidnetWarning, listing
-from residnet.prices.files.sectors import read_sectors
-from residnet.prices.quality import calendar_warnings, check_quality
-from residnet.prices.returns import log_returns, trading_days
+from residnet.network.labels import by_stock
+from residnet.network.review import review
+from residnet.prices.files.sectors import read_names, read_sectors
+from residnet.prices.returns import compute_returns
 from residnet.runs.file_inputs import from_files, match_names
 from residnet.runs.inputs import Inputs
 from residnet.runs.yahoo_inputs import from_yahoo, staleness_alerts
@@ -22,24 +23,19 @@ def load_inputs(config: Config, session: Any = None) -> Inputs:
     prices, inputs = from_files(config) if config.prices else from_yahoo(config, session)
     factors = match_names(config.factors, prices.columns)
     prices = _within(prices, start, end)
-    declared = {name.casefold(): kind for name, kind in (*inputs.kinds.items(), *config.kinds.items())}
-    kinds = {
-        name: declared[name.casefold()]
-        for name in prices
-        if declared.get(name.casefold(), "price") != "price"
-    }
+    declared = {name.casefold(): kind for name, kind in config.kinds.items()}
+    kinds = {name: declared[name.casefold()] for name in prices if name.casefold() in declared}
 
-    returns = log_returns(prices, kinds=kinds, factors=factors)
-    traded = prices[trading_days(prices, kinds, factors)]
-    if len(traded) < 2:
-        raise DataError(f"Too few rows: fewer than two trading days from {start} to {end}. Widen the dates.")
-    inputs.returns, inputs.factors = returns.drop(columns=factors), returns[factors]
-    inputs.first_price = traded.index[0]
-    inputs.flags = check_quality(traded.drop(columns=list(kinds)))
-    inputs.warnings += [*calendar_warnings(traded.index), *(flag.message for flag in inputs.flags)]
+    returns = compute_returns(prices, kinds, factors, config.frequency)
+    if len(returns.dates) < 2:
+        unit = {"weekly": "weeks", "monthly": "months"}.get(config.frequency or "", "trading days")
+        raise DataError(f"Too few rows: fewer than two {unit} from {start} to {end}. Widen the dates.")
+    inputs.returns, inputs.factors = returns.table.drop(columns=factors), returns.table[factors]
+    inputs.first_price, inputs.flags = returns.dates[0], returns.flags
+    alerts, cautions = review(inputs.returns, inputs.factors, returns.flags)
+    inputs.alerts += [*staleness_alerts(prices.loc[: returns.dates[-1], factors], config), *alerts]
+    inputs.warnings += [*returns.warnings, *cautions]
     _add_sectors(inputs, config)
-
-    inputs.alerts += staleness_alerts(traded[factors], config)
     return inputs
 
 
@@ -56,18 +52,14 @@ def _within(prices: pd.DataFrame, start: date, end: date) -> pd.DataFrame:
 
 
 def _add_sectors(inputs: Inputs, config: Config) -> None:
-    given = config.sectors or {}
-    if isinstance(given, Path):
-        with warnings.catch_warnings(record=True, action="always", category=ResidnetWarning) as raised:
-            given = read_sectors(given, encoding=config.encoding)
-        inputs.warnings += [str(warning.message) for warning in raised]
-
-    def key(ticker: str) -> str:
-        # Lists of sectors write BRK.B where Yahoo writes BRK-B.
-        return ticker.casefold().replace(".", "-")
-
-    by_key = {key(name): sector for name, sector in given.items()}
-    inputs.sectors = {name: by_key[key(name)] for name in inputs.returns if key(name) in by_key}
-    missing = [name for name in inputs.returns if name not in inputs.sectors]
-    if missing and isinstance(config.sectors, Path):
+    """A table of sectors may name the companies too, and its names win over the source's."""
+    stocks = list(inputs.returns)
+    if not isinstance(config.sectors, Path):
+        inputs.sectors = by_stock(config.sectors or {}, stocks)
+        return
+    with warnings.catch_warnings(record=True, action="always", category=ResidnetWarning) as raised:
+        inputs.sectors = by_stock(read_sectors(config.sectors, encoding=config.encoding), stocks)
+        inputs.names |= by_stock(read_names(config.sectors, encoding=config.encoding), stocks)
+    inputs.warnings += dict.fromkeys(str(warning.message) for warning in raised)
+    if missing := [name for name in stocks if name not in inputs.sectors]:
         inputs.warnings.append(f"{config.sectors.name} gives no sector for {listing(missing)}.")

@@ -52,6 +52,8 @@ def _inputs_over(config: Config, periods: list[Period]) -> tuple[Inputs, list[Pe
         "last": None,
     }
     inputs = load_inputs(config.model_copy(update=span))
+    if inputs.first_price in inputs.returns.index:  # the files hold returns, so no day is lost
+        return inputs, periods
     days = inputs.returns.index.insert(0, inputs.first_price)
     first_days = [days[days >= period.start].min() for period in periods]
     return inputs, [
