@@ -22,8 +22,12 @@ def as_list(value: Any) -> Any:
 
 Word = BeforeValidator(_as_word)
 Listed = BeforeValidator(as_list)
-Variance = Literal["hac", "robust", "gaussian"]
+Variance = Literal["adaptive", "hac", "robust", "gaussian"]
 Correction = Literal["bh", "by", "holm", "bonferroni", "romano-wolf", "none"]
+
+# These variances read the rows as a time series.
+SERIAL = ("adaptive", "hac")
+TIMELESS_LEARNERS = ("linear", "splines", "interactions", "kernel", "focused")
 
 PRESETS: dict[str, dict[str, Any]] = {
     "default": {},
@@ -41,10 +45,10 @@ class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     preset: Annotated[Literal["default", "paper"], Word] = "default"
-    learners: Annotated[tuple[Any, ...], Listed] = ("linear", "splines", "interactions", "kernel", "focused")
+    learners: Annotated[tuple[Any, ...], Listed] = (*TIMELESS_LEARNERS, "drift")
     folds: Annotated[Annotated[int, Field(ge=1, le=100)] | Literal["halves"], Word] = 10
     repeats: int = Field(1, ge=1, le=100)
-    variance: Annotated[Variance, Word] = "hac"
+    variance: Annotated[Variance, Word] = "adaptive"
     correction: Annotated[Correction, Word] = "bh"
     alpha: float = Field(0.05, gt=0, lt=1)
     min_strength: float = Field(0.2, ge=0, lt=1)
@@ -60,6 +64,17 @@ class Settings(BaseModel):
     def of(cls, **given: Any) -> Self:
         """Build from keywords; ``None`` means the preset's value."""
         return validated(cls, given)
+
+    def for_undated_rows(self) -> Self:
+        """Without the default's `drift` learner, unless `adaptive` says that the rows are in time order."""
+        if "learners" in self.model_fields_set or self.variance == "adaptive":
+            return self
+        return self.model_copy(update={"learners": TIMELESS_LEARNERS})
+
+    @property
+    def all_days_variance(self) -> Variance:
+        """The variance behind `se` and the interval of rho itself."""
+        return "hac" if self.variance == "adaptive" else self.variance
 
     def statistical(self) -> dict[str, Any]:
         """These settings alone as JSON values, without those that a subclass adds."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from residnet.arrays import Floats
 from residnet.inference.scores import Scores, critical_value, upper_tail
+from residnet.settings import SERIAL
 
 
 @dataclass(frozen=True)
@@ -22,15 +23,13 @@ def change_test(before: Scores, after: Scores, alpha: float) -> Change:
     pooled = (before.n * before.rho + after.n * after.rho) / np.maximum(before.n + after.n, 1)
     first, second = before.se_at(pooled) ** 2, after.se_at(pooled) ** 2
     dof = before.dof
-    if before.variance == "hac":
+    if before.variance in SERIAL:
         share = first / (first + second)
         dof = 1 / (share**2 / before.dof + (1 - share) ** 2 / after.dof)
     difference, se = after.rho - before.rho, np.sqrt(first + second)
+    p_value = 2 * upper_tail(np.abs(difference) / se, dof)
+    # To the reported scale by one factor, so that the interval still agrees with the test.
+    reported = after.estimate - before.estimate
+    se = se * np.divide(reported, difference, out=np.ones(len(se)), where=np.abs(difference) > 1e-9)
     margin = critical_value(alpha, dof) * se
-    return Change(
-        difference,
-        se,
-        np.maximum(difference - margin, -2),
-        np.minimum(difference + margin, 2),
-        2 * upper_tail(np.abs(difference) / se, dof),
-    )
+    return Change(reported, se, np.maximum(reported - margin, -2), np.minimum(reported + margin, 2), p_value)

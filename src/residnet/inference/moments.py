@@ -10,11 +10,11 @@ from functools import partial
 
 import numpy as np
 
-from residnet.arrays import Floats, Ints, chunks, columns_by_pattern
+from residnet.arrays import Bools, Floats, Ints, chunks, columns_by_pattern
 from residnet.inference import cosines
 from residnet.inference.scores import Scores
 from residnet.parallel import run_tasks
-from residnet.settings import Variance
+from residnet.settings import SERIAL, Variance
 
 FEWEST_ROWS = 30
 TILE = 128
@@ -37,6 +37,8 @@ def pair_scores(
 ) -> Scores:
     """Score every pair of columns of ``residuals`` (n, k; NaN allowed).
 
+    Under `adaptive` the columns must be those of `typical.tested_series`.
+
     Parameters
     ----------
     halves : average the correlations of the two halves of the rows, as the paper does.
@@ -57,6 +59,18 @@ def pair_scores(
         used = np.minimum(dof / np.maximum(rows, 1), 0.9)
         table[2:] /= 1 - (used[first] + used[second]) / 2
     return Scores(variance, n, rho, table[2], table[3], table[4])
+
+
+def matched_moments(u: Floats, v: Floats, shared: Bools, variance: Variance) -> Floats:
+    """The rows of (n, rho, qq, qw, ww) for u[i] with v[i], each pair on its ``shared`` columns."""
+    formula, lengths = _Formula(variance, False, None), shared.sum(axis=1)
+    table = np.full((5, len(u)), np.nan)
+    table[0] = lengths
+    for n in np.unique(lengths[lengths >= FEWEST_ROWS]):
+        kept = shared & (lengths == n)[:, None]
+        parts = (u, v) if kept.all() else (u[kept].reshape(-1, n), v[kept].reshape(-1, n))
+        table[:, lengths == n] = formula.matched(*parts)
+    return table
 
 
 def pair_position(a: Ints, b: Ints, k: int) -> Ints:
@@ -93,7 +107,7 @@ class _Formula:
         q, w = u * v, (u * u + v * v) / 2
         rho = q.mean(axis=1)
         q, w = q * self.root_weights**2, w * self.root_weights**2
-        q, w = (cosines.coefficients(q), cosines.coefficients(w)) if self.variance == "hac" else (q.T, w.T)
+        q, w = (cosines.coefficients(q), cosines.coefficients(w)) if self.variance in SERIAL else (q.T, w.T)
         return np.array([np.full(len(u), n), rho, *_second_moments(q, w)])
 
     def crossed(self, u: Floats, v: Floats) -> Floats:
@@ -103,7 +117,7 @@ class _Formula:
         rho = u @ v.T / n
         u, v = u * self.root_weights, v * self.root_weights
         uu, vv = u * u, v * v
-        if self.variance == "hac":
+        if self.variance in SERIAL:
             w = (cosines.coefficients(uu)[:, :, None] + cosines.coefficients(vv)[:, None, :]) / 2
             moments = _second_moments(cosines.product_coefficients(u, v), w)
         else:

@@ -7,7 +7,7 @@ from scipy import special
 
 from residnet.arrays import Floats, Ints, chunks
 from residnet.inference.cosines import cosine_count
-from residnet.settings import Settings
+from residnet.settings import SERIAL, Settings
 
 BOOTSTRAP_DRAWS = 1999
 PAIRS_PER_STEP = 1000
@@ -41,7 +41,7 @@ def _romano_wolf(p_values: Floats, weakest_first: Ints, series: ScoreSeries, set
     mean, whose law is known. So each p-value maps to a threshold, whichever variance gave it.
     """
     rows = series(weakest_first[:1]).shape[1]
-    blocks = int(cosine_count(rows)) + 1 if settings.variance == "hac" else rows
+    blocks = int(cosine_count(rows)) + 1 if settings.variance in SERIAL else rows
     starts = np.linspace(0, rows, blocks, endpoint=False).astype(int)
     multipliers = _unit_rows(np.random.default_rng(settings.seed).standard_normal((BOOTSTRAP_DRAWS, blocks)))
 

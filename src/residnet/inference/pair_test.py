@@ -1,6 +1,7 @@
 """Test one pair of arrays, by the default method or by any of the paper's."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from residnet.inference.crossfit import cross_fit
 from residnet.inference.moments import pair_scores
 from residnet.inference.result import TestResult
 from residnet.inference.screening import EXACT_FIT, target_problems, useless_factors
+from residnet.inference.typical import tested_series
 from residnet.parallel import single_threaded_blas
 from residnet.settings import Settings, check_jobs
 
@@ -51,8 +53,9 @@ def residual_test(
         Rows are matched by position, and a row with a missing value is left out.
     method : {"default", "RPCS", "RPCF", "PaCo", "RHSIC", "RRIT", "RCIT", "RCoT"}
         The paper's tests use the preset's learners; add ``preset="paper"`` for its own six.
-    variance : {"robust", "hac", "gaussian"}
-        "robust" under the default preset, since the rows need have no order. Use "hac" for time series.
+    variance : {"robust", "adaptive", "hac", "gaussian"}
+        "robust" under the default preset, since the rows need have no order. Use "adaptive" for
+        time series; it also adds the `drift` learner to the default library.
 
     The other parameters are those of `estimate_network`.
     """
@@ -61,7 +64,7 @@ def residual_test(
     chosen = METHODS[method] | {key: value for key, value in given.items() if value is not None}
     if Settings.of(preset=preset).preset == "default":
         chosen.setdefault("variance", "robust")
-    settings = Settings.of(preset=preset, alpha=alpha, seed=seed, **chosen)
+    settings = Settings.of(preset=preset, alpha=alpha, seed=seed, **chosen).for_undated_rows()
 
     with single_threaded_blas():
         pair, factors = _clean(x, y, z)
@@ -71,18 +74,21 @@ def residual_test(
         warn(f"The learner {message} and got weight 0." for message in fit.failures)
         if method in ("RHSIC", "RRIT"):
             return _kernel_test(method, fit.residuals, factors, seed)
-        scores = pair_scores(fit.residuals, settings.variance, halves=settings.folds == "halves", dof=fit.dof)
+        score = partial(pair_scores, halves=settings.folds == "halves", dof=fit.dof)
+        scores = score(fit.residuals, settings.all_days_variance)
+        tested = score(tested_series(fit.residuals, factors, settings.variance), settings.variance)
     low, high = scores.interval(alpha)
     return TestResult(
         method=f"{method}, {settings.variance} variance",
         n=len(pair),
-        p_value=scores.p_value().item(),
-        statistic=(scores.rho / scores.se_at(0.0)).item(),
+        p_value=tested.p_value().item(),
+        statistic=(tested.rho / tested.se_at(0.0)).item(),
         rho=scores.rho.item(),
         se=scores.se_at(scores.rho).item(),
         ci_low=low.item(),
         ci_high=high.item(),
         alpha=alpha,
+        **{name: values.item() for name, values in tested.typical_columns(alpha).items()},
     )
 
 

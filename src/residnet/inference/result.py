@@ -7,7 +7,10 @@ from math import isnan, nan
 
 @dataclass(frozen=True)
 class TestResult:
-    """A test of "x and y are unrelated given z". The kernel tests leave the estimate NaN."""
+    """A test of "x and y are unrelated given z". The kernel tests leave the estimate NaN.
+
+    Under the `adaptive` variance the test is of ``typical_rho``, which is otherwise NaN.
+    """
 
     __test__ = False  # not a pytest class
 
@@ -20,6 +23,9 @@ class TestResult:
     ci_low: float = nan
     ci_high: float = nan
     alpha: float = 0.05
+    typical_rho: float = nan
+    typical_ci_low: float = nan
+    typical_ci_high: float = nan
 
     def __str__(self) -> str:
         estimates = not isnan(self.rho)
@@ -28,8 +34,11 @@ class TestResult:
             f"Null hypothesis: x and y are {'uncorrelated' if estimates else 'independent'} given z",
             f"statistic = {self.statistic:.3f}, p = {self.p_value:.3g}",
         ]
+        level = f"{100 * (1 - self.alpha):g}%"
+        if not isnan(self.typical_rho):
+            interval = f"[{self.typical_ci_low:.3f}, {self.typical_ci_high:.3f}]"
+            lines.append(f"on typical rows, as tested: {self.typical_rho:.3f}, {level} interval {interval}")
         if estimates:
-            level = f"{100 * (1 - self.alpha):g}%"
             lines.append(f"rho = {self.rho:.3f}, {level} interval [{self.ci_low:.3f}, {self.ci_high:.3f}]")
         return "\n".join(lines)
 

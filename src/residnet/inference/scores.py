@@ -9,12 +9,17 @@ from scipy import special
 
 from residnet.arrays import Bools, Floats, Ints
 from residnet.inference.cosines import cosine_count
-from residnet.settings import Variance
+from residnet.inference.typical import from_typical, to_typical
+from residnet.settings import SERIAL, Variance
 
 
 @dataclass(frozen=True)
 class Scores:
-    """One entry a pair; NaN where it cannot be tested. See `moments` for qq, qw and ww."""
+    """One entry a pair; NaN where it cannot be tested. See `moments` for qq, qw and ww.
+
+    Under `adaptive`, ``rho`` and `se_at` concern the scores, and `estimate`, `interval` and the
+    tests' null values are typical-day correlations.
+    """
 
     variance: Variance
     n: Ints
@@ -33,7 +38,14 @@ class Scores:
     @cached_property
     def dof(self) -> Floats:
         """Of the reference t distribution; infinite for a normal one."""
-        return cosine_count(self.n) * 1.0 if self.variance == "hac" else np.full(len(self.n), np.inf)
+        return cosine_count(self.n) * 1.0 if self.variance in SERIAL else np.full(len(self.n), np.inf)
+
+    @property
+    def estimate(self) -> Floats:
+        return self._reported(self.rho)
+
+    def _reported(self, rho: Floats) -> Floats:
+        return to_typical(rho) if self.variance == "adaptive" else rho
 
     def se_at(self, r: Floats | float) -> Floats:
         """The standard error of rho if the true correlation is ``r``."""
@@ -51,14 +63,26 @@ class Scores:
         """The paper's test, whatever the variance."""
         return 2 * special.ndtr(-np.sqrt(self.n) * np.abs(self.rho))
 
-    def strength_p_value(self, size: float) -> Floats:
+    def strength_p_value(self, size: Floats | float) -> Floats:
         """For |rho| <= size. The far tail is added so that size 0 gives `p_value`."""
+        size = from_typical(size) if self.variance == "adaptive" else size
         se = self.se_at(np.where(self.rho < 0, -size, size))
         near, far = (upper_tail((np.abs(self.rho) + shift) / se, self.dof) for shift in (-size, size))
         return np.minimum(near + far, 1.0)
 
     def interval(self, alpha: float) -> tuple[Floats, Floats]:
         """The values of r that the test does not reject; under `gaussian`, the paper's interval."""
+        low, high = self._kept_values(alpha)
+        return self._reported(low), self._reported(high)
+
+    def typical_columns(self, alpha: float) -> dict[str, Floats]:
+        """The typical-day correlation and its interval, which `adaptive` alone has."""
+        names = ("typical_rho", "typical_ci_low", "typical_ci_high")
+        if self.variance != "adaptive":
+            return {name: np.full(len(self.rho), np.nan) for name in names}
+        return dict(zip(names, (self.estimate, *self.interval(alpha)), strict=True))
+
+    def _kept_values(self, alpha: float) -> tuple[Floats, Floats]:
         critical = critical_value(alpha, self.dof)
         if self.variance == "gaussian":
             margin = critical * self.se_at(self.rho)

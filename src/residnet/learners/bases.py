@@ -15,6 +15,9 @@ REACH = 4.0
 KERNEL_SCALE = 3.0
 # The trace of the kernel's metric, in standard deviations.
 KERNEL_SHARPNESS = 0.75
+MOST_COSINES, ROWS_PER_COSINE, MOST_DRIFT_FEATURES = 24, 20, 240
+# The j-th cosine is scaled by j to this power: slow drift is the more likely.
+COSINE_DECAY = -0.75
 
 
 class Bases:
@@ -69,6 +72,14 @@ class Bases:
         n, p = self.z.shape
         metric = np.eye(p) * KERNEL_SHARPNESS / max(p, 1)
         return self.gaussian_kernel(metric, self.landmarks(min(MOST_LANDMARKS, n // 6)))[0]
+
+    @cached_property
+    def drift(self) -> Floats:
+        """Each factor times slow cosines of the row's position, for betas that change with time."""
+        n, p = self.z.shape
+        orders = 1 + np.arange(min(MOST_COSINES, n // ROWS_PER_COSINE, MOST_DRIFT_FEATURES // max(p, 1)))
+        cosines = np.cos(np.pi * np.outer(np.arange(n) + 0.5, orders) / n) * orders**COSINE_DECAY
+        return self._beyond_linear((self.z[:, :, None] * cosines[:, None, :]).reshape(n, -1))
 
     def landmarks(self, count: int) -> Ints:
         return np.argsort(self.draws, kind="stable")[:count]

@@ -28,6 +28,7 @@ class Predictions:
     held_out: Floats
     test: Floats
     dof: Floats
+    evidence: Floats | float = 0.0
 
 
 class LeastSquares:
@@ -85,7 +86,8 @@ def fit_ridge(ols: LeastSquares, design: Floats, gram: Floats) -> tuple[Predicti
     axes = design[ols.train] @ rotation
     scores = axes.T @ ols.residuals
 
-    inverse = 1 / (values[:, None] + UNDERSMOOTHING * _best_penalties(values, scores, ols))
+    penalties, evidence = _best_penalties(values, scores, ols)
+    inverse = 1 / (values[:, None] + UNDERSMOOTHING * penalties)
     coefficients = scores * inverse
     # In place from here: with many targets the time goes into passes over memory.
     residuals = axes @ coefficients
@@ -97,11 +99,12 @@ def fit_ridge(ols: LeastSquares, design: Floats, gram: Floats) -> tuple[Predicti
         held_out=np.subtract(ols.y, residuals, out=residuals),
         test=ols.test_fit + design[ols.test] @ (rotation @ coefficients),
         dof=ols.dof + values @ inverse,
+        evidence=evidence,
     )
     return predictions, vectors @ coefficients
 
 
-def _best_penalties(values: Floats, scores: Floats, ols: LeastSquares) -> Floats:
+def _best_penalties(values: Floats, scores: Floats, ols: LeastSquares) -> tuple[Floats, Floats]:
     """Each target's penalty by restricted maximum likelihood, from one eigendecomposition."""
     rows, linear_terms = len(ols.train), ols.whitening.shape[1]
     penalties = rows * PENALTIES
@@ -109,13 +112,17 @@ def _best_penalties(values: Floats, scores: Floats, ols: LeastSquares) -> Floats
     unexplained = total - (1 / (values + penalties[:, None])) @ scores**2
     deviance = (rows - linear_terms) * np.log(np.maximum(unexplained, 1e-12 * total + 1e-300))
     complexity = np.log1p(values / penalties[:, None]).sum(axis=1, keepdims=True)
-    return penalties[np.argmin(deviance + complexity, axis=0)]
+    deviance += complexity
+    gain = (rows - linear_terms) * np.log(total + 1e-300) - deviance.min(axis=0)
+    return penalties[np.argmin(deviance, axis=0)], gain
 
 
 LINEAR = Smoother("linear")
+DRIFT = Smoother("drift", ("drift",))
 SMOOTHERS = (
     LINEAR,
     Smoother("splines", ("splines",)),
     Smoother("interactions", ("splines", "products")),
     Smoother("kernel", ("splines", "products", "kernel")),
+    DRIFT,
 )

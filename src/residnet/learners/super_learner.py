@@ -11,13 +11,14 @@ from residnet.arrays import Bools, Floats, Ints
 from residnet.learners.bases import Bases
 from residnet.learners.focused import FOCUSED
 from residnet.learners.library import Learner, is_shared
-from residnet.learners.smoothers import LINEAR, LeastSquares, Predictions, Smoother
+from residnet.learners.smoothers import DRIFT, LINEAR, LeastSquares, Predictions, Smoother
 
 INNER_FOLDS = 5
 # Standard errors of held-out gain that a smoother needs: over OLS to join the blend,
 # and over the additive smoothers to call in the costly focused kernel.
 ERRORS_TO_JOIN = 1.0
 ERRORS_TO_FOCUS = 1.5
+DRIFT_EVIDENCE = 1.0
 # Trees and BFGS amplify the last bits, which change with a series' units; rounding removes them.
 DECIMALS = 5
 
@@ -50,11 +51,31 @@ def super_learn(
     """
     ols = LeastSquares(bases, train, test, y)
     if is_shared(library):
-        return _blend_smoothers(cast(Sequence[Smoother], library), ols)
+        smoothers = cast(Sequence[Smoother], library)
+        if DRIFT in smoothers and LINEAR in smoothers:
+            return _blend_with_drift(smoothers, ols)
+        return _blend_smoothers(smoothers, ols)[0]
     return _blend_by_cross_validation(library, ols, seed)
 
 
-def _blend_smoothers(library: Sequence[Smoother], ols: LeastSquares) -> Blend:
+def _blend_with_drift(library: Sequence[Smoother], ols: LeastSquares) -> Blend:
+    """Where betas drift, `drift` takes the place of OLS, as a learner and beneath the curves.
+
+    As one more candidate it would be averaged with OLS, and the drift that is left would look like a link.
+    """
+    blend, curves = _blend_smoothers([smoother for smoother in library if smoother != DRIFT], ols)
+    straightened = ols if curves is None else LeastSquares(ols.bases, ols.train, ols.test, ols.y - curves)
+    fit = DRIFT.fit(straightened)
+    drifts = fit.evidence > DRIFT_EVIDENCE
+    weights = np.insert(blend.weights, library.index(DRIFT), 0.0, axis=1)
+    swapped = [library.index(DRIFT), library.index(LINEAR)]
+    weights[np.ix_(drifts, swapped)] = weights[np.ix_(drifts, swapped[::-1])]
+    test = blend.test + drifts * (fit.test - straightened.test_fit)
+    return Blend(test, ols.test_fit, weights, blend.dof + drifts * (fit.dof - ols.dof))
+
+
+def _blend_smoothers(library: Sequence[Smoother], ols: LeastSquares) -> tuple[Blend, Floats | None]:
+    """Also returns what the blend adds to OLS's held-out predictions, if it adds anything."""
     targets = ols.y.shape[1]
     fits = {smoother: smoother.fit(ols) for smoother in library if smoother != FOCUSED}
     losses = {smoother: np.square(ols.y - fit.held_out) for smoother, fit in fits.items()}
@@ -76,7 +97,14 @@ def _blend_smoothers(library: Sequence[Smoother], ols: LeastSquares) -> Blend:
     test, dof = (1 - weights.sum(axis=1)) * ols.y.mean(axis=0), np.zeros(targets)
     for weight, smoother in zip(weights.T, library, strict=True):
         test, dof = test + weight * fits[smoother].test, dof + weight * fits[smoother].dof
-    return Blend(test, ols.test_fit, weights, dof)
+    curves = None
+    if LINEAR in library and len(contested):
+        curves = np.zeros(ols.y.shape)
+        linear = held_out[library.index(LINEAR)]
+        curves[:, contested] = sum(
+            w * (h - linear) for w, h in zip(weights[contested].T, held_out, strict=True)
+        )
+    return Blend(test, ols.test_fit, weights, dof), curves
 
 
 def _beats(loss: Floats, rival: Floats, standard_errors: float) -> Bools:

@@ -13,6 +13,7 @@ from residnet.arrays import Floats, Ints
 from residnet.errors import ConfigError, DataError, warn
 from residnet.inference.change import change_test
 from residnet.inference.multiple import adjust
+from residnet.inference.scores import Scores
 from residnet.network.estimate import fit_network
 from residnet.network.periods import Period, dated, parse_period
 from residnet.network.result import Network, table_html
@@ -20,6 +21,8 @@ from residnet.settings import Settings, check_jobs
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
+
+_TYPICAL_COLUMNS = ("typical_before", "typical_after", "typical_change", "typical_ci_low", "typical_ci_high")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,14 +49,30 @@ class Comparison:
 
     def _headline(self) -> str:
         return (
-            f"From {' to '.join(self.before.span)} against {' to '.join(self.after.span)}: "
+            f"From {' to '.join(self.before.span)} against {' to '.join(self.after.span)}:\n"
             f"{self.pairs['changed'].sum()} of {self.pairs['change'].count()} pairs reject 'no change'."
         )
 
     def __repr__(self) -> str:
-        return (
-            f"{self._headline()}\n{self.pairs.head(10).to_string(index=False, float_format='{:.3g}'.format)}"
-        )
+        typical = self.before.settings.variance == "adaptive"
+        numbers = _TYPICAL_COLUMNS if typical else ("rho_before", "rho_after", "change", "ci_low", "ci_high")
+        tested = self.pairs.dropna(subset="change")
+        shown = tested.iloc[np.lexsort((-tested[numbers[2]].abs(), ~tested["changed"]))[:10]]
+        lines = [
+            self._headline(),
+            f"The largest changes{' on typical days' * typical}; * marks those that are significant.",
+            f"{'pair':<25}{'before':>7}{'after':>7}{'change':>8}  {'interval':<14}{'adjusted p':>12}",
+        ]
+        for row in shown.to_dict("records"):
+            pair = f"{row['a']}-{row['b']}"
+            lines.append(
+                "{:<25}{:>+7.2f}{:>+7.2f}{:>+8.2f}  [{:+.2f}, {:+.2f}]{:>12.2g}{}".format(
+                    pair if len(pair) <= 25 else f"{row['a'][:12]}-{row['b'][:12]}",
+                    *(row[name] for name in (*numbers, "p_adjusted")),
+                    " *" * row["changed"],
+                )
+            )
+        return "\n".join(lines)
 
     def _repr_html_(self) -> str:
         return table_html(self._headline(), self.pairs.head(10))
@@ -70,6 +89,8 @@ def compare_periods(
     **settings: Any,
 ) -> Comparison:
     """Fit two periods apart and test each pair's change, ``rho_after - rho_before``.
+
+    Under the default variance the test is of the change on typical days, ``typical_change``.
 
     Parameters
     ----------
@@ -113,17 +134,36 @@ def fit_comparison(
 
     names = returns.columns
     first, second = np.triu_indices(len(names), 1)
-    before, after = (
-        network.scores(list(names)).without(np.isnan(network.correlation.to_numpy()[first, second]))
-        for network in networks
-    )
-    change = change_test(before, after, settings.alpha)
+    adaptive = settings.variance == "adaptive"
+
+    def scored(typical: bool) -> list[Scores]:
+        return [
+            network.scores(list(names), typical=typical).without(
+                np.isnan(network.correlation.to_numpy()[first, second])
+            )
+            for network in networks
+        ]
+
+    before, after = scored(typical=False)
+    change = tested = change_test(before, after, settings.alpha)
+    typical = np.full((5, len(first)), np.nan)
+    if adaptive:
+        typical_before, typical_after = scored(typical=True)
+        tested = change_test(typical_before, typical_after, settings.alpha)
+        typical[:] = (
+            typical_before.estimate,
+            typical_after.estimate,
+            tested.difference,
+            tested.low,
+            tested.high,
+        )
 
     def influence(pairs: Ints) -> Floats:
-        series = [_centred_products(n.residuals.to_numpy(), first[pairs], second[pairs]) for n in networks]
+        tables = [network.typical_scores if adaptive else network.residuals for network in networks]
+        series = [_centred_products(table.to_numpy(), first[pairs], second[pairs]) for table in tables]
         return np.hstack([-series[0], series[1]])
 
-    adjusted = adjust(change.p_value, settings, influence)
+    adjusted = adjust(tested.p_value, settings, influence)
     missing = np.isnan(before.rho) + 2 * np.isnan(after.rho)
     pairs = pd.DataFrame(
         {
@@ -137,10 +177,11 @@ def fit_comparison(
             "se": change.se,
             "ci_low": change.low,
             "ci_high": change.high,
-            "p_value": change.p_value,
+            "p_value": tested.p_value,
             "p_adjusted": adjusted,
             "changed": adjusted <= settings.alpha,
             "reason": np.array(["", "untestable before", "untestable after", "untestable in both"])[missing],
+            **dict(zip(_TYPICAL_COLUMNS, typical, strict=True)),
         }
     )
     pairs = pairs.sort_values("change", key=abs, ascending=False, kind="stable", ignore_index=True)

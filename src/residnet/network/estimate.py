@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from residnet.arrays import Bools, Floats, redundant_columns
+from residnet.arrays import Floats
 from residnet.errors import listing, warn
 from residnet.inference.crossfit import CrossFit, cross_fit
 from residnet.inference.moments import FEWEST_ROWS, pair_products, pair_scores
 from residnet.inference.multiple import adjust
 from residnet.inference.scores import Scores
 from residnet.inference.screening import EXACT_FIT
+from residnet.network.conditioning import Conditioning, on_all_factors, without_composites
 from residnet.network.direct import direct_links
 from residnet.network.panel import Panel, build_panel
 from residnet.network.result import Network
@@ -58,7 +59,8 @@ def estimate_network(
         1 means no splitting.
     repeats : int
         Residuals are averaged over this many assignments to folds.
-    variance : {"hac", "robust", "gaussian"}
+    variance : {"adaptive", "hac", "robust", "gaussian"}
+        "adaptive", the default, tests the typical-day correlation, ``typical_rho``; the others test ``rho``.
     correction : {"bh", "by", "holm", "bonferroni", "romano-wolf", "none"}
     alpha : float
         Level of the corrected test; intervals cover with probability 1 - alpha, pair by pair.
@@ -96,21 +98,25 @@ def fit_network(
     """`estimate_network` with resolved settings. Warnings are kept on the result and not raised."""
     with single_threaded_blas():
         panel = build_panel(returns, factors)
-        names = list(panel.returns.columns)
+        if not isinstance(panel.returns.index, pd.DatetimeIndex):
+            settings = settings.for_undated_rows()
+        names, z = list(panel.returns.columns), panel.factors.to_numpy()
         y = np.where(panel.returns.columns.isin(panel.problems), np.nan, panel.returns.to_numpy())
-        fit = cross_fit(y, panel.factors.to_numpy(), panel.keys, settings, jobs)
-        scores = pair_scores(
-            fit.residuals, settings.variance, halves=settings.folds == "halves", dof=fit.dof, jobs=jobs
-        )
+        fit = cross_fit(y, z, panel.keys, settings, jobs)
+        score = partial(pair_scores, halves=settings.folds == "halves", dof=fit.dof, jobs=jobs)
+        scores = score(fit.residuals, settings.all_days_variance)
         first, second = np.triu_indices(len(names), 1)
         raw = _pairwise_correlation(y)[first, second]
         duplicate = np.fmax(np.abs(scores.rho), np.abs(raw)) > 1 - EXACT_FIT
         duplicate &= scores.n >= FEWEST_ROWS
-        scores = scores.without(duplicate)
-        collinear = _combinations(fit.linear_residuals)
-        collinear[second[duplicate]] = True
-        direct = direct_links(fit.residuals, collinear, fit.dof, names, settings, jobs)
-        columns = _test_columns(scores, fit.residuals, settings)
+        scores = tested = scores.without(duplicate)
+        given = on_all_factors(fit, z, settings)
+        if settings.variance == "adaptive":
+            tested = score(given.series, "adaptive").without(np.isnan(scores.rho))
+        columns = _test_columns(scores, tested, given, settings)
+        given, composite = without_composites(given, y, fit)
+        given.collinear[second[duplicate]] = True
+        direct = direct_links(given, names, settings, jobs)
 
     columns |= {
         "raw_rho": np.where(scores.n >= FEWEST_ROWS, raw, np.nan),
@@ -119,15 +125,22 @@ def fit_network(
         "direct_p_adjusted": direct.values[2],
         "direct_edge": direct.values[2] <= settings.alpha,
         "backbone": backbone(scores.rho, len(names)),
+        "reason": duplicate,
+        **tested.typical_columns(settings.alpha),
     }
     copies = [f"{names[a]} and {names[b]}" for a, b in zip(first[duplicate], second[duplicate], strict=True)]
     quality = _fit_quality(fit, panel)
     warnings = [*panel.warnings, *_fit_warnings(fit, quality), *direct.notes]
+    warnings += [
+        f"The factor {name} is made of these stocks, as their index or fund would be. Removing it pushes "
+        "their residuals apart, so read negative links with care. Direct links are found without it."
+        for name in panel.factors.columns[composite]
+    ]
     if copies:
         warnings.append(f"Duplicate series, not tested against each other: {listing(copies)}.")
 
     return Network(
-        pairs=_pair_table(panel, columns, duplicate),
+        pairs=_pair_table(panel, columns),
         residuals=pd.DataFrame(fit.residuals, index=panel.returns.index, columns=names)[panel.given_order],
         weights=pd.DataFrame(fit.weights, index=names, columns=fit.learners).loc[panel.given_order],
         fit=quality.loc[panel.given_order],
@@ -140,11 +153,14 @@ def fit_network(
     )
 
 
-def _test_columns(scores: Scores, residuals: Floats, settings: Settings) -> dict[str, Any]:
-    first, second = np.triu_indices(residuals.shape[1], 1)
-    products = partial(pair_products, np.asfortranarray(residuals), first=first, second=second)
+def _test_columns(scores: Scores, tested: Scores, given: Conditioning, settings: Settings) -> dict[str, Any]:
+    first, second = np.triu_indices(given.residuals.shape[1], 1)
+    products, all_days_products = (
+        partial(pair_products, np.asfortranarray(series), first=first, second=second)
+        for series in (given.series, given.residuals)
+    )
     low, high = scores.interval(settings.alpha)
-    p_value, strong_p_value = scores.p_value(), scores.strength_p_value(settings.min_strength)
+    p_value, strong_p_value = tested.p_value(), tested.strength_p_value(settings.min_strength)
     adjusted = adjust(p_value, settings, products)
     # The bootstrap mimics "no correlation", not a minimum strength; Holm controls the same error.
     fallback = {"correction": "holm"} if settings.correction == "romano-wolf" else {}
@@ -160,14 +176,14 @@ def _test_columns(scores: Scores, residuals: Floats, settings: Settings) -> dict
         "p_adjusted": adjusted,
         "edge": adjusted <= settings.alpha,
         "wald_p_value": wald,
-        "wald_edge": adjust(wald, settings, products) <= settings.alpha,
+        "wald_edge": adjust(wald, settings, all_days_products) <= settings.alpha,
         "strong_p_value": strong_p_value,
         "strong_p_adjusted": strong_adjusted,
         "strong_edge": strong_adjusted <= settings.alpha,
     }
 
 
-def _pair_table(panel: Panel, columns: dict[str, Any], duplicate: Bools) -> pd.DataFrame:
+def _pair_table(panel: Panel, columns: dict[str, Any]) -> pd.DataFrame:
     """A row a pair, strongest first, each pair named in the order that its stocks were given."""
     names = panel.returns.columns
     first, second = np.triu_indices(len(names), 1)
@@ -176,17 +192,18 @@ def _pair_table(panel: Panel, columns: dict[str, Any], duplicate: Bools) -> pd.D
     first, second = np.where(swap, second, first), np.where(swap, first, second)
 
     reasons = ["", "duplicate series", f"fewer than {FEWEST_ROWS} shared rows"]
-    reason = np.where(duplicate, 1, 2 * np.isnan(columns["rho"]))
+    reason = np.where(columns["reason"], 1, 2 * np.isnan(columns["rho"]))
     for name, why in panel.problems.items():
         column = names.get_loc(name)
         reason[(first == column) | (second == column)] = len(reasons)
         reasons.append(f"{name} {why}")
 
+    columns["reason"] = reason
     order = np.argsort(-np.abs(columns["rho"]), kind="stable")
     table = {"a": names.take(first[order]), "b": names.take(second[order])}
     # Popped one at a time, so that a large table is never held twice.
     table |= {name: columns.pop(name)[order] for name in list(columns)}
-    return pd.DataFrame(table | {"reason": pd.Index(reasons).take(reason[order])}, copy=False)
+    return pd.DataFrame(table | {"reason": pd.Index(reasons).take(table["reason"])}, copy=False)
 
 
 def _pairwise_correlation(y: Floats) -> Floats:
@@ -197,15 +214,6 @@ def _pairwise_correlation(y: Floats) -> Floats:
     squares = (y * y).T @ present - sums**2 / counts
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.clip((y.T @ y - sums * sums.T / counts) / np.sqrt(squares * squares.T), -1, 1)
-
-
-def _combinations(linear_residuals: Floats) -> Bools:
-    """Stocks that are a mix of others and the factors. Only OLS residuals keep that exact."""
-    complete = np.isfinite(linear_residuals).all(axis=0)
-    mixes = np.zeros(linear_residuals.shape[1], dtype=bool)
-    if 2 * complete.sum() < len(linear_residuals):
-        mixes[complete] = redundant_columns(linear_residuals[:, complete], EXACT_FIT)
-    return mixes
 
 
 def _fit_quality(fit: CrossFit, panel: Panel) -> pd.DataFrame:

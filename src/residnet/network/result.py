@@ -13,7 +13,9 @@ import pandas as pd
 from residnet.errors import ConfigError
 from residnet.inference.moments import pair_scores
 from residnet.inference.scores import Scores
+from residnet.inference.typical import typical_scores
 from residnet.network import structure
+from residnet.network.drivers import Drivers, find_drivers
 from residnet.settings import Settings
 
 if TYPE_CHECKING:
@@ -120,19 +122,34 @@ class Network:
         """The stocks as the figures show them: groups together, related stocks adjacent."""
         return structure.drawing_order(self.correlation, self.groups, self.previous_order)
 
-    def scores(self, stocks: list[str], rows: slice = slice(None)) -> Scores:
-        """Correlations and variances of these stocks' residuals on some rows, with no refit."""
-        residuals = self.residuals[stocks].iloc[rows]
-        dof = self.fit["dof"][stocks].to_numpy() * len(residuals) / len(self.residuals)
-        halves = self.settings.folds == "halves"
-        return pair_scores(residuals.to_numpy(), self.settings.variance, halves=halves, dof=dof, jobs=None)
+    @cached_property
+    def typical_scores(self) -> pd.DataFrame:
+        """(days, stocks) the residuals over their local volatility, capped: what `adaptive` correlates."""
+        scores = typical_scores(self.residuals.to_numpy(), self.factors.to_numpy())
+        return pd.DataFrame(scores, self.residuals.index, self.residuals.columns, copy=False)
 
-    def stability(self, stocks: list[str]) -> dict[tuple[str, str], Scores]:
+    @cached_property
+    def drivers(self) -> Drivers:
+        """The common movements left in the residuals. A large one suggests a missing factor."""
+        return find_drivers(self.residuals, self.typical_scores, self.sectors, self.settings.seed)
+
+    def scores(self, stocks: list[str], rows: slice = slice(None), *, typical: bool = False) -> Scores:
+        """Correlations and variances of these stocks on some rows, with no refit: all days, or typical."""
+        series = (self.typical_scores if typical else self.residuals)[stocks].iloc[rows]
+        dof = self.fit["dof"][stocks].to_numpy() * len(series) / len(self.residuals)
+        variance = "adaptive" if typical else self.settings.all_days_variance
+        return pair_scores(
+            series.to_numpy(), variance, halves=self.settings.folds == "halves", dof=dof, jobs=None
+        )
+
+    def stability(self, stocks: list[str], *, typical: bool = False) -> dict[tuple[str, str], Scores]:
         """`scores` in up to six consecutive stretches, keyed by their first and last date."""
         index = self.returns.index
         edges = np.linspace(0, len(index), int(np.clip(len(index) // 60, 1, 6)) + 1).astype(int)
         return {
-            (row_label(index, start), row_label(index, stop - 1)): self.scores(stocks, slice(start, stop))
+            (row_label(index, start), row_label(index, stop - 1)): self.scores(
+                stocks, slice(start, stop), typical=typical
+            )
             for start, stop in pairwise(edges)
         }
 

@@ -7,7 +7,7 @@ Signs held for a block of days also keep correlations that drift.
 import hashlib
 from functools import partial
 from pathlib import Path
-from typing import Annotated, get_args
+from typing import Annotated
 
 import numpy as np
 import pandas as pd
@@ -22,7 +22,7 @@ from residnet.inference.partial import partial_scores
 from residnet.network.direct import ROWS_PER_STOCK
 from residnet.network.estimate import fit_network
 from residnet.network.panel import Panel, build_panel
-from residnet.settings import Listed, Settings, Variance
+from residnet.settings import Listed, Settings
 from residnet.simulation.checkpoints import replication_blocks, run_parts
 
 CELL = ["test", "n", "sign_days", "rho", "variance"]
@@ -84,7 +84,7 @@ def _run_block(
         k = errors.shape[1]
         first, second = np.triu_indices(k, 1)
         linked = planted[first] == second
-        for variance in get_args(Variance):
+        for variance in ("hac", "robust", "gaussian"):
             scores = pair_scores(fit.residuals, variance, halves=settings.folds == "halves", dof=fit.dof)
             tests = {"pair": (scores, partial(pair_products, fit.residuals, first=first, second=second))}
             if n >= ROWS_PER_STOCK * k + FEWEST_ROWS:

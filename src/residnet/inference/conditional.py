@@ -1,0 +1,100 @@
+"""Score chosen pairs, each given the hidden drivers and a few other columns."""
+
+from functools import partial
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from residnet.arrays import Bools, Floats, Ints, chunks
+from residnet.inference.moments import matched_moments
+from residnet.inference.neighbours import NONE
+from residnet.inference.scores import Scores
+from residnet.parallel import run_tasks
+from residnet.settings import Variance
+
+CELLS_PER_BATCH = 100_000
+FEWEST_SPARE_ROWS = 20
+
+
+def conditional_scores(
+    x: Floats,
+    present: Bools,
+    pairs: Ints,
+    given: Ints,
+    drivers: Floats,
+    variance: Variance,
+    dof: Floats,
+    jobs: int | None = 1,
+) -> Scores:
+    """Regress both columns of each pair on what is given, over the rows that the two share.
+
+    Parameters
+    ----------
+    x : (n, k) with 0 where ``present`` is false.
+    pairs : (pairs, 2)
+    given : (pairs, any) the other columns to condition on, padded with NONE; repeats do no harm.
+    drivers : (k, m) weights on the columns. They are rebuilt without the pair, which they would
+        otherwise push apart.
+    dof : (k,) parameters already fitted for each column.
+    """
+    given = _distinct(given, pairs)
+    sizes = (given != NONE).sum(axis=1)
+    # NONE reads the last series, which is zero.
+    series = np.vstack([x.T, drivers.T @ x.T, np.zeros(len(x))])
+    fit = partial(_batch, series, series @ series.T, np.ascontiguousarray(present.T), drivers, variance)
+    batches = chunks(np.argsort(sizes, kind="stable"), CELLS_PER_BATCH // len(x))
+    tasks = [partial(fit, pairs[batch], given[batch, : sizes[batch].max()]) for batch in batches]
+    table = np.empty((5, len(pairs)))
+    results = run_tasks(tasks, jobs=jobs, where="threads" if len(tasks) > 4 else "here")
+    for values, batch in zip(results, batches, strict=True):
+        table[:, batch] = values
+
+    n, terms = table[0].astype(int), sizes + drivers.shape[1]
+    rho = np.where(n - terms >= FEWEST_SPARE_ROWS, np.clip(table[1], -1, 1), np.nan)
+    if variance == "gaussian":
+        return Scores(variance, np.maximum(n - terms, 1), rho, *table[2:])
+    used = (dof / np.maximum(present.sum(axis=0), 1))[pairs].mean(axis=1) + terms / np.maximum(n, 1)
+    return Scores(variance, n, rho, *(table[2:] / (1 - np.minimum(used, 0.9))))
+
+
+def _distinct(given: Ints, pairs: Ints) -> Ints:
+    """Each row without repeats or the pair itself, and with its padding last."""
+    given = -np.sort(-np.where((given == pairs[:, :1]) | (given == pairs[:, 1:]), NONE, given), axis=1)
+    given[:, 1:][given[:, 1:] == given[:, :-1]] = NONE
+    return -np.sort(-given, axis=1)
+
+
+def _batch(
+    series: Floats,
+    gram: Floats,
+    present: Bools,
+    drivers: Floats,
+    variance: Variance,
+    pairs: Ints,
+    given: Ints,
+) -> Floats:
+    k, m = drivers.shape
+    terms = np.hstack([pairs, np.tile(k + np.arange(m), (len(pairs), 1)), given]) % len(series)
+    count, width = terms.shape
+    shared = present[pairs[:, 0]] & present[pairs[:, 1]]
+    grams = gram[terms[:, :, None], terms[:, None, :]]
+    for pair in np.flatnonzero(~shared.all(axis=1)):
+        # By subtraction where that is the less work.
+        if 2 * shared[pair].sum() > shared.shape[1]:
+            dropped = series[terms[pair][:, None], np.flatnonzero(~shared[pair])]
+            grams[pair] -= dropped @ dropped.T
+        else:
+            kept = series[terms[pair][:, None], np.flatnonzero(shared[pair])]
+            grams[pair] = kept @ kept.T
+
+    regressors = np.tile(np.eye(width)[2:], (count, 1, 1))
+    regressors[:, :m, :2] = -drivers[pairs].transpose(0, 2, 1)
+    crossed = regressors @ grams
+    spread = crossed @ regressors.transpose(0, 2, 1) + 1e-11 * series.shape[1] * np.eye(width - 2)
+    filters = np.eye(width)[:2] - np.linalg.solve(spread, crossed[:, :, :2]).transpose(0, 2, 1) @ regressors
+    starts = np.arange(count + 1) * width
+    u, v = (
+        csr_array((filters[:, side].ravel(), terms.ravel(), starts), shape=(count, len(series))) @ series
+        for side in (0, 1)
+    )
+    return matched_moments(u, v, shared, variance)

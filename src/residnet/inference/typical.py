@@ -1,0 +1,92 @@
+"""The scores behind the `adaptive` variance: residuals on a scale where no day dominates.
+
+Their correlation, corrected to equal rho for Gaussian data, is the typical-day correlation.
+"""
+
+import numpy as np
+from scipy.linalg import solveh_banded
+
+from residnet.arrays import Floats, chunks, standardise
+from residnet.settings import Variance
+
+# Rows over which a residual's weight in the local volatility falls to 1 / e.
+VOLATILITY_WIDTH = 15
+# As a share of the series' mean volatility, so that a stale stretch is not magnified.
+LEAST_VOLATILITY = 0.1
+# In local standard deviations. Lower caps lose power on Gaussian errors and gain none on returns.
+CAP = 1.75
+CENTRING_ROUNDS = 2
+# Gaussian errors with correlation r give scores with KEPT r + (1 - KEPT) r^3.
+KEPT = 0.975
+CELLS_PER_STEP = 50_000
+
+
+def tested_series(residuals: Floats, factors: Floats, variance: Variance) -> Floats:
+    """The series whose correlation this variance tests."""
+    return typical_scores(residuals, factors) if variance == "adaptive" else residuals
+
+
+def typical_scores(residuals: Floats, factors: Floats) -> Floats:
+    """Divide ``residuals`` (n, k; NaN allowed) by their local volatility, re-centre and cap them."""
+    design = np.vstack([np.ones(len(factors)), standardise(factors).T])
+    scores = np.full(residuals.shape, np.nan, order="F")
+    varying = np.flatnonzero((np.abs(residuals) > 0).any(axis=0))
+    for columns in chunks(varying, CELLS_PER_STEP // len(residuals)):
+        series = residuals.T[columns]
+        present = np.isfinite(series)
+        series[~present] = 0.0
+        series /= np.abs(series).sum(axis=1, keepdims=True) / present.sum(axis=1, keepdims=True)
+        precision = present / _volatility(series, present * 1.0)
+        centred = _centred(series * precision, precision, design)
+        scores.T[columns] = np.where(present, np.clip(centred, -CAP, CAP), np.nan)
+    return scores
+
+
+def local_mean(series: Floats, present: Floats, width: float) -> Floats:
+    """Each row's two-sided exponentially weighted mean over its present values; 0 stands for missing."""
+    # The kernel's inverse is tridiagonal.
+    decay = np.exp(-1 / width)
+    bands = np.repeat([[1 + decay**2], [-decay]], series.shape[1], axis=1)
+    bands[0, [0, -1]] = 1
+    weights = present[:1] if present.all() else present
+    sums, totals = (solveh_banded(bands, x.T, lower=True, check_finite=False).T for x in (series, weights))
+    return sums / np.maximum(totals, 1e-300)
+
+
+def _volatility(series: Floats, present: Floats) -> Floats:
+    mean_size = local_mean(np.abs(series), present, VOLATILITY_WIDTH)
+    return np.sqrt(np.pi / 2) * np.maximum(mean_size, LEAST_VOLATILITY)
+
+
+def _centred(scaled: Floats, precision: Floats, design: Floats) -> Floats:
+    """Huber regression of each residual on the intercept, the factors and its own volatility.
+
+    Capping gives skewed errors a mean, and OLS leaves a fitting error on calm days. Both follow
+    the volatility, which stocks share, so either would pass for a link.
+    """
+    terms = len(design)
+    products = (design[:, None] * design).reshape(terms * terms, -1)
+    present = precision > 0
+    gram, slope = np.empty((len(scaled), terms + 1, terms + 1)), np.empty((len(scaled), terms + 1))
+    for _ in range(CENTRING_ROUNDS):
+        weights = present * (CAP / np.maximum(np.abs(scaled), CAP))
+        once, capped = weights * precision, weights * scaled
+        gram[:, :-1, :-1] = ((once * precision) @ products.T).reshape(-1, terms, terms)
+        gram[:, -1, :-1] = gram[:, :-1, -1] = once @ design.T
+        gram[:, -1, -1] = weights.sum(axis=1)
+        slope[:, :-1], slope[:, -1] = (capped * precision) @ design.T, capped.sum(axis=1)
+        # A factor can be constant on one stock's days, and so can the volatility.
+        ridge = 1e-10 * gram[:, -1:, -1:] * np.eye(terms + 1)
+        shift = np.linalg.solve(gram + ridge, slope[:, :, None])[:, :, 0]
+        scaled = scaled - precision * (shift[:, :-1] @ design) - present * shift[:, -1:]
+    return scaled
+
+
+def to_typical(score_correlation: Floats) -> Floats:
+    """The inverse of `from_typical`: the real root of its cubic."""
+    bend = np.sqrt(3 * (1 - KEPT) / KEPT)
+    return np.clip(2 / bend * np.sinh(np.arcsinh(1.5 * bend * score_correlation / KEPT) / 3), -1, 1)
+
+
+def from_typical(correlation: Floats | float) -> Floats:
+    return KEPT * np.asarray(correlation) + (1 - KEPT) * np.asarray(correlation) ** 3
