@@ -14,7 +14,7 @@ from residnet.learners import paper, smoothers
 from residnet.learners.bases import Bases
 from residnet.learners.library import build_library
 from residnet.learners.super_learner import super_learn
-from residnet.settings import Settings
+from residnet.settings import TIMELESS_LEARNERS
 
 TRAIN, TEST = np.arange(240), np.arange(240, 300)
 
@@ -54,7 +54,7 @@ def test_the_focused_kernel_runs_only_for_interactions_and_helps_there(data):
     z, additive, bases = data
     truth = np.sin(1.5 * z[:, :3].sum(axis=1))
     y = np.column_stack([additive, truth + 0.2 * np.random.default_rng(1).standard_normal(300)])
-    names = Settings().learners
+    names = TIMELESS_LEARNERS
     full, shared = (
         super_learn(build_library(n), bases, TRAIN, TEST, y[TRAIN], 0) for n in (names, names[:-1])
     )

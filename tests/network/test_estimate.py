@@ -43,7 +43,7 @@ def test_the_paper_preset_on_its_banks_and_oil_stocks(paper_returns):
 
 def test_linear_and_unsplit_equals_pingouin(market):
     table = pd.concat(market, axis=1)
-    pairs = estimate_network(*market, learners=["linear"], folds=1).pairs
+    pairs = estimate_network(*market, learners=["linear"], folds=1, variance="hac").pairs
     everything = table.pcorr()
     for pair in pairs.itertuples():
         expected = pingouin.partial_corr(table, pair.a, pair.b, covar=["MKT", "OIL"])["r"].iloc[0]
@@ -97,7 +97,7 @@ def test_a_late_listing_or_gap_costs_only_its_own_pairs(market):
     pairs = by_pair(estimate_network(returns, factors).pairs)
     assert pairs.loc[["S0|S1", "S0|S3", "S0|S4", "S3|S4"], "n"].tolist() == [400, 250, 390, 240]
     np.testing.assert_allclose(*(t.loc[["S0|S1", "S1|S2"], NUMBERS[:5]] for t in (pairs, full)), rtol=1e-9)
-    assert pairs["direct_rho"].isna().tolist() == ["S3" in key for key in pairs.index]
+    assert pairs["direct_rho"].notna().all()
 
 
 @pytest.mark.parametrize(

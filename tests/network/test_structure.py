@@ -22,12 +22,6 @@ def test_direct_links_recover_a_heavy_tailed_chain():
     assert result["false share, plain edges"] > 0.3
 
 
-def test_direct_links_are_left_out_with_a_reason_when_stocks_are_too_many():
-    network = estimate_network(*simulated_returns(days=100, stocks=50))
-    assert network.pairs["direct_rho"].isna().all() and network.pairs["rho"].notna().all()
-    assert "50 stocks need 130 shared days" in network.warnings[0]
-
-
 def test_the_backbone_is_networkx_maximum_spanning_tree(three_sectors):
     network = estimate_network(*three_sectors)
     complete = nx.from_pandas_edgelist(

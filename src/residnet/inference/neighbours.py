@@ -5,12 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from residnet.arrays import Bools, Floats, Ints, chunks, columns_by_pattern
+from residnet.inference.moments import FEWEST_ROWS
 
 MOST_NEIGHBOURS = 15
 ROWS_PER_NEIGHBOUR = 10
 # A column with this share of the rows chooses on all rows, its gaps counted as zeros.
 NEARLY_COMPLETE = 0.9
 CELLS_PER_STEP = 500_000
+# In standard errors. A corrected test of many pairs needs nearly 4.
+SCREEN = 2.5
 NONE = -1
 
 
@@ -23,6 +26,21 @@ class Neighbourhoods:
 
     neighbours: Ints
     own_parts: Floats
+
+    def of_both(self, pairs: Ints) -> Ints:
+        return np.hstack([self.neighbours[pairs[:, 0]], self.neighbours[pairs[:, 1]]])
+
+    def screen(self, pairs: Ints, present: Bools) -> tuple[Floats, Bools]:
+        """The correlation of each pair's own parts, and whether the pair is worth an exact test."""
+        a, b = pairs.T
+        flags = present * 1.0
+        n, squares = (flags.T @ flags)[a, b], np.square(self.own_parts).T @ flags
+        rho = (self.own_parts.T @ self.own_parts)[a, b] / np.sqrt(squares[a, b] * squares[b, a] + 1e-300)
+        rho[n < FEWEST_ROWS] = np.nan
+        # NONE marks the spare last column.
+        chosen = np.zeros((len(squares), len(squares) + 1), dtype=bool)
+        np.put_along_axis(chosen, self.neighbours, True, axis=1)
+        return rho, chosen[a, b] | chosen[b, a] | (np.abs(rho) * np.sqrt(n) > SCREEN)
 
 
 def choose_neighbourhoods(x: Floats, present: Bools, drivers: Floats) -> Neighbourhoods:

@@ -23,6 +23,7 @@ class Predictions:
     held_out : (train rows, targets) each training row's prediction, made without that row.
     test : (test rows, targets)
     dof : (targets,) effective number of parameters.
+    evidence : (targets,) the restricted deviance saved against OLS.
     """
 
     held_out: Floats
@@ -105,7 +106,7 @@ def fit_ridge(ols: LeastSquares, design: Floats, gram: Floats) -> tuple[Predicti
 
 
 def _best_penalties(values: Floats, scores: Floats, ols: LeastSquares) -> tuple[Floats, Floats]:
-    """Each target's penalty by restricted maximum likelihood, from one eigendecomposition."""
+    """Each target's penalty by restricted maximum likelihood, and the deviance that it saves."""
     rows, linear_terms = len(ols.train), ols.whitening.shape[1]
     penalties = rows * PENALTIES
     total = ols.squares

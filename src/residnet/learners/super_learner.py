@@ -18,6 +18,7 @@ INNER_FOLDS = 5
 # and over the additive smoothers to call in the costly focused kernel.
 ERRORS_TO_JOIN = 1.0
 ERRORS_TO_FOCUS = 1.5
+# Deviance that drifting betas must save. It is low, since drift that is left in looks like a link.
 DRIFT_EVIDENCE = 1.0
 # Trees and BFGS amplify the last bits, which change with a series' units; rounding removes them.
 DECIMALS = 5
@@ -66,7 +67,7 @@ def _blend_with_drift(library: Sequence[Smoother], ols: LeastSquares) -> Blend:
     blend, curves = _blend_smoothers([smoother for smoother in library if smoother != DRIFT], ols)
     straightened = ols if curves is None else LeastSquares(ols.bases, ols.train, ols.test, ols.y - curves)
     fit = DRIFT.fit(straightened)
-    drifts = fit.evidence > DRIFT_EVIDENCE
+    drifts = np.asarray(fit.evidence) > DRIFT_EVIDENCE
     weights = np.insert(blend.weights, library.index(DRIFT), 0.0, axis=1)
     swapped = [library.index(DRIFT), library.index(LINEAR)]
     weights[np.ix_(drifts, swapped)] = weights[np.ix_(drifts, swapped[::-1])]

@@ -20,8 +20,8 @@ class Drivers:
 
     Attributes
     ----------
-    share : (drivers,) each one's share of the residual variance, on typical days and with stocks weighted alike.
-    loadings : (stocks, drivers) each stock's correlation with the driver; NaN for a stock that was not tested.
+    share : (drivers,) of the residual variance on typical days, with the stocks weighted alike.
+    loadings : (stocks, drivers) each stock's correlation with the driver; NaN if the stock is untested.
     series : (days, drivers) each driver's movement, with unit variance. Compare it with a candidate factor.
     """
 

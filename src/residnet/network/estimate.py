@@ -116,7 +116,7 @@ def fit_network(
         columns = _test_columns(scores, tested, given, settings)
         given, composite = without_composites(given, y, fit)
         given.collinear[second[duplicate]] = True
-        direct = direct_links(given, names, settings, jobs)
+        direct = direct_links(given, names, jobs)
 
     columns |= {
         "raw_rho": np.where(scores.n >= FEWEST_ROWS, raw, np.nan),
