@@ -95,8 +95,8 @@ def _spacing_warnings(returns: pd.DataFrame, factors: pd.DataFrame) -> list[str]
     if skipping.any():
         others = "the other series" if skipping.all() else listing(names[~skipping], 4)
         return [
-            f"The spacing differs: the returns of {listing(names[skipping], 4)} skip dates that {others} "
-            f"cover. A return over several days cannot be set against a return over one. {remedy}"
+            f"The spacing differs: the returns of {listing(names[skipping], 4)} skip dates that are there "
+            f"for {others}. A return over several days cannot be set against a return over one. {remedy}"
         ]
     all_week = open_all_week(pd.DataFrame(np.where(present, 0.0, np.nan), dates))
     if all_week.any() and not all_week[present.any(axis=0)].all():

@@ -56,7 +56,8 @@ def synchrony_warnings(returns: pd.DataFrame, is_factor: Bools) -> list[str]:
         "Markets that close at different hours do this, and daily returns then understate their links. "
         'Use weekly returns: --frequency weekly, or log_returns(prices, frequency="weekly").'
     )
-    return [" ".join([finding, *[shifted] * (abs(lag.lagged) > 2 * abs(lag.same_row)), remedy])]
+    mostly_late = abs(lag.lagged) > 2 * abs(lag.same_row)
+    return [f"{finding} {shifted} {remedy}" if mostly_late else f"{finding} {remedy}"]
 
 
 def find_lag(returns: pd.DataFrame, is_factor: Bools) -> Lag | None:
