@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from residnet.prices.sample import sample_prices
     from residnet.prices.yahoo.download import fetch_prices
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Comparison",

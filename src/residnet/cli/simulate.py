@@ -19,7 +19,9 @@ def _list_option(text: str) -> Any:
 def simulate(
     config: "Config",
     context: typer.Context,
-    model: Annotated[str | None, _list_option("1, 2, 3, 'paper', or ours, such as kink and garch.")] = None,
+    model: Annotated[
+        str | None, _list_option("1, 2, 3, 'paper', or ours, such as kink, garch, skewed and drift.")
+    ] = None,
     n: Annotated[str | None, _list_option("Sample sizes, or 'paper'.")] = None,
     rho: Annotated[str | None, _list_option("True correlations, or 'paper'.")] = None,
     method: Annotated[

@@ -69,7 +69,7 @@ def _blend_with_drift(library: Sequence[Smoother], ols: LeastSquares) -> Blend:
     fit = DRIFT.fit(straightened)
     drifts = np.asarray(fit.evidence) > DRIFT_EVIDENCE
     weights = np.insert(blend.weights, library.index(DRIFT), 0.0, axis=1)
-    swapped = [library.index(DRIFT), library.index(LINEAR)]
+    swapped = np.array([library.index(DRIFT), library.index(LINEAR)])
     weights[np.ix_(drifts, swapped)] = weights[np.ix_(drifts, swapped[::-1])]
     test = blend.test + drifts * (fit.test - straightened.test_fit)
     return Blend(test, ols.test_fit, weights, blend.dof + drifts * (fit.dof - ols.dof))

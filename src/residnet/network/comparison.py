@@ -17,6 +17,7 @@ from residnet.inference.scores import Scores
 from residnet.network.estimate import fit_network
 from residnet.network.periods import Period, dated, parse_period
 from residnet.network.result import Network, table_html
+from residnet.network.review import data_warnings
 from residnet.settings import Settings, check_jobs
 
 if TYPE_CHECKING:
@@ -102,6 +103,9 @@ def compare_periods(
     check_apart(*periods)
     returns, factors = dated(returns, "returns"), dated(factors, "factors")
     comparison = fit_comparison(returns, factors, periods, Settings.of(**settings), sectors, check_jobs(jobs))
+    comparison.warnings[:0] = data_warnings(
+        *((n.returns, n.factors) for n in (comparison.before, comparison.after))
+    )
     warn(comparison.warnings)
     return comparison
 

@@ -49,7 +49,7 @@ class _Tested:
 
 
 def direct_links(given: Conditioning, names: list[str], jobs: int | None) -> DirectLinks:
-    """A core of stocks that share enough days is conditioned on itself, the rest on drivers and neighbours."""
+    """Stocks that share enough rows are conditioned on each other, the rest on drivers and neighbours."""
     present = np.isfinite(given.series)
     copies = given.collinear.copy()
     core, rows = _core(present & ~copies)

@@ -16,8 +16,10 @@ from residnet.inference.scores import Scores
 from residnet.inference.screening import EXACT_FIT
 from residnet.network.conditioning import Conditioning, on_all_factors, without_composites
 from residnet.network.direct import direct_links
+from residnet.network.labels import by_stock, sector_warnings
 from residnet.network.panel import Panel, build_panel
 from residnet.network.result import Network
+from residnet.network.review import data_warnings
 from residnet.network.structure import backbone
 from residnet.parallel import single_threaded_blas
 from residnet.settings import Settings, check_jobs
@@ -49,7 +51,7 @@ def estimate_network(
     Parameters
     ----------
     returns : DataFrame of shape (days, stocks)
-        A missing value costs only that stock's pairs the row.
+        A missing value costs only that stock's pairs the row. A polars frame needs a column of dates.
     factors : DataFrame of shape (days, factors)
         Matched to ``returns`` by index. A row that lacks a factor is left out.
     preset : {"default", "paper"}
@@ -88,6 +90,7 @@ def estimate_network(
         seed=seed,
     )
     network = fit_network(returns, factors, settings, sectors, check_jobs(jobs))
+    network.warnings[:0] = data_warnings((network.returns, network.factors))
     warn(network.warnings)
     return network
 
@@ -148,8 +151,8 @@ def fit_network(
         factors=panel.factors,
         settings=settings,
         direct_rows=direct.rows,
-        sectors={name: str(sector) for name, sector in dict({} if sectors is None else sectors).items()},
-        warnings=warnings,
+        sectors=by_stock(sectors, panel.given_order),
+        warnings=[*warnings, *sector_warnings(sectors, panel.given_order)],
     )
 
 

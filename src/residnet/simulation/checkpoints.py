@@ -6,11 +6,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from residnet import __version__
 from residnet.parallel import run_tasks
 from residnet.storage import replacing
 
 FORMAT_VERSION = 1
+# The first release that gave today's results for a key. Raise it when the same key would give others.
+RESULTS_SINCE = "0.1.0"
 
 
 def replication_blocks(replications: int, size: int) -> list[range]:
@@ -23,7 +24,7 @@ def run_parts(
     """Each key must describe all that decides its part's result: it names the part's file."""
     paths = {
         key: folder
-        / f"v{FORMAT_VERSION}-{hashlib.sha256(f'{__version__} {key}'.encode()).hexdigest()[:24]}.parquet"
+        / f"v{FORMAT_VERSION}-{hashlib.sha256(f'{RESULTS_SINCE} {key}'.encode()).hexdigest()[:24]}.parquet"
         for key in parts
     }
     tables = {key: table for key, path in paths.items() if (table := _saved(path)) is not None}

@@ -14,6 +14,7 @@ from residnet.inference.crossfit import CrossFit, cross_fit
 from residnet.inference.kernel_tests import KERNEL_TESTS
 from residnet.inference.moments import pair_scores
 from residnet.inference.pair_test import METHODS as OBSERVED_METHODS
+from residnet.inference.typical import tested_series
 from residnet.settings import PRESETS, Settings, Word, as_list
 from residnet.simulation.checkpoints import replication_blocks, run_parts
 from residnet.simulation.models import MODELS, PAPER_RHOS, PAPER_SIZES, Draw, draw
@@ -27,13 +28,14 @@ METHODS: dict[str, dict[str, Any]] = {
     **{name: fixed for name, fixed in OBSERVED_METHODS.items() if name != "default"},
     "default-robust": {"variance": "robust"},
     "default-hac": {"variance": "hac"},
+    "default-adaptive": {"variance": "adaptive"},
 }
 _SHORTHANDS: dict[str, dict[str, tuple[Any, ...]]] = {
     "model": {"paper": ("1", "2", "3"), "all": tuple(MODELS)},
     "n": {"paper": PAPER_SIZES},
     "rho": {"paper": PAPER_RHOS},
     "method": {
-        "default": ("default-robust", "default-hac"),
+        "default": ("default-robust", "default-hac", "default-adaptive"),
         "kernel": tuple(KERNEL_TESTS),
         "all": tuple(METHODS),
     },
@@ -49,7 +51,7 @@ class Grid(BaseModel):
     n: tuple[Annotated[int, Field(ge=50, le=1_000_000)], ...] = Field((100, 200, 500, 1000), min_length=1)
     rho: tuple[Annotated[float, Field(ge=-1, le=1)], ...] = Field((-0.75, 0.0, 0.1), min_length=1)
     method: tuple[str, ...] = Field(
-        ("RPCO", "RPCS", "RPCF", "PaCo", "default-robust", "default-hac"), min_length=1
+        ("RPCO", "RPCS", "RPCF", "PaCo", "default-robust", "default-hac", "default-adaptive"), min_length=1
     )
     preset: Annotated[Literal["default", "paper"], Word] = "default"
     replications: int = Field(300, ge=2)
@@ -111,7 +113,7 @@ class _Replication:
         self._fits: dict[Any, CrossFit] = {}
 
     def test(self, method: str) -> dict[str, Any]:
-        settings = Settings.of(seed=self.seed, **(self.library | METHODS[method]))
+        settings = Settings.of(seed=self.seed, **(self.library | METHODS[method])).for_undated_rows()
         if method in KERNEL_TESTS:
             series = self.data.observed if method in ("RCIT", "RCoT") else self._fit(settings).residuals
             p_values = [
@@ -125,13 +127,18 @@ class _Replication:
             scores = pair_scores(self.data.errors, settings.variance)
         else:
             fit = self._fit(settings)
-            scores = pair_scores(
-                fit.residuals, settings.variance, halves=settings.folds == "halves", dof=fit.dof
-            )
+            series = tested_series(fit.residuals, self.data.z, settings.variance)
+            scores = pair_scores(series, settings.variance, halves=settings.folds == "halves", dof=fit.dof)
         scores = scores.take(np.arange(self.data.observed.shape[1] - 1))
         low, high = scores.interval(ALPHA)
         se = scores.se_at(scores.rho)
-        return {"estimate": scores.rho, "se": se, "ci_low": low, "ci_high": high, "p_value": scores.p_value()}
+        return {
+            "estimate": scores.estimate,
+            "se": se,
+            "ci_low": low,
+            "ci_high": high,
+            "p_value": scores.p_value(),
+        }
 
     def _fit(self, settings: Settings) -> CrossFit:
         key = settings.learners, settings.folds

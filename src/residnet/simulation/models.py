@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from residnet.arrays import Floats
+from residnet.arrays import Floats, standardise
 
 ERROR_VARIANCE = 0.2
 PAPER_SIZES = (100, 200, 500, 1000, 2000, 5000)
@@ -27,14 +27,28 @@ def turbulent_errors(rng: np.random.Generator, n: int, k: int) -> Floats:
     return shocks * np.sqrt(variance)[:, None]
 
 
+def skewed_errors(rng: np.random.Generator, n: int, k: int) -> Floats:
+    """Uncorrelated columns with a skewness of 2 that share one slowly moving volatility."""
+    log_volatility = 0.1 * rng.standard_normal(n)
+    log_volatility[0] *= 5
+    for day in range(1, n):
+        log_volatility[day] += 0.98 * log_volatility[day - 1]
+    return (rng.exponential(size=(n, k)) - 1) * np.exp(log_volatility - 0.25)[:, None]
+
+
 @dataclass(frozen=True)
 class Model:
-    """``means`` maps the factors (p, n), uniform or standard normal, to the means of X and Y."""
+    """``means`` maps the factors (p, n), uniform or standard normal, to the means of X and Y.
+
+    ``drift`` is the standard deviation of one random walk in both of their betas to the first factor,
+    for a factor as volatile as the errors.
+    """
 
     factors: int
     means: Callable[[Floats], tuple[Floats, Floats]]
     uniform: bool = True
     errors: Callable[[np.random.Generator, int, int], Floats] = gaussian_errors
+    drift: float = 0.0
 
 
 def _sharing(common: Floats, x_only: Floats | float, y_only: Floats | float) -> tuple[Floats, Floats]:
@@ -60,6 +74,8 @@ MODELS = {
     "bend": Model(5, lambda z: _sharing(2 * np.abs(z[0] + z[1] - z[2] - 0.5), z[3], z[4] ** 2)),
     "step": Model(3, lambda z: _sharing(0.7 * (z[0] + z[1] > 1), z[2], 0)),
     "garch": Model(5, lambda z: _sharing(z[0], z[1] / 2, -z[2] / 2), uniform=False, errors=turbulent_errors),
+    "skewed": Model(5, lambda z: _sharing(z[0], z[1] / 2, -z[2] / 2), uniform=False, errors=skewed_errors),
+    "drift": Model(5, lambda z: _sharing(z[0], z[1] / 2, -z[2] / 2), uniform=False, drift=0.3),
 }
 
 
@@ -80,4 +96,7 @@ def draw(model: str, n: int, rhos: Sequence[float], seed: int, replication: int)
     first, second = np.sqrt(ERROR_VARIANCE) * spec.errors(rng, n, 2).T
     errors = np.column_stack([first, *(rho * first + np.sqrt(1 - rho**2) * second for rho in rhos)])
     mean_x, mean_y = spec.means(z.T)
+    if spec.drift:
+        walk = standardise(rng.standard_normal(n).cumsum())
+        mean_x, mean_y = _sharing(spec.drift * np.sqrt(ERROR_VARIANCE) * walk * z[:, 0], mean_x, mean_y)
     return Draw(z, errors + np.column_stack([mean_x, *[mean_y] * len(rhos)]), errors)

@@ -7,7 +7,7 @@ Signs held for a block of days also keep correlations that drift.
 import hashlib
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, get_args
 
 import numpy as np
 import pandas as pd
@@ -15,14 +15,14 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from residnet.arrays import Floats, Ints
 from residnet.errors import DataError
-from residnet.inference.crossfit import cross_fit
-from residnet.inference.moments import FEWEST_ROWS, pair_products, pair_scores
+from residnet.inference.crossfit import CrossFit, cross_fit
+from residnet.inference.moments import pair_products, pair_scores
 from residnet.inference.multiple import adjust
-from residnet.inference.partial import partial_scores
-from residnet.network.direct import ROWS_PER_STOCK
+from residnet.network.conditioning import on_all_factors
+from residnet.network.direct import direct_links
 from residnet.network.estimate import fit_network
 from residnet.network.panel import Panel, build_panel
-from residnet.settings import Listed, Settings
+from residnet.settings import Listed, Settings, Variance
 from residnet.simulation.checkpoints import replication_blocks, run_parts
 
 CELL = ["test", "n", "sign_days", "rho", "variance"]
@@ -59,7 +59,7 @@ def run_sign_study(
     residuals = fit_network(panel.returns, panel.factors, settings, None, jobs).residuals.to_numpy()
     digest = hashlib.sha256(np.hstack([panel.returns, panel.factors]).tobytes()).hexdigest()
     parts = {
-        repr((digest, settings.statistical(), arguments)): partial(
+        repr((digest, settings.statistical(), get_args(Variance), arguments)): partial(
             _run_block, panel, residuals, settings, *arguments
         )
         for n in study.n or {min(252, rows), rows}
@@ -81,31 +81,33 @@ def _run_block(
         rows = rng.integers(len(z) - n + 1) + np.arange(n)
         errors, planted = _randomise(residuals[rows], days, rho, rng)
         fit = cross_fit(fitted[rows] + errors, z[rows], panel.keys[rows], settings)
-        k = errors.shape[1]
-        first, second = np.triu_indices(k, 1)
+        first, second = np.triu_indices(errors.shape[1], 1)
         linked = planted[first] == second
-        for variance in ("hac", "robust", "gaussian"):
-            scores = pair_scores(fit.residuals, variance, halves=settings.folds == "halves", dof=fit.dof)
-            tests = {"pair": (scores, partial(pair_products, fit.residuals, first=first, second=second))}
-            if n >= ROWS_PER_STOCK * k + FEWEST_ROWS:
-                direct = partial_scores(fit.residuals, variance, fit.dof)
-                tests["direct"] = direct.scores, partial(direct.products)
-            for test, (result, series) in tests.items():
-                p_value = result.p_value()
-                edge = (
-                    adjust(p_value, settings.model_copy(update={"variance": variance}), series)
-                    <= settings.alpha
-                )
-                records.append(
-                    dict(zip(CELL, (test, n, days, rho, variance), strict=True))
-                    | {
-                        "replication": replication,
-                        "level": _share(p_value[~linked] <= settings.alpha),
-                        "any_false_edge": float(edge[~linked].any()),
-                        "power": _share(edge[linked]),
-                    }
-                )
+        for variance in get_args(Variance):
+            tests = _p_values(fit, z[rows], settings.model_copy(update={"variance": variance}))
+            records += [
+                dict(zip(CELL, (test, n, days, rho, variance), strict=True))
+                | {
+                    "replication": replication,
+                    "level": _share(p_value[~linked] <= settings.alpha),
+                    "any_false_edge": float((adjusted[~linked] <= settings.alpha).any()),
+                    "power": _share(adjusted[linked] <= settings.alpha),
+                }
+                for test, (p_value, adjusted) in tests.items()
+            ]
     return pd.DataFrame(records)
+
+
+def _p_values(fit: CrossFit, z: Floats, settings: Settings) -> dict[str, tuple[Floats, Floats]]:
+    """Plain and adjusted, for the pairs and for the direct links."""
+    given = on_all_factors(fit, z, settings)
+    k = len(fit.dof)
+    first, second = np.triu_indices(k, 1)
+    scores = pair_scores(given.series, settings.variance, halves=settings.folds == "halves", dof=fit.dof)
+    p_value = scores.p_value()
+    adjusted = adjust(p_value, settings, partial(pair_products, given.series, first=first, second=second))
+    _, direct, direct_adjusted = direct_links(given, [str(column) for column in range(k)], jobs=1).values
+    return {"pair": (p_value, adjusted), "direct": (direct, direct_adjusted)}
 
 
 def _share(flags: np.ndarray) -> float:
