@@ -7,12 +7,14 @@ from residnet.errors import listing
 from residnet.network.effects import Effect, largest_effects
 from residnet.parallel import single_threaded_blas
 from residnet.prices.quality import Flag, flags_in_returns
-from residnet.prices.resemblance import levels_among, resemblance_warnings
+from residnet.prices.resemblance import levels_among, overlap_warnings, resemblance_warnings
 from residnet.prices.synchrony import synchrony_warnings
 
 SUSPECT = "Suspect data: "
 # A correlation that moves by this much reads differently.
 CHANGES_A_RESULT = 0.1
+# A factor that is zero this often is so by design, as one that marks events is.
+_EVENT_FACTOR = 0.75
 
 
 def data_warnings(*fitted: tuple[pd.DataFrame, pd.DataFrame]) -> list[str]:
@@ -33,10 +35,10 @@ def review(
         if is_level.any():
             table, is_factor = table.loc[:, ~is_level], is_factor[~is_level]
         if flags is None:
-            # A factor may be zero on most days by design, as one that marks events is.
-            sparse = is_factor & ((table == 0).sum().to_numpy() > len(table) / 2)
+            sparse = is_factor & ((table == 0).sum().to_numpy() > _EVENT_FACTOR * len(table))
             flags = flags_in_returns(table.loc[:, ~sparse])
-        warnings += synchrony_warnings(table, is_factor)
+        # Overlapping returns follow each other too, and have another remedy.
+        warnings += overlap_warnings(table.loc[:, ~is_factor]) or synchrony_warnings(table, is_factor)
         effects = largest_effects(returns, factors, flags)
 
     by_ticker: dict[str, list[Flag]] = {}
@@ -50,8 +52,9 @@ def review(
 
 def _alert(flags: list[Flag], effect: Effect) -> str:
     return (
-        f"{SUSPECT}{' '.join(_messages(flags))} This changes the results: {effect.a}-{effect.b} is about "
-        f"{effect.as_given:+.2f} with the suspect returns and {effect.without:+.2f} without them."
+        f"{SUSPECT}{' '.join(_messages(flags))} This changes the results: by a linear fit, "
+        f"{effect.a}-{effect.b} is {effect.as_given:+.2f} with the suspect returns and "
+        f"{effect.without:+.2f} without them."
     )
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from residnet.arrays import Bools
 from residnet.errors import listing
 from residnet.prices.spacing import DAILY, MONTHLY, WEEKLY, Spacing
 
@@ -43,16 +44,23 @@ def slow_blocks(levels: pd.DataFrame, spacings: Mapping[int, Spacing]) -> list[B
         MONTHLY: {"end": days_left <= 4, "start": day <= 5},
     }
     groups: dict[tuple[Spacing, str], list[int]] = {}
-    for column, spacing in spacings.items():
-        shares = {mark: rows[present[:, column]].mean() for mark, rows in marks[spacing].items()}
-        dated = next((mark for mark, share in shares.items() if share >= _MOSTLY), "other")
-        groups.setdefault((spacing, dated), []).append(column)
-    return [Block(levels.iloc[:, columns].dropna(how="all"), *key) for key, columns in groups.items()]
+    dates: dict[tuple[Spacing, str], Bools] = {}
+    # The longest series first, since a short one cannot show how it is dated.
+    for column in sorted(spacings, key=lambda column: -present[:, column].sum()):
+        spacing, own = spacings[column], present[:, column]
+        key = next((key for key, rows in dates.items() if key[0] == spacing and rows[own].all()), None)
+        if key is None:
+            usual = (mark for mark, rows in marks[spacing].items() if rows[own].mean() >= _MOSTLY)
+            key = spacing, next(usual, "other")
+        groups.setdefault(key, []).append(column)
+        dates[key] = dates.get(key, own) | own
+    return [Block(levels.iloc[:, sorted(columns)].dropna(how="all"), *key) for key, columns in groups.items()]
 
 
 def at_period_ends(blocks: list[Block], target: Spacing) -> tuple[pd.DataFrame, list[str]]:
     """Each series' last level in each week or month, and notes on how the dates were read."""
-    blocks = sorted(blocks, key=lambda block: (block.dated in ("start", "sunday"), -block.spacing.per_year))
+    # The surest dates come first, and guide the reading of the rest.
+    blocks = sorted(blocks, key=lambda b: (b.dated == "sunday", b.dated == "start", -b.spacing.per_year))
     notes = []
     for i, block in enumerate(blocks):
         if block.dated in ("start", "sunday"):
@@ -65,7 +73,7 @@ def at_period_ends(blocks: list[Block], target: Spacing) -> tuple[pd.DataFrame, 
                 )
     slow = [block for block in blocks if block.spacing != DAILY]
     leader = max(slow, key=lambda b: (-b.spacing.per_year, b.levels.shape[1]), default=None)
-    table = _sampled(blocks, _ends(blocks, leader, target))
+    table = _sampled(blocks, _ends(blocks, leader, target), target)
     apart = [b for b in slow if leader and b is not leader and not _close_together(b, leader)]
     if leader and apart:
         notes.append(
@@ -89,7 +97,7 @@ def _period_ends(dates: pd.DatetimeIndex, spacing: Spacing) -> pd.DatetimeIndex:
     return dates.to_period(PERIODS[spacing]).to_timestamp(how="end").normalize().as_unit(dates.unit)
 
 
-def _sampled(blocks: list[Block], ends: pd.DatetimeIndex) -> pd.DataFrame:
+def _sampled(blocks: list[Block], ends: pd.DatetimeIndex, target: Spacing) -> pd.DataFrame:
     """A row for each period that has a value, dated by the last day in it of the most frequent series."""
     parts, last_days = [], []
     for block in blocks:
@@ -97,7 +105,9 @@ def _sampled(blocks: list[Block], ends: pd.DatetimeIndex) -> pd.DataFrame:
         # A week that is dated on its Saturday closed on the Friday.
         late = (dates.day_of_week == 5) & (block.spacing == WEEKLY)
         dates = dates.where(~late, dates - pd.Timedelta(days=1))
-        period = ends.searchsorted(dates.normalize())
+        # Weeks that end on different days are paired with the nearest.
+        slack = pd.Timedelta(days=3 if block.spacing == target == WEEKLY else 0)
+        period = ends.searchsorted(dates.normalize() - slack)
         parts.append((block.levels.set_axis(dates), period))
         last_days.append(pd.Series(dates, period).groupby(level=0).max())
     closes = pd.concat(last_days, axis=1)

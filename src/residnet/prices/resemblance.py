@@ -47,7 +47,7 @@ def resemblance_warnings(table: pd.DataFrame, is_factor: Bools, is_level: Bools)
             "Keep each stock's adjusted close alone."
         )
     returns = table.to_numpy()[:, ~is_level & ~is_factor]
-    return warnings + _overlap(returns, table.index) + _padding(returns, table.index)
+    return warnings + _padding(returns, table.index)
 
 
 def _bar_fields(names: list[str]) -> list[str]:
@@ -66,11 +66,11 @@ def autocorrelation(values: Floats) -> Floats:
     return np.einsum("ij,ij->j", centred[1:], centred[:-1]) / np.where(total > 0, total, np.inf)
 
 
-def _overlap(returns: Floats, index: pd.Index) -> list[str]:
+def overlap_warnings(returns: pd.DataFrame) -> list[str]:
     # Monthly returns of funds that hold illiquid assets are this smooth by nature.
-    if not returns.size or spacing_of(index).per_year < 50:
+    if not returns.size or spacing_of(returns.index).per_year < 50:
         return []
-    usual = np.median(autocorrelation(returns))
+    usual = np.median(autocorrelation(returns.to_numpy()))
     if usual < max(_OVERLAPPING, 2.5 / np.sqrt(len(returns))):
         return []
     return [

@@ -14,7 +14,7 @@ from residnet.prices.calendar import hole_warnings, trading_days
 from residnet.prices.files.options import Kind
 from residnet.prices.quality import Flag, flag_summary, flags_in_levels
 from residnet.prices.resample import PERIODS, Block, at_period_ends, slow_blocks
-from residnet.prices.spacing import DAILY, MONTHLY, WEEKLY, Spacing, slower_series
+from residnet.prices.spacing import DAILY, MONTHLY, WEEKLY, Spacing, slower_series, spacing_of
 from residnet.prices.tables import label_text, numeric_table
 from residnet.settings import Word, validated
 
@@ -112,6 +112,12 @@ def compute_returns(
         before = running.shift(fill_value=0.0).loc[closes.index[:1]]
         steps = np.diff(running.loc[closes.index], axis=0, prepend=before)
         returns.loc[:, whole] = np.where(closes.loc[:, whole].notna(), steps, np.nan)
+    held = pd.concat([block.levels.count() for block in blocks]).reindex(names).to_numpy()
+    if len(closes) > 2 and (empty := (held > 2) & ~returns.notna().to_numpy().any(axis=0)).any():
+        warnings.append(
+            f"No returns for {listing(names[empty])}: no two of the prices fall on consecutive "
+            f"{spacing_of(closes.index).unit}s. If their spacing differs from the rest, set `frequency`."
+        )
     table = returns.iloc[0 if is_table_of_returns and whole.all() else 1 :].set_axis(columns, axis=1)
     return Returns(table, closes.index, flags, warnings + hole_warnings(closes.index))
 

@@ -65,6 +65,12 @@ def slower_series(table: pd.DataFrame) -> dict[int, Spacing]:
         # Two values a week apart are a daily series with a gap, unless the table has no other rows.
         if len(steps) >= max(min(2, len(days) - 1), 1) and (spacing := _regular(steps)):
             slower |= dict.fromkeys(columns.tolist(), spacing)
+    # A series too short or too broken to show its spacing has that of the series whose dates it keeps to.
+    for spacing in _STEPS:
+        rows = present[:, [column for column in slower if slower[column] == spacing]].any(axis=1)
+        if rows.any():
+            within = np.flatnonzero(present[rows].any(axis=0) & ~present[~rows].any(axis=0))
+            slower = dict.fromkeys(within.tolist(), spacing) | slower
     return dict(sorted(slower.items()))
 
 

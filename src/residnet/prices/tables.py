@@ -62,6 +62,8 @@ def _take_dates(
     if dates is None:
         if table.index.nlevels > 1 and _is_long(table.index):
             raise DataError(f"The {what} have a row for each date and name. Use unstack for a column a name.")
+        if isinstance(table.columns, pd.DatetimeIndex):
+            raise DataError(f"The {what} have a column a date. Transpose them, to a row a date.")
         return table, None
     rest = table.iloc[:, np.arange(table.shape[1]) != position]
     if has_index:
