@@ -1,8 +1,11 @@
 """Run independent tasks on threads, processes or a Dask cluster, and report progress."""
 
+import os
+import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache, partial
 from typing import Any, Literal, TypeVar
@@ -14,6 +17,7 @@ Where = Literal["here", "threads", "processes"]
 Progress = Callable[[str, int, int], None]
 
 CONNECT_SECONDS = 10
+PARENT_CHECK_SECONDS = 0.5
 
 _progress: ContextVar[Progress | None] = ContextVar("progress", default=None)
 _on_cluster: ContextVar[bool] = ContextVar("on_cluster", default=False)
@@ -55,6 +59,23 @@ def _run_in_worker(task: Callable[[], T]) -> T:
         return task()
 
 
+def _end_with(parent: int) -> None:
+    """Run as a worker starts. A parent that is killed outright cannot stop its workers itself."""
+
+    def watch() -> None:
+        if os.name == "nt":  # where an orphan keeps its parent's id
+            import psutil
+
+            with suppress(psutil.NoSuchProcess):
+                psutil.Process(parent).wait()
+        else:
+            while os.getppid() == parent:
+                time.sleep(PARENT_CHECK_SECONDS)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
 def run_tasks(
     tasks: Sequence[Callable[[], T]], *, jobs: int | None, where: Where, label: str | None = None
 ) -> Iterator[T]:
@@ -92,7 +113,8 @@ def _results(tasks: Sequence[Callable[[], T]], jobs: int | None, where: Where) -
         finally:
             pool.shutdown(cancel_futures=True)
         return
-    with parallel_config("dask" if remote else "loky", n_jobs=-1 if remote else jobs or -1):
+    local = {"backend": "loky", "n_jobs": jobs or -1, "initializer": _end_with, "initargs": (os.getpid(),)}
+    with parallel_config(**({"backend": "dask", "n_jobs": -1} if remote else local)):
         runner = Parallel(return_as="generator", batch_size=1)
     # Tasks carry their own data. Arguments would be scattered to one worker and die with it.
     yield from runner(delayed(partial(_run_in_worker, task))() for task in tasks)

@@ -1,0 +1,40 @@
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+
+import psutil
+import pytest
+
+# One worker is left busy and the other idle.
+BUSY = """
+from functools import partial
+from residnet.parallel import run_tasks
+def spin():
+    print("started", flush=True)
+    while True:
+        pass
+list(run_tasks([spin, partial(int, 1)], jobs=2, where="processes"))
+"""
+
+
+def alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGKILL"])
+def test_no_worker_outlives_a_killed_run(name):
+    with subprocess.Popen([sys.executable, "-c", BUSY], stdout=subprocess.PIPE, text=True) as run:
+        assert run.stdout.readline() == "started\n"
+        children = psutil.Process(run.pid).children(recursive=True)
+        run.send_signal(getattr(signal, name))
+    deadline = time.monotonic() + 10
+    while any(map(alive, children)) and time.monotonic() < deadline:
+        time.sleep(0.1)
+    survivors = list(filter(alive, children))
+    for process in survivors:
+        process.kill()
+    assert len(children) >= 2 and not survivors
