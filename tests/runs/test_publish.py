@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from residnet.errors import OutputError
 from residnet.runs import history
 from residnet.runs.publish import exclusive, publish
 from tests.helpers import SIMULATED, cli, command, finished
@@ -48,15 +49,65 @@ def test_the_outputs_match_each_other_before_and_after_every_rename(monkeypatch)
     assert not any(Path("reports", name).is_symlink() for name in OUTPUTS)
 
 
-def test_a_file_system_without_links_still_publishes(monkeypatch):
+def refuse(*_, **__):
+    raise OSError(errno.EPERM, "Operation not permitted")
+
+
+def failing_renames(monkeypatch, fails):
+    """Refuse each rename for whose target ``fails`` is true, as Windows does."""
+    real = os.replace
+
+    def replace(source, target):
+        if fails(Path(target)):
+            raise PermissionError(errno.EACCES, "Access is denied")
+        real(source, target)
+
+    monkeypatch.setattr(os, "replace", replace)
+
+
+@pytest.mark.parametrize("lacking", ["link", "symlink", "renames over a link to a folder"])
+def test_a_file_system_without_links_still_publishes(monkeypatch, lacking):
     write_set("old")
-
-    def refuse(*_):
-        raise OSError(errno.EPERM, "Operation not permitted")
-
-    monkeypatch.setattr(os, "link", refuse)
+    if hasattr(os, lacking):
+        monkeypatch.setattr(os, lacking, refuse)
+    else:
+        failing_renames(monkeypatch, Path.is_dir)
     write_set("new")
-    assert set(outputs()) == {b"new"}
+    assert set(outputs()) == {b"new"} and not any(Path("reports", name).is_symlink() for name in OUTPUTS)
+
+
+@pytest.mark.parametrize("links", [True, False])
+@pytest.mark.parametrize("locked", OUTPUTS)
+def test_a_locked_file_is_named_and_the_others_are_put_back(monkeypatch, links, locked):
+    write_set("old")
+    written_at = [Path("reports", name).stat().st_mtime_ns for name in OUTPUTS]
+    if not links:
+        monkeypatch.setattr(os, "symlink", refuse)
+    failing_renames(monkeypatch, lambda target: target == Path("reports", locked))
+    with pytest.raises(OutputError, match=f"Cannot replace reports.{locked}.*Excel.*unchanged"):
+        write_set("new")
+    assert set(outputs()) == {b"old"}
+    assert [Path("reports", name).lstat().st_mtime_ns for name in OUTPUTS] == written_at
+
+
+def test_a_first_run_that_cannot_place_a_file_leaves_none(monkeypatch):
+    monkeypatch.setattr(os, "symlink", refuse)
+    failing_renames(monkeypatch, lambda target: target.name == "report.html")
+    with pytest.raises(OutputError, match=r"report\.html"):
+        write_set("new")
+    assert [path.name for path in Path("reports").iterdir()] == [".residnet"]
+
+
+def test_files_that_cannot_be_put_back_are_called_mixed_and_the_next_run_mends_them(monkeypatch):
+    write_set("old")
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "symlink", refuse)
+        failing_renames(patch, lambda _: b"new" in outputs())
+        with pytest.raises(OutputError, match="a mix of two runs") as error:
+            write_set("new")
+    assert "unchanged" not in str(error.value) and set(outputs()) == {b"old", b"new"}
+    with exclusive(Path("reports")):
+        assert set(outputs()) == {b"old"}
 
 
 @pytest.mark.parametrize(("step", "published"), [(3, False), (6, False), (8, True)])

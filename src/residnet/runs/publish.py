@@ -1,11 +1,14 @@
 """Replace a folder's output files all at once, or not at all.
 
-Renaming four files takes four steps, and a run killed between two would leave a mix. So the
+Renaming several files takes several steps, and a run killed between two would leave a mix. So the
 names briefly become symbolic links through one pointer, which moves from the old files to the
 new in a single rename. Afterwards they are plain files again.
+
+Where links do not work, the files are replaced one by one, and put back if that is cut short.
 """
 
 import errno
+import filecmp
 import os
 import shutil
 from collections.abc import Iterator
@@ -20,6 +23,8 @@ from residnet.storage import flush, writing_to
 LOCK_SECONDS = 600
 WORK = Path(".residnet") / "work"
 _POINTER = WORK / "current"
+# While it exists, the outputs may be mixed. It holds the earlier files, and marks the names that had none.
+_UNDO = WORK / "undo"
 
 
 @contextmanager
@@ -39,31 +44,33 @@ def exclusive(out: Path) -> Iterator[Path]:
             try:
                 yield out / WORK
             finally:
-                # The links are whole as they are; the next run tries again.
-                with suppress(OSError):
+                # What cannot be settled now is left for the next run.
+                with suppress(OSError, OutputError):
                     _settle(out)
 
 
 def publish(new: Path, out: Path) -> None:
     """Make the files of ``new``, a folder inside `exclusive`'s scratch folder, those of ``out``."""
-    names = sorted(path.name for path in new.iterdir())
+    names = sorted((path.name for path in new.iterdir()), key=lambda name: (name == "run.json", name))
     for name in names:
         flush(new / name)
-    old = out / WORK / "old"
     try:
-        old.mkdir()
-        os.link(new / names[0], out / WORK / "probe")
-        for name in names:
-            if (out / name).exists():
-                os.link(out / name, old / name)
-        _point(out / _POINTER, Path(old.name), out)
+        _switch(names, new, out)
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EDQUOT):
             raise
-        # No links on this file system. Each file is still whole, and run.json sorts last.
-        for name in names:
-            (new / name).replace(out / name)
-        return
+        _unlink_names(out)
+        _replace_in_turn(names, new, out)
+
+
+def _switch(names: list[str], new: Path, out: Path) -> None:
+    old = out / WORK / "old"
+    old.mkdir()
+    _point(out / _POINTER, Path(old.name), out)
+    os.link(new / names[0], out / WORK / "probe")
+    for name in names:
+        if (out / name).exists():
+            os.link(out / name, old / name)
     for name in names:
         _point(out / name, _POINTER / name, out)
     _point(out / _POINTER, Path(new.name), out)
@@ -71,12 +78,70 @@ def publish(new: Path, out: Path) -> None:
 
 def _point(link: Path, target: Path, out: Path) -> None:
     temporary = out / WORK / "link"
-    temporary.symlink_to(target)
+    temporary.symlink_to(target, target_is_directory=link == out / _POINTER)
     temporary.replace(link)
 
 
-def _settle(out: Path) -> None:
-    """Turn our links into the plain files that they show, and clear the scratch folder."""
+def _replace_in_turn(names: list[str], new: Path, out: Path) -> None:
+    saved = out / WORK / "saved"
+    for part in ("files", "absent"):
+        (saved / part).mkdir(parents=True)
+    try:
+        for name in names:
+            if (out / name).exists():
+                _copy(out / name, saved / "files" / name)
+            else:
+                (saved / "absent" / name).touch()
+        saved.rename(out / _UNDO)
+        for name in names:
+            (new / name).replace(out / name)
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            _undo(out)
+            raise
+        problem = _cannot_replace(out / name, error)
+        try:
+            _undo(out)
+        except OutputError as second:
+            raise OutputError(f"{problem} {second}") from None
+        raise OutputError(f"{problem} Earlier results there are unchanged.") from None
+    (out / _UNDO).rename(saved)
+
+
+def _copy(source: Path, target: Path) -> None:
+    """With its date, but not its permissions: Windows would not let a read-only copy be cleared away."""
+    shutil.copyfile(source, target)
+    flush(target)
+    with suppress(OSError):
+        os.utime(target, ns=(source.stat().st_atime_ns, source.stat().st_mtime_ns))
+
+
+def _undo(out: Path) -> None:
+    """Put back the files that were replaced in turn. It can be repeated until it succeeds."""
+    if not (out / _UNDO).exists():
+        return
+    for saved in sorted((out / _UNDO).glob("*/*")):
+        target = out / saved.name
+        try:
+            if saved.parent.name == "absent":
+                target.unlink(missing_ok=True)
+            elif not (target.exists() and filecmp.cmp(saved, target, shallow=False)):
+                saved.replace(target)
+        except OSError as error:
+            problem = _cannot_replace(target, error)
+            raise OutputError(f"The outputs in {out} are a mix of two runs for now. {problem}") from None
+    (out / _UNDO).rename(out / WORK / "undone")
+
+
+def _cannot_replace(path: Path, error: OSError) -> str:
+    return (
+        f"Cannot replace {path}: {error.strerror or error}. If another program has it open, "
+        "such as Excel, close it and run again."
+    )
+
+
+def _unlink_names(out: Path) -> None:
+    """Turn our links into the plain files that they show."""
     temporary = out / WORK / "plain"
     for link in list(out.iterdir()):
         if link.is_symlink() and link.readlink() == _POINTER / link.name:
@@ -86,5 +151,11 @@ def _settle(out: Path) -> None:
                 temporary.replace(link)
             else:
                 link.unlink()
+
+
+def _settle(out: Path) -> None:
+    """Leave plain files from one run, and clear the scratch folder."""
+    _undo(out)
+    _unlink_names(out)
     if (out / WORK).exists():
         shutil.rmtree(out / WORK)
