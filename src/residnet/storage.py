@@ -1,18 +1,23 @@
 """Write files so that a reader sees the old content or the new, never a part."""
 
 import os
+import re
 import secrets
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 from residnet.errors import OutputError
 
 if TYPE_CHECKING:
     import pandas as pd
+    import pyarrow as pa
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_NEEDS_QUOTES = re.compile(r'[,"\r\n]')
+_ROWS_A_BLOCK, _BLOCKS_AT_ONCE = 8192, 4
 
 
 @contextmanager
@@ -55,8 +60,52 @@ def write_text(path: str | os.PathLike[str], text: str) -> Path:
 
 def write_csv(table: "pd.DataFrame", path: Path) -> None:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    safe = {}
-    for name in table.select_dtypes(exclude=["number", "bool", "datetime"]):
-        text = table[name].astype(str)
-        safe[name] = text.mask(text.str.startswith(_FORMULA_STARTS), "'" + text)
-    table.assign(**safe).to_csv(path, index=False, lineterminator="\n")
+    with path.open("wb") as file:
+        file.write(",".join(_csv_field(str(name)) for name in table.columns).encode() + b"\n")
+        write_rows(file, table, _csv_lines)
+
+
+def _csv_lines(rows: "pd.DataFrame") -> list[Any]:
+    fields = [as_text(column, _csv_field).fill_null("") for _, column in rows.items()]
+    return [fields[0], *(part for field in fields[1:] for part in (",", field)), "\n"]
+
+
+def _csv_field(text: str) -> str:
+    text = "'" + text if text.startswith(_FORMULA_STARTS) else text
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def write_rows(file: BinaryIO, table: "pd.DataFrame", parts: Callable[["pd.DataFrame"], list[Any]]) -> None:
+    """Write each row as its ``parts`` joined: plain strings, and columns from `as_text`."""
+    import pyarrow.compute as pc
+
+    def block(start: int) -> Any:
+        lines = pc.binary_join_element_wise(*parts(table.iloc[start : start + _ROWS_A_BLOCK]), "")
+        return lines.buffers()[2][: pc.sum(pc.binary_length(lines)).as_py()]
+
+    starts = range(0, len(table), _ROWS_A_BLOCK)
+    # Arrow works outside the interpreter's lock. A few blocks at a time keep the memory flat.
+    with ThreadPoolExecutor(_BLOCKS_AT_ONCE) as pool:
+        for first in range(0, len(starts), _BLOCKS_AT_ONCE):
+            file.writelines(pool.map(block, starts[first : first + _BLOCKS_AT_ONCE]))
+
+
+def as_text(column: "pd.Series", escape: Callable[[str], str]) -> "pa.StringArray":
+    """Null where missing. A number gets the fewest digits that keep it exact; words get ``escape``."""
+    import pandas as pd
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    if column.dtype.kind not in "fiu":
+        codes, values = pd.factorize(column)
+        words = pa.array([escape(word) for word in values.astype(str).tolist()], pa.string())
+        return words.take(pa.array(codes, mask=codes < 0))
+    numbers = pa.array(column, from_pandas=True)
+    text = numbers.cast(pa.string())
+    if column.dtype.kind == "f":
+        # Arrow writes 1.0 as 1, and a column of such would read back as integers.
+        whole = pc.and_not(pc.equal(pc.trunc(numbers), numbers), pc.is_inf(numbers)).fill_null(False)
+        if whole.true_count:
+            pointed = pc.replace_substring_regex(text.filter(whole), r"^-?\d+$", r"\0.0")
+            text = pc.replace_with_mask(text, whole, pointed)
+    return text

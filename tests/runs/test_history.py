@@ -1,9 +1,13 @@
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
+import pytest
 
+from residnet.network.changes import changes_since
 from residnet.prices.yahoo import cache
 from residnet.runs import history
 from tests.helpers import ROOT, SIMULATED, cli, simulated_prices
@@ -56,8 +60,68 @@ def test_what_format_version_1_stored_still_opens():
     expected = simulated_prices(days=60, stocks=2)["S0"]
     np.testing.assert_allclose(cache.load(Path("cache"), "S0").closes, expected)
     assert cli("redraw", "--out", "out") == 0
+    (folder,) = history.runs(Path("out"))
+    pairs, stored = history.read_run(folder)[0].pairs, pd.read_parquet(folder / "pairs.parquet")
+    pd.testing.assert_frame_equal(pairs[stored.columns], stored)
+    assert pairs[["typical_rho", "typical_ci_low", "typical_ci_high"]].isna().all(axis=None)
     assert cli("run", "--offline") == 0
     assert json.loads(Path("out/run.json").read_text())["changes"]["previous_span"] == [
         "2020-10-12",
         "2020-12-31",
     ]
+
+
+def test_a_history_that_cannot_be_kept_is_a_warning(price_file, capsys):
+    OUT.mkdir()
+    (OUT / "history").write_text("a file in the way")
+    assert cli("run", "--prices", price_file, *SIMULATED) == 0 and (OUT / "report.html").exists()
+    assert "WARNING This run is published, but could not be kept" in capsys.readouterr().err
+
+
+SPOILED_TABLES = [
+    lambda table: table.iloc[:0],
+    lambda table: table.iloc[:, 1:],
+    lambda table: table.astype(str),
+    lambda table: table.rename(columns=str.swapcase),
+    lambda table: table.reset_index(drop=True).iloc[1:],
+    lambda table: pd.concat([table, table]),
+]
+
+
+def test_no_stored_run_of_the_wrong_shape_breaks_the_comparison(price_file):
+    assert cli("run", "--prices", price_file, *SIMULATED) == 0
+    (folder,) = history.runs(OUT)
+    network, record = history.read_run(folder)
+
+    def is_called_damaged():
+        warnings = []
+        if earlier := history.last_comparable(OUT, network, warnings):
+            assert changes_since(earlier[0], network) and earlier[1]["created_at"][:10]
+            assert set(replace(network, previous_order=earlier[0].previous_order).order) == set(network.order)
+        return any("is damaged" in warning for warning in warnings)
+
+    for name in ("pairs", "returns", "residuals", "fit"):
+        for spoil in SPOILED_TABLES:
+            spoil(getattr(network, name)).to_parquet(folder / f"{name}.parquet")
+            assert is_called_damaged(), name
+        getattr(network, name).to_parquet(folder / f"{name}.parquet")
+    assert not is_called_damaged()
+
+    caught = set()
+    for holder, key in [(part, key) for part in (record, record["results"]) for key in part]:
+        for wrong in (None, "2", [[1]], {"S0": []}):
+            right, holder[key] = holder[key], wrong
+            (folder / "run.json").write_text(json.dumps(record))
+            holder[key] = right
+            caught |= {key} if is_called_damaged() else set()
+    assert {"format_version", "created_at", "settings", "results", "order", "sectors", "names"} <= caught
+
+
+@pytest.mark.parametrize("wrong", [{"settings": []}, {"format_version": "2"}, {"data": {}}])
+def test_a_run_of_the_wrong_shape_is_not_redrawn_and_blocks_no_other(price_file, capsys, wrong):
+    run = ["run", "--prices", price_file, *SIMULATED]
+    assert cli(*run) == 0
+    path = history.runs(OUT)[0] / "run.json"
+    path.write_text(json.dumps(json.loads(path.read_text()) | wrong))
+    assert cli("redraw") == 2 and "is damaged" in capsys.readouterr().err
+    assert cli(*run) == 0

@@ -3,13 +3,16 @@
 import json
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from residnet.config.model import Config
 from residnet.errors import DataError
 from residnet.network.result import Network
+from residnet.runs import stored_shape
 from residnet.runs.record import FORMAT_VERSION
 from residnet.settings import Settings
 from residnet.storage import flush
@@ -18,6 +21,10 @@ FOLDER = "history"
 _RUN_NAME = re.compile(r"\d{8}T\d{6}\.\d{6}Z")
 _TABLES = ("pairs", "returns", "factors", "residuals", "weights", "fit")
 _SINCE_FORMAT_2 = ("typical_rho", "typical_ci_low", "typical_ci_high")
+
+
+class _Unreadable(DataError):
+    """A stored run is damaged, or too new."""
 
 
 def run_name(record: dict[str, Any]) -> str:
@@ -30,7 +37,25 @@ def runs(out: Path) -> list[Path]:
     return sorted((p for p in folder.glob("*") if _RUN_NAME.fullmatch(p.name)), reverse=True)
 
 
-def write_run(folder: Path, network: Network, record: dict[str, Any]) -> None:
+def keep(network: Network, record: dict[str, Any], config: Config, scratch: Path) -> str | None:
+    """Add a published run to the history, and drop the oldest. Returns a warning if that fails."""
+    staged, place = scratch / run_name(record), config.out / FOLDER
+    trouble = "This run is published, but could not be kept in"
+    try:
+        _write_run(staged, network, record)
+        place.mkdir(exist_ok=True)
+        if (place / staged.name).exists():  # a clock too coarse to tell two runs apart
+            (place / staged.name).rename(scratch / "superseded")
+        staged.rename(place / staged.name)
+        trouble = "This run is published and kept, but an old one could not be removed from"
+        for folder in runs(config.out)[config.keep_runs :]:
+            folder.rename(scratch / folder.name)
+    except OSError as error:
+        return f"{trouble} {place}: {error.strerror or error}."
+    return None
+
+
+def _write_run(folder: Path, network: Network, record: dict[str, Any]) -> None:
     folder.mkdir()
     for name in _TABLES:
         # Residuals only feed the figures, so single precision serves.
@@ -41,34 +66,34 @@ def write_run(folder: Path, network: Network, record: dict[str, Any]) -> None:
         flush(path)
 
 
-def keep_run(staged: Path, out: Path, keep: int) -> None:
-    """Move a written run into the history, and the oldest beyond ``keep`` out to be cleared."""
-    (out / FOLDER).mkdir(exist_ok=True)
-    target = out / FOLDER / staged.name
-    if target.exists():  # a clock too coarse to tell two runs apart
-        target.rename(staged.with_name("superseded"))
-    staged.rename(target)
-    for folder in runs(out)[keep:]:
-        folder.rename(staged.with_name(folder.name))
+@contextmanager
+def reading(folder: Path) -> Iterator[None]:
+    """Call the stored run damaged if what is done with it here fails."""
+    try:
+        yield
+    except (_Unreadable, MemoryError):
+        raise
+    except Exception as error:  # content of the wrong shape can raise anything
+        cause = type(error).__name__
+        raise _Unreadable(f"The stored run {folder} is damaged ({cause}). Delete that folder.") from None
 
 
 def read_record(folder: Path) -> dict[str, Any]:
-    try:
+    with reading(folder):
         record = json.loads((folder / "run.json").read_text(encoding="utf-8"))
-        version = record["format_version"]
-    except (OSError, ValueError, KeyError, TypeError) as error:
-        raise _damaged(folder, error) from None
-    if version > FORMAT_VERSION:
-        raise DataError(f"{folder} was written by a newer residnet. Upgrade residnet to read it.")
+        if record["format_version"] > FORMAT_VERSION:
+            raise _Unreadable(f"{folder} was written by a newer residnet. Upgrade residnet to read it.")
+        stored_shape.check_record(record)
     return record
 
 
 def read_run(folder: Path) -> tuple[Network, dict[str, Any]]:
     record = read_record(folder)
-    try:
-        tables = {name: pd.read_parquet(folder / f"{name}.parquet") for name in _TABLES}
+    with reading(folder):
+        tables = {name: _read_table(folder / f"{name}.parquet") for name in _TABLES}
         if record["format_version"] == 1:
             tables["pairs"] = tables["pairs"].assign(**dict.fromkeys(_SINCE_FORMAT_2, float("nan")))
+        stored_shape.check_tables(tables)
         network = Network(
             **(tables | {"residuals": tables["residuals"].astype(float)}),
             settings=Settings.of(**{key: record["settings"].get(key) for key in Settings.model_fields}),
@@ -78,9 +103,15 @@ def read_run(folder: Path) -> tuple[Network, dict[str, Any]]:
             warnings=record["warnings"],
             previous_order=tuple(record["results"]["order"]),
         )
-    except (OSError, ValueError, KeyError) as error:
-        raise _damaged(folder, error) from None
     return network, record
+
+
+def _read_table(path: Path) -> pd.DataFrame:
+    import pyarrow.parquet as pq
+
+    # pandas would import Arrow's machinery for data sets.
+    with pq.ParquetFile(path) as file:
+        return file.read().to_pandas()
 
 
 def last_comparable(
@@ -106,13 +137,9 @@ def _same_method(out: Path, network: Network, warnings: list[str]) -> Iterator[P
     method = network.settings.statistical()
     for folder in runs(out):
         try:
-            settings = read_record(folder).get("settings", {})
+            settings = read_record(folder)["settings"]
         except DataError as error:
             warnings.append(str(error))
             continue
         if all(settings.get(key) == value for key, value in method.items()):
             yield folder
-
-
-def _damaged(folder: Path, error: Exception) -> DataError:
-    return DataError(f"The stored run {folder} is damaged ({type(error).__name__}). Delete that folder.")

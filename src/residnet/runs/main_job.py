@@ -5,8 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import networkx as nx
-
 from residnet.config.model import Config
 from residnet.errors import ConfigError, listing
 from residnet.network.changes import changes_since
@@ -15,14 +13,12 @@ from residnet.network.result import Network
 from residnet.parallel import cluster
 from residnet.prices import sample
 from residnet.report.network_page import network_page
-from residnet.runs import history
+from residnet.runs import graphml, history
 from residnet.runs.inputs import Inputs
 from residnet.runs.load import load_inputs
 from residnet.runs.publish import exclusive, publish
 from residnet.runs.record import run_record
 from residnet.storage import write_csv, write_text
-
-MOST_GRAPHML_EDGES = 250_000
 
 
 def run(config: Config, session: Any = None) -> tuple[Network, dict[str, Any]]:
@@ -46,8 +42,8 @@ def demo(out: Path) -> tuple[Network, dict[str, Any]]:
 def _run(config: Config, inputs: Inputs) -> tuple[Network, dict[str, Any]]:
     network = fit_network(inputs.returns, inputs.factors, config, inputs.sectors, config.jobs)
     network = replace(network, names={t: inputs.names[t] for t in network.returns if t in inputs.names})
-    if network.pairs["edge"].sum() > MOST_GRAPHML_EDGES:
-        inputs.warnings.append(f"network.graphml holds only the {MOST_GRAPHML_EDGES:,} strongest edges.")
+    if network.pairs["edge"].sum() > graphml.MOST_EDGES:
+        inputs.warnings.append(f"network.graphml holds only the {graphml.MOST_EDGES:,} strongest edges.")
     with exclusive(config.out) as scratch:
         changes = None
         if earlier := history.last_comparable(config.out, network, inputs.warnings):
@@ -55,19 +51,15 @@ def _run(config: Config, inputs: Inputs) -> tuple[Network, dict[str, Any]]:
             changes = {"previous_run": earlier[1]["created_at"]} | changes_since(earlier[0], network)
         record = run_record(config, inputs, network, changes)
 
-        new, kept = scratch / "new", scratch / history.run_name(record)
+        new = scratch / "new"
         new.mkdir()
         (new / "report.html").write_text(network_page(network, record), encoding="utf-8")
         write_csv(network.pairs, new / "pairs.csv")
-        nx.write_graphml(
-            network.to_networkx(most=MOST_GRAPHML_EDGES), new / "network.graphml", named_key_ids=True
-        )
+        graphml.write_graphml(network, new / "network.graphml")
         (new / "run.json").write_text(json.dumps(record, indent=2), encoding="utf-8")
-        if config.keep_runs:
-            history.write_run(kept, network, record)
         publish(new, config.out)
-        if config.keep_runs:
-            history.keep_run(kept, config.out, config.keep_runs)
+        if config.keep_runs and (trouble := history.keep(network, record, config, scratch)):
+            record["warnings"].insert(0, trouble)
     return network, record
 
 
@@ -78,4 +70,6 @@ def redraw(out: Path, name: str | None) -> Path:
     if folder is None:
         known = f"Choose from {listing(f.name for f in stored)}." if stored else "Check --out."
         raise ConfigError(f"{out / history.FOLDER} holds no such run. {known}")
-    return write_text(out / f"report-{folder.name}.html", network_page(*history.read_run(folder)))
+    with history.reading(folder):
+        page = network_page(*history.read_run(folder))
+    return write_text(out / f"report-{folder.name}.html", page)
