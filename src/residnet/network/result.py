@@ -11,11 +11,20 @@ import numpy as np
 import pandas as pd
 
 from residnet.errors import ConfigError
+from residnet.inference.components import unit_columns
 from residnet.inference.moments import pair_scores
 from residnet.inference.scores import Scores
-from residnet.inference.typical import typical_scores
-from residnet.network import structure
+from residnet.inference.typical import to_typical, typical_scores
+from residnet.network import recent, structure
+from residnet.network.clusters import find_clusters
 from residnet.network.drivers import Drivers, find_drivers
+from residnet.network.holdings import risk_of
+from residnet.network.story import Story, pair_story
+from residnet.prices.spacing import spacing_of
+from residnet.risk.exposures import estimate_exposures
+from residnet.risk.hedges import best_hedges
+from residnet.risk.model import RiskModel, fit_risk_model
+from residnet.risk.portfolio import Risk
 from residnet.settings import Settings
 
 if TYPE_CHECKING:
@@ -95,6 +104,7 @@ class Network:
         """A row a stock: what the factors explain, its residuals' shape and its place in the graph."""
         names = list(self.returns.columns)
         edges = self.pairs.loc[self.pairs["edge"], ["a", "b"]]
+        cluster = {name: number for number, group in self.clusters["members"].items() for name in group}
         columns = {
             "sector": {name: self.sectors.get(name, "") for name in names},
             "n": self.returns.count(),
@@ -105,6 +115,7 @@ class Network:
             "degree": pd.concat([edges["a"], edges["b"]]).value_counts().reindex(names, fill_value=0),
             "centrality": structure.centrality(self.pairs, names),
             "community": structure.communities(self.pairs, names, self.settings.seed),
+            "cluster": pd.Series(cluster, dtype=int).reindex(names, fill_value=0),
         }
         return pd.DataFrame(columns, index=pd.Index(names, name="ticker"))
 
@@ -132,6 +143,68 @@ class Network:
     def drivers(self) -> Drivers:
         """The common movements left in the residuals. A large one suggests a missing factor."""
         return find_drivers(self.residuals, self.typical_scores, self.sectors, self.settings.seed)
+
+    @cached_property
+    def typical_correlation(self) -> pd.DataFrame:
+        """(stocks, stocks) residual correlations on typical days, whatever the variance."""
+        unit, present = unit_columns(self.typical_scores.to_numpy()), self.typical_scores.notna().to_numpy()
+        squares = np.square(unit).T @ present
+        with np.errstate(invalid="ignore"):
+            values = to_typical(unit.T @ unit / np.sqrt(squares * squares.T))
+        return pd.DataFrame(values, self.returns.columns, self.returns.columns)
+
+    @cached_property
+    def clusters(self) -> pd.DataFrame:
+        """A row a tight group, numbered from 1 by size: its name, size, strength, members and sectors."""
+        return find_clusters(self.typical_correlation, self.sectors)
+
+    @property
+    def exposures(self) -> pd.DataFrame:
+        """(stocks, factors) betas over the whole window: a stock's return for one unit of the factor."""
+        return self.exposure_intervals["beta"]
+
+    @cached_property
+    def exposure_intervals(self) -> pd.DataFrame:
+        """``beta``, ``se``, ``ci_low`` and ``ci_high``, each a (stocks, factors) table."""
+        returns = self.returns.where(self.residuals.notna())
+        found = estimate_exposures(returns.to_numpy(), self.factors.to_numpy(), self.settings.alpha)
+        labels = returns.columns.rename("ticker"), self.factors.columns.rename("factor")
+        return pd.concat({name: pd.DataFrame(part, *labels) for name, part in vars(found).items()}, axis=1)
+
+    @cached_property
+    def risk_model(self) -> RiskModel:
+        """The parts of `covariance`, for the stocks that were tested."""
+        tested = self.residuals.notna().any().to_numpy()
+        residuals, scores = (table.to_numpy()[:, tested] for table in (self.residuals, self.typical_scores))
+        per_year = spacing_of(self.returns.index).per_year
+        return fit_risk_model(self.returns.loc[:, tested], self.factors, residuals, scores, per_year)
+
+    def covariance(self) -> pd.DataFrame:
+        """(stocks, stocks) a forecast of the returns' covariance per period; positive definite."""
+        return self.risk_model.covariance()
+
+    def risk(self, weights: Any, *, unit: str | None = None) -> Risk:
+        """A portfolio's volatility a year, split into factors, stock-specific risk and links."""
+        return risk_of(self, weights, unit)
+
+    def hedges(self, ticker: str | None = None, *, most: int = 5) -> pd.DataFrame:
+        """The stocks that best offset a stock's residual risk; with no ticker, those of every stock."""
+        table = best_hedges(self.risk_model, most)
+        return table if ticker is None else table[table.index.isin([ticker], "ticker")].droplevel("ticker")
+
+    @property
+    def recent_rows(self) -> int:
+        """How many of the last rows `recent_changes` sets against the rest; 0 if the window is too short."""
+        return recent.recent_rows(self.returns.index)
+
+    @cached_property
+    def recent_changes(self) -> pd.DataFrame:
+        """Each pair's last half-year against the rest: significant changes first, then by size."""
+        return recent.recent_changes(self)
+
+    def story(self, a: str, b: str, *, days: int = 5) -> Story:
+        """The days that add most to a pair's correlation, and whether it has changed of late."""
+        return pair_story(self, a, b, days)
 
     def scores(self, stocks: list[str], rows: slice = slice(None), *, typical: bool = False) -> Scores:
         """Correlations and variances of these stocks on some rows, with no refit: all days, or typical."""
