@@ -64,7 +64,8 @@ def test_what_format_version_1_stored_still_opens():
     pairs, stored = history.read_run(folder)[0].pairs, pd.read_parquet(folder / "pairs.parquet")
     pd.testing.assert_frame_equal(pairs[stored.columns], stored)
     assert pairs[["typical_rho", "typical_ci_low", "typical_ci_high"]].isna().all(axis=None)
-    assert cli("run", "--offline") == 0
+    method = ["--variance", "hac", "--learners", "linear,splines,interactions,kernel,focused"]
+    assert cli("run", "--offline", *method) == 0
     assert json.loads(Path("out/run.json").read_text())["changes"]["previous_span"] == [
         "2020-10-12",
         "2020-12-31",

@@ -36,7 +36,8 @@ def demo(out: Path) -> tuple[Network, dict[str, Any]]:
         end="2022-12-28",
         out=out,
     )
-    return _run(config, replace(load_inputs(config), source="the bundled sample", alerts=[sample.NOTICE]))
+    inputs = load_inputs(config)
+    return _run(config, replace(inputs, source="the bundled sample", alerts=[sample.NOTICE, *inputs.alerts]))
 
 
 def _run(config: Config, inputs: Inputs) -> tuple[Network, dict[str, Any]]:

@@ -100,8 +100,7 @@ def test_a_wider_window_is_fetched_and_a_narrower_one_is_not(today, yahoo):
 def test_a_download_can_be_forced(today, yahoo, command):
     assert cli("fetch") == 0
     yahoo.serve(PRICES * 0.9)
-    add_settings("force_download: true")
-    assert cli(command) == 0
+    assert cli(command, "--force-download") == 0
     assert cache.load(CACHE, "S0").closes.iloc[-1] == 0.9 * PRICES["S0"]["2020-12-28"]
 
 
