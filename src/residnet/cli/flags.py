@@ -59,6 +59,19 @@ PANELS = {
 
 def with_config(*groups: Flags) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Add these flags to a command, and hand it the resolved `Config` as its first argument."""
+    return with_flags(*groups, resolve=_as_config)
+
+
+def _as_config(flags: dict[str, Any]) -> Any:
+    from residnet.config.model import load_config
+
+    return load_config(flags.pop("config"), flags)
+
+
+def with_flags(
+    *groups: Flags, resolve: Callable[[dict[str, Any]], Any] = dict
+) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Add these flags, or all, to a command, and hand it a dict of them as its first argument."""
     shared = [
         inspect.Parameter(
             name,
@@ -79,10 +92,8 @@ def with_config(*groups: Flags) -> Callable[[Callable[..., None]], Callable[...,
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         @wraps(command)
         def wrapper(**given: Any) -> None:
-            from residnet.config.model import load_config
-
             flags = {parameter.name: given.pop(parameter.name) for parameter in shared}
-            command(load_config(flags.pop("config"), flags), **given)
+            command(resolve(flags), **given)
 
         parameters = [*list(inspect.signature(command).parameters.values())[1:], *shared]
         wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

@@ -14,7 +14,7 @@ from residnet.config.files import FileSettings
 from residnet.config.yahoo import YahooSettings
 from residnet.errors import ConfigError, listing
 from residnet.learners.library import build_library
-from residnet.prices.returns import Frequency
+from residnet.prices.frequency import Frequency
 from residnet.prices.window import last_finished_day, trailing_start
 from residnet.settings import PRESETS, Listed, Settings, check_jobs, validated
 

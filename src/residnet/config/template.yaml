@@ -26,6 +26,8 @@ start: 2018-01-01
 # prices:
 #   - data/closes.csv
 #   - {path: data/HistoricalData.csv, ticker: COST, date_order: mdy}
+#   - {path: data/industries.csv, kind: percent-return}
+# `residnet inspect FILE` shows how a file is read, and the keys that change it.
 # rename: {VIXCLS: ^VIX}  # a column or a file name, and its ticker
 # kinds: {Mkt-RF: percent-return, T10Y2Y: level}  # series that are not prices
 

@@ -91,8 +91,6 @@ def build_panel(returns: Any, factors: Any) -> Panel:
     for why in dict.fromkeys(problems.values()):
         names = [name for name in problems if problems[name] == why]
         warnings.append(f"Not tested: {listing(names, 30)}, {'each of ' * (len(names) > 1)}which {why}.")
-    if np.nanmedian(np.abs(np.diff(y, axis=0))) < 0.05 * np.nanmedian(np.abs(y)):
-        warnings.append("The stocks look like prices, not returns. Pass them through log_returns first.")
     return Panel(returns, factors, given_order, problems, warnings)
 
 

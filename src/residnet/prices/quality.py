@@ -20,6 +20,8 @@ EARLY_END_DAYS = 5
 SPLIT_SIZE = np.log(1.8)
 THREE_FOR_TWO = np.log(1.5)
 NEAR_A_RATIO = 0.015
+# As a simple return, 2-for-1 is -0.5, give or take half of the day's own move.
+NEAR_A_HALF = 0.025
 WRONG_UNIT_SIZE = np.log(60)
 SPIKE_SIZE = np.log(1.25)
 LONGEST_SPIKE = 5
@@ -113,8 +115,8 @@ def _leaps(moves: pd.DataFrame, given: pd.DataFrame | None = None) -> list[Flag]
             explained |= {row, back}
             day, until = label_text(moves.index[row]), label_text(moves.index[back])
             message = (
-                f"{name} leaps to {_multiple(own[row])} its price on {day} and comes straight back on "
-                f"{until}. That looks like a bad price, not a split: correct it or empty that cell."
+                f"{name} leaps to {_multiple((own[row] - own[back]) / 2)} its price on {day} and comes "
+                f"straight back on {until}. That looks like a bad price: correct it or empty that cell."
             )
             spikes.append(Flag(name, day, "spike", message, until))
         others = ~is_index & (np.arange(len(is_index)) != column)
@@ -135,7 +137,7 @@ def _leaps(moves: pd.DataFrame, given: pd.DataFrame | None = None) -> list[Flag]
 def _is_jump(moves: Floats, row: int, others: Floats, may_be_simple: bool, is_daily: bool) -> bool:
     """A split comes out of the blue; a crash moves the other stocks, or the days around it, too."""
     size, others = abs(moves[row]), others[np.isfinite(others)]
-    halved = may_be_simple and abs(moves[row] + 0.5) < NEAR_A_RATIO
+    halved = may_be_simple and abs(moves[row] + 0.5) < NEAR_A_HALF
     split_sized = size >= SPLIT_SIZE or abs(size - THREE_FOR_TWO) < NEAR_A_RATIO or halved
     calm = not len(others) or abs(np.median(others)) <= CALM_MARKET
     beyond_a_crash = size > (2 if is_daily else 4) * SPLIT_SIZE

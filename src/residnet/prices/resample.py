@@ -107,7 +107,7 @@ def _sampled(blocks: list[Block], ends: pd.DatetimeIndex, target: Spacing) -> pd
         dates = dates.where(~late, dates - pd.Timedelta(days=1))
         # Weeks that end on different days are paired with the nearest.
         slack = pd.Timedelta(days=3 if block.spacing == target == WEEKLY else 0)
-        period = ends.searchsorted(dates.normalize() - slack)
+        period = ends.searchsorted(dates.where(dates.isin(ends), dates.normalize() - slack))
         parts.append((block.levels.set_axis(dates), period))
         last_days.append(pd.Series(dates, period).groupby(level=0).max())
     closes = pd.concat(last_days, axis=1)
