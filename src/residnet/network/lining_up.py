@@ -80,6 +80,10 @@ def _by_period(returns: pd.DataFrame, factors: pd.DataFrame) -> tuple[pd.DataFra
 
 def _spacing_warnings(returns: pd.DataFrame, factors: pd.DataFrame) -> list[str]:
     """A series whose returns skip the others' dates probably covers more time with each."""
+    if returns.index.equals(factors.index) and not any(
+        np.isnan(t.to_numpy()).any() for t in (returns, factors)
+    ):
+        return []
     factors = factors.loc[returns.index[0] : returns.index[-1]]
     dates = returns.index.union(factors.index)
     present = np.hstack([table.notna().reindex(dates, fill_value=False) for table in (returns, factors)])

@@ -44,8 +44,10 @@ def review(
     by_ticker: dict[str, list[Flag]] = {}
     for flag in flags:
         by_ticker.setdefault(flag.ticker, []).append(flag)
-    grave = [ticker for ticker, effect in effects.items() if effect.size >= CHANGES_A_RESULT]
-    grave.sort(key=lambda ticker: (by_ticker[ticker][0].kind != "spike", -effects[ticker].size))
+    # A bad price that weighs this much spoils a stock's betas and tests even where it has no link to move.
+    spiked = {flag.ticker for flag in flags if flag.kind == "spike"}
+    grave = [name for name, effect in effects.items() if effect.size >= CHANGES_A_RESULT or name in spiked]
+    grave.sort(key=lambda name: (name not in spiked, -effects[name].size))
     alerts = [_alert(by_ticker.pop(ticker), effects[ticker]) for ticker in grave]
     return alerts, warnings + [message for own in by_ticker.values() for message in _messages(own)]
 

@@ -32,7 +32,7 @@ def trading_days(table: pd.DataFrame, is_price: Bools, is_factor: Bools) -> Bool
 
 def open_all_week(table: pd.DataFrame) -> Bools:
     """Mark the series that have values on Saturdays and Sundays as a rule, as coins do."""
-    if not isinstance(table.index, pd.DatetimeIndex):
+    if not isinstance(table.index, pd.DatetimeIndex) or not (table.index.day_of_week == 5).any():
         return np.zeros(table.shape[1], dtype=bool)
     present = table.notna().to_numpy()
     days = table.index.normalize()

@@ -88,7 +88,7 @@ def _spikes(moves: Floats, smallest: float) -> Iterator[tuple[int, int]]:
     back = -1
     for row in np.flatnonzero(np.abs(moves) >= smallest).tolist():
         size = abs(moves[row])
-        if row <= back or not _is_sudden(moves, row):
+        if row <= back:
             continue
         # Real moves are undone too, so a modest leap must come from nowhere and be back on the next row.
         if size < SPLIT_SIZE and row - 1 > back and abs(moves[row - 1]) > size / 2:
@@ -97,7 +97,7 @@ def _spikes(moves: Floats, smallest: float) -> Iterator[tuple[int, int]]:
         later = later[: LONGEST_SPIKE if size >= SPLIT_SIZE else 1]
         left = np.abs(moves[row] + np.cumsum(moves[later]))
         undone = later[(left < LEFT_AFTER_SPIKE * size) & (np.abs(moves[later]) > 0.75 * size)]
-        if len(undone):
+        if len(undone) and _is_sudden(moves, row):
             back = int(undone[0])
             yield row, back
 

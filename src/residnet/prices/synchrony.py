@@ -16,7 +16,7 @@ from residnet.prices.resemblance import autocorrelation
 from residnet.prices.spacing import spacing_of
 
 SMALLEST_PARTIAL = 0.15
-SMALLEST_LAG = 0.08
+SMALLEST_LAG = 0.06
 # Standard errors that it takes for a group, for single series, and for a lone series among very many.
 GROUP_EVIDENCE, SINGLE_EVIDENCE, LONE_EVIDENCE = 4.3, 6.0, 9.0
 # Groups that agree this well on the day leave little for a lag to hide.
@@ -69,7 +69,10 @@ def find_lag(returns: pd.DataFrame, is_factor: Bools) -> Lag | None:
         return None
     names, is_factor = returns.columns[usable], is_factor[usable]
     x = _tamed(values[:, usable], present[:, usable])
-    return _between_groups(x, names, is_factor) or _between_series(x, names, is_factor)
+    lag = _between_groups(x, names, is_factor) or _between_series(x, names, is_factor)
+    # A few hours are a small part of a week, and what is left of their effect has no remedy.
+    slight = lag and spacing_of(returns.index).per_year < 100 and abs(lag.lagged) < abs(lag.same_row)
+    return None if slight else lag
 
 
 def _between_groups(x: Floats, names: pd.Index, is_factor: Bools) -> Lag | None:
