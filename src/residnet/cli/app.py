@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from residnet import __version__
-from residnet.cli import examples, fetch, init, run, simulate, studies, terminal
+from residnet.cli import examples, fetch, init, inspect, run, simulate, studies, terminal
 from residnet.errors import ResidnetError
 
 app = typer.Typer(
@@ -20,6 +20,7 @@ for command in (
     run.demo,
     run.run,
     init.init,
+    inspect.inspect,
     fetch.fetch,
     studies.windows,
     studies.compare,

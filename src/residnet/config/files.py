@@ -2,23 +2,16 @@
 
 from typing import Any
 
-from pydantic import BaseModel, Field, field_validator
+from pydantic import Field, field_validator
 
-from residnet.prices.files.options import DateOrder, Decimal, Kind, PriceFile
+from residnet.prices.files.options import Kind, PriceFile, ReadingOptions
 from residnet.settings import validated
 
-FILE_OPTIONS = ("column", "sheet", "date_order", "decimal", "encoding")
 
-
-class FileSettings(BaseModel):
+class FileSettings(ReadingOptions):
     prices: tuple[PriceFile, ...] = ()
     rename: dict[str, str] = Field(default_factory=dict)
     kinds: dict[str, Kind] = Field(default_factory=dict)
-    column: str | None = None
-    sheet: str | None = None
-    date_order: DateOrder = None
-    decimal: Decimal = None
-    encoding: str | None = None
 
     @field_validator("prices", mode="before")
     @classmethod
@@ -29,8 +22,12 @@ class FileSettings(BaseModel):
         ]
 
     def price_files(self) -> list[PriceFile]:
-        """Each file, with the top-level reading options where it has none of its own."""
+        """Each file, with the top-level reading options where it has none of its own.
+
+        ``kind`` is left to the reader, which does not lay it over a file of prices beside one of returns.
+        """
+        shared = [key for key in ReadingOptions.model_fields if key != "kind"]
         return [
-            file.model_copy(update={key: getattr(file, key) or getattr(self, key) for key in FILE_OPTIONS})
+            file.model_copy(update={key: getattr(file, key) or getattr(self, key) for key in shared})
             for file in self.prices
         ]

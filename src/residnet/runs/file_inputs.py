@@ -1,29 +1,83 @@
 """A run's prices from the user's files."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 import pandas as pd
 
 from residnet.config.model import Config
 from residnet.errors import DataError, listing, suggestion
-from residnet.prices.files.read import read_files, unadjusted_warnings
+from residnet.prices.files.names import clean_ticker, short_names
+from residnet.prices.files.read import FilePrices, read_files, unadjusted_warnings, undeclared_returns
 from residnet.runs.inputs import Inputs
 
 
 def from_files(config: Config) -> tuple[pd.DataFrame, Inputs]:
-    read = read_files(config.price_files(), config.rename)
-    columns = read.prices.columns
+    """The stocks, then the factors. ``attrs["kinds"]`` has those that are declared not to be prices."""
+    read = read_files(config.price_files(), config.rename, config.kind)
+    asked = [*config.factors, *(() if config.all_stocks else config.stocks)]
+    called = _called_otherwise(read, asked)
+    prices = read.prices.rename(columns=called) if called else read.prices
+    columns = list(prices.columns)
     factors = match_names(config.factors, columns, "--factors")
     stocks = (
         [c for c in columns if c not in factors] if config.all_stocks else match_names(config.stocks, columns)
     )
-    match_names(config.kinds, columns, "`kinds`")
-    unadjusted = {name: file for name, file in read.unadjusted.items() if name in (*stocks, *factors)}
-    inputs = Inputs(
-        listing(file.path.name for file in config.prices),
-        warnings=[*read.warnings, *unadjusted_warnings(unadjusted)],
-    )
-    return read.prices[stocks + factors], inputs
+    declared = match_names(config.kinds, columns, "`kinds`")
+
+    def in_files(names: Iterable[str]) -> set[str]:
+        spelled = {new: old for old, new in called.items()}
+        return {spelled.get(name, name) for name in names}
+
+    used = in_files([*stocks, *factors])
+    _refuse_undeclared_returns(read, used - in_files(declared))
+    unadjusted = {called.get(name, name): file for name, file in read.unadjusted.items() if name in used}
+    warnings = [*read.warnings, *_unused(read, in_files(stocks), used), *unadjusted_warnings(unadjusted)]
+    prices = prices[stocks + factors]
+    if kinds := {called.get(name, name): kind for name, kind in read.kinds.items() if name in used}:
+        prices.attrs["kinds"] = kinds
+    return prices, Inputs(listing(file.path.name for file in config.prices), warnings=warnings)
+
+
+def _called_otherwise(read: FilePrices, asked: Iterable[str]) -> dict[str, str]:
+    """The series that are asked for by another of their names, such as JPM for "JPM US Equity"."""
+    held = {name.casefold() for name in read.prices.columns}
+    called: dict[str, str] = {}
+    for wanted in asked:
+        if wanted.casefold() in held:
+            continue
+        found = [
+            name
+            for name in read.prices.columns
+            if wanted.casefold() in map(str.casefold, [*read.aliases.get(name, []), *short_names(name)])
+        ]
+        if len(found) > 1:
+            raise DataError(
+                f"{wanted} could be any of {listing(found)}. Ask for one of those, or use `rename`."
+            )
+        called |= dict.fromkeys(found, clean_ticker(wanted))
+    return called
+
+
+def _refuse_undeclared_returns(read: FilePrices, as_prices: Collection[str]) -> None:
+    for account in read.accounts:
+        negative = any(found.name in as_prices and (found.values < 0).any() for found in account.series)
+        if negative and (advice := undeclared_returns(account)):
+            raise DataError(f"{account.path}: {advice}")
+
+
+def _unused(read: FilePrices, stocks: set[str], used: set[str]) -> list[str]:
+    """A file that only supplies factors may hold others without remark."""
+    left: dict[str, None] = {}
+    for account in read.accounts:
+        held = dict.fromkeys(str(found.name) for found in account.series)
+        if stocks & held.keys() or not used & held.keys():
+            left |= {name: None for name in held if name not in used}
+    if not left:
+        return []
+    return [
+        f"The run uses {len(stocks)} of the {len(stocks) + len(left)} series that the files hold besides the "
+        f"factors, and leaves out {listing(left, 3)}. --stocks all takes every one."
+    ]
 
 
 def match_names(

@@ -1,118 +1,174 @@
-"""Find the dated rows of a grid, and their headings, among titles, notes and footers."""
+"""Find a table's dated rows, and the rows above them, among titles, notes, footers and other tables."""
 
-from dataclasses import dataclass
-from itertools import pairwise
+import re
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from residnet.errors import DataError
-from residnet.prices.files.dates import looks_like_date
-from residnet.prices.files.grid import Grid, cell_text
-from residnet.prices.files.names import is_date_label, is_field, squash, ticker_label_rank
+from residnet.prices.files.date_columns import ROWS_SEARCHED, DateColumn, is_dated
+from residnet.prices.files.grid import Grid, matches
+from residnet.prices.files.names import is_date_label
 from residnet.prices.files.numbers import is_missing, looks_like_number
-
-ROWS_SEARCHED, COLUMNS_SEARCHED = 200, 30
 
 
 @dataclass(frozen=True)
+class TextRow:
+    """A row with no date. ``label`` stands in the date column, where ``cells`` is left empty."""
+
+    row: int
+    label: str
+    cells: list[str]
+
+    @property
+    def text(self) -> str:
+        return " ".join(cell for cell in (self.label, *self.cells) if cell)
+
+
+@dataclass
 class Body:
-    """The columns other than the date: one or two rows of ``headings``, and ``cells`` below them."""
+    """``above`` holds the titles and the headings. ``notes`` is all the file's text outside its tables."""
 
-    headings: list[list[str]]
-    dates: list[str]
-    cells: np.ndarray
-    lines: np.ndarray
-    warnings: list[str]
+    above: list[TextRow]
+    rows: np.ndarray
+    tables: int = 1
+    notes: str = ""
+    warnings: list[str] = field(default_factory=list)
 
 
-def find_body(grid: Grid) -> Body:
-    column, serials = _date_column(grid)
-    texts = [cell_text(cell) for cell in grid.cells[:, column]]
-    verdicts = {text: looks_like_date(text, serials) for text in set(texts)}
-    dated = np.array([verdicts[text] for text in texts])
-    others = np.delete(grid.cells, column, axis=1)
+def find_body(grid: Grid, date: DateColumn, wanted: int | None) -> Body:
+    """``wanted`` counts from 1 the tables that stand one below the other."""
+    dated = is_dated(date.text(grid, np.arange(grid.height)), date.style)
+    first = _first_row(grid, date, dated)
+    above = _text_rows(grid, date, np.flatnonzero(~dated[:first]))
+    tables = _tables(grid, date, dated, first, above)
+    if wanted and wanted > len(tables):
+        raise DataError(f"It holds {len(tables)} table(s), so `table` cannot be {wanted}. Correct it.")
 
-    rows = np.flatnonzero(dated)
-    # A title may hold a date too, but the table starts below its "Date" heading.
-    labelled = [row for row, text in enumerate(texts[: min(ROWS_SEARCHED, rows[-1])]) if is_date_label(text)]
-    filled = [row for row in rows[:ROWS_SEARCHED] if any(map(looks_like_number, others[row]))]
-    start = next((row for row in labelled if not any(r < row and dated[r + 1] for r in filled)), -1)
-    rows = rows[rows > start] if labelled else rows[rows >= (filled or [0])[0]]
-    above = [row for row in range(rows[0]) if not dated[row]]
-    headings = _headings([(texts[row], [cell_text(cell) for cell in others[row]]) for row in above])
-
-    for row in np.flatnonzero(~dated):
-        if row > rows[0] and _is_broken_row(texts[row], others[row], headings, inside=row < rows[-1]):
-            raise DataError(
-                f"Line {grid.lines[row]}: {texts[row][:40]!r} is not a date. Correct that line, or put "
-                "a second table in a file of its own."
-            )
-    warnings = []
+    start, heading = tables[(wanted or 1) - 1]
+    end = next((rows[0].row for begin, rows in tables if begin > start), grid.height)
+    rows = start + np.flatnonzero(dated[start:end])
+    if not len(rows):
+        raise DataError(f"Table {wanted} has no dates of days or months. Choose another `table`.")
+    body = Body(heading, rows, len(tables))
+    others = _text_rows(grid, date, start + np.flatnonzero(~dated[start:end]))
+    _refuse_lost_rows(grid, body, others)
+    body.notes = " ".join(row.text for row in (*above, *others[-5:]))
+    if len(tables) > 1 and not wanted:
+        title = f" ({_title(heading)})" if _title(heading) else ""
+        body.warnings.append(
+            f"It holds {len(tables)} tables, and the first{title} is read. `table` picks another."
+        )
     widths = grid.widths[rows]
     if len(rows) > 2 and widths[-1] < widths[:-1].min():
-        warnings.append(
-            f"Line {grid.lines[rows[-1]]} has fewer fields than the rest; the file may be cut off."
+        body.warnings.append(
+            f"{grid.place(rows[-1])} has fewer fields than the rest; the file may be cut off."
         )
-    heading_width = max((grid.widths[row] for row in above[-3:]), default=widths.max())
-    for row in rows[widths > heading_width]:
-        if any(cell != "" for cell in grid.cells[row, heading_width:]):
-            raise DataError(
-                f"Line {grid.lines[row]} has more fields than the header. Quote numbers that contain "
-                "the separator, or add the missing heading."
-            )
-    return Body(headings, [texts[row] for row in rows], others[rows], grid.lines[rows], warnings)
+    return body
 
 
-def _date_column(grid: Grid) -> tuple[int, bool]:
-    """The column with most dates, a labelled one first, and whether its label admits day numbers."""
-    candidates = []
-    for column, cells in enumerate(grid.cells[:ROWS_SEARCHED].T):
-        texts = [cell_text(cell) for cell in cells]
-        labelled = any(is_date_label(text) for text in texts[:30])
-        if labelled or column < COLUMNS_SEARCHED or column == grid.cells.shape[1] - 1:
-            written = sum(looks_like_date(text) for text in texts)
-            serials = labelled and not written
-            count = sum(looks_like_date(text, True) for text in texts) if serials else written
-            candidates.append((count > 0 and labelled, count, not serials, -column, serials))
-    most = max(candidate[1] for candidate in candidates)
-    if not most:
-        raise DataError("No column of dates was found. Give each row a date such as 2024-01-31.")
-    # A stray labelled column, such as the ticker DAY with five-digit prices, loses to written dates.
-    best = max((c for c in candidates if c[1] >= most / 2), key=lambda c: (c[2], c[0], c[1], c[3]))
-    return -best[3], best[4]
+def _text_rows(grid: Grid, date: DateColumn, rows: np.ndarray) -> list[TextRow]:
+    found = []
+    for row, cells in zip(rows.tolist(), grid.rows(rows), strict=True):
+        found.append(TextRow(row, cells[date.position], cells))
+        for column in date.columns:
+            cells[column] = ""
+    return found
 
 
-def _headings(above: list[tuple[str, list[str]]]) -> list[list[str]]:
-    """[names] or [fields, tickers], from (date cell, other cells) of the rows above the data."""
-    rows = [(label, cells) for label, cells in above if any(cells)]
-    if not rows:
-        return []
-    for (upper_label, upper), (lower_label, lower) in list(pairwise(rows))[:-3:-1]:
-        if not (_is_heading_label(upper_label) and _is_heading_label(lower_label)):
+def _has_number(row: TextRow) -> bool:
+    return any(map(looks_like_number, filter(None, row.cells)))
+
+
+def _first_row(grid: Grid, date: DateColumn, dated: np.ndarray) -> int:
+    """A title may hold a date too, but the table starts below its "Date" heading, or at its first number."""
+    rows = np.flatnonzero(dated)
+
+    def has_number(row: int) -> bool:
+        return _has_number(_text_rows(grid, date, np.array([row]))[0])
+
+    undated = np.flatnonzero(~dated[: min(ROWS_SEARCHED, rows[-1])])
+    for row, label in zip(undated, date.text(grid, undated).to_pylist(), strict=True):
+        if is_date_label(label):
+            if any(dated[earlier + 1] and has_number(earlier) for earlier in rows[rows < row]):
+                return int(rows[0])
+            return int(rows[rows > row][0])
+    return int(next((row for row in rows[:ROWS_SEARCHED] if has_number(row)), rows[0]))
+
+
+def _title(rows: list[TextRow]) -> str:
+    """The line of text just above the headings."""
+    return next((row.text for row in reversed(rows) if sum(map(bool, (row.label, *row.cells))) == 1), "")
+
+
+def _tables(
+    grid: Grid, date: DateColumn, dated: np.ndarray, first: int, above: list[TextRow]
+) -> list[tuple[int, list[TextRow]]]:
+    """Each table's first row, and the rows above it. A page break that repeats the headings starts none."""
+    tables = [(first, above)]
+    run: list[TextRow] = []
+    for row in _text_rows(grid, date, first + np.flatnonzero(~dated[first:])):
+        known = [earlier.cells for earlier in tables[-1][1] if any(earlier.cells)]
+        if row.cells not in known and _has_number(row):
+            run = []
             continue
-        shares = [np.mean([is_field(cell) for cell in row if cell]) for row in (upper, lower)]
-        # Spreadsheets merge the upper row's repeats into one cell.
-        merged = list(
-            np.array(upper)[np.maximum.accumulate([i * bool(cell) for i, cell in enumerate(upper)])]
-        )
-        if max(shares) > 0.5 and (shares[0] != shares[1] or squash(lower_label) == "ticker"):
-            return [merged, lower] if shares[0] >= shares[1] else [lower, merged]
-    # A row of units or notes may stand between the "Date" heading and the data.
-    return [next((cells for label, cells in reversed(rows) if is_date_label(label)), rows[-1][1])]
+        run = [*run, row] if run and run[-1].row == row.row - 1 else [row]
+        below = _text_rows(grid, date, np.arange(row.row + 1, min(row.row + 2, grid.height)))
+        if not below or not _has_number(below[0]) or below[0].cells in known:
+            continue
+        headings = [r for r in run if any(not is_missing(cell) for cell in r.cells)]
+        title, earlier_title = (re.sub(r"\d", "", _title(rows)) for rows in (run, tables[-1][1]))
+        if not headings or not above:
+            continue
+        if all(heading.cells in known for heading in headings):
+            if title not in ("", earlier_title) and _starts_again(grid, date, dated, tables[-1][0], below[0]):
+                tables.append((row.row + 1, run))
+        elif title and (is_date_label(headings[-1].label) or headings[-1].label == above[-1].label):
+            tables.append((row.row + 1, run))
+    return tables
 
 
-def _is_heading_label(label: str) -> bool:
-    plain = squash(label) in ("", "price", "attributes", "field")
-    return plain or is_date_label(label) or ticker_label_rank(label) is not None
+def _starts_again(grid: Grid, date: DateColumn, dated: np.ndarray, start: int, row: TextRow) -> bool:
+    """Whether this row has no date, or the date and the words of an earlier row with other numbers."""
+    if not dated[row.row]:
+        return True
+    labels = np.array(date.text(grid, range(start, row.row)).to_pylist())
+    words = [(c, cell) for c, cell in enumerate(row.cells) if cell and not looks_like_number(cell)]
+    return any(
+        earlier.cells != row.cells and all(earlier.cells[c] == cell for c, cell in words)
+        for earlier in _text_rows(grid, date, start + np.flatnonzero(labels == row.label))
+    )
 
 
-def _is_broken_row(text: str, cells: np.ndarray, headings: list[list[str]], inside: bool) -> bool:
+def _is_header(row: TextRow, body: Body) -> bool:
+    """Whether it fills the columns as the headings do, under the same empty corner."""
+    last = body.above[-1] if body.above else None
+    return bool(last and not last.label and list(map(bool, last.cells)) == list(map(bool, row.cells)))
+
+
+def _refuse_lost_rows(grid: Grid, body: Body, others: list[TextRow]) -> None:
     """Tell a row that would be lost or misread from a note, a total or a repeated header."""
-    words = [cell_text(cell) for cell in cells]
-    if words in headings or all(is_missing(cell) for cell in cells):
-        return False
-    if inside and is_date_label(text):
-        return not headings or any(
-            word and word not in above for word, *above in zip(words, *headings, strict=True)
+    headings = [row.cells for row in body.above]
+    for row in others:
+        inside = row.row < body.rows[-1]
+        if row.cells in headings or all(is_missing(cell) for cell in row.cells):
+            continue
+        if inside and (is_date_label(row.label) or (not row.label and _is_header(row, body))):
+            broken = any(
+                cell and cell not in above for cell, *above in zip(row.cells, *headings, strict=True)
+            )
+        else:
+            broken = _has_number(row) and (inside or row.label[:1].isdigit())
+        if broken:
+            raise DataError(
+                f"{grid.place(row.row)}: {row.label[:40]!r} is not a date. Correct that line, or put "
+                "a second table in a file of its own."
+            )
+    widths = grid.widths[body.rows]
+    heading_width = max((grid.widths[row.row] for row in body.above[-3:]), default=widths.max())
+    long_rows, beyond = body.rows[widths > heading_width], range(heading_width, grid.width)
+    for cell in np.flatnonzero(matches(grid.text(long_rows, beyond), ".+"))[:1]:
+        raise DataError(
+            f"{grid.place(long_rows[cell // len(beyond)])} has more fields than the header. Quote numbers "
+            "that contain the separator, or add the missing heading."
         )
-    return any(map(looks_like_number, cells)) and (inside or text[:1].isdigit())

@@ -1,38 +1,59 @@
 """Read a column of dates in any one spelling, and refuse to guess between day and month."""
 
 import re
+from calendar import monthrange
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 from itertools import pairwise
 from statistics import median
 
-from residnet.errors import DataError
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
-# English, German, French, Spanish, Italian, Dutch and Portuguese, by their first letters.
+from residnet.errors import DataError
+from residnet.prices.files.grid import matches
+
+# By their first letters: the languages of western Europe, then Polish, Turkish and Russian.
 _MONTH_NAMES = (
-    "jan jän ene gen",
-    "feb fév fev",
-    "mar mär mrz mrt maa",
-    "apr avr abr",
-    "may mai mag mei",
-    "jun juin giu",
-    "jul juil lug",
-    "aug aoû aou ago",
-    "sep set",
-    "oct okt ott out",
-    "nov",
-    "dec dez déc dic",
+    "jan jän ene gen sty oca янв",
+    "feb fév fev lut şub фев",
+    "mar mär mrz mrt maa мар",
+    "apr avr abr kwi nis апр",
+    "may mai mag mei maj май мая",
+    "jun juin giu cze haz июн",
+    "jul juil lug lip tem июл",
+    "aug aoû aou ago sie ağu авг",
+    "sep set wrz eyl сен",
+    "oct okt ott out paź eki окт",
+    "nov lis kas ноя",
+    "dec dez déc dic des gru ara дек",
 )
 _MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, start=1) for name in names.split()}
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+|\s*[(（]\w{1,3}[)）]$")
 _TIME = re.compile(
     r"(?:t|,?\s+)(?P<hour>\d{1,2}):\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]m)?\s*(?:[a-z]{1,5})?\s*(?:[+-][\d:]{2,5})?$"
 )
 _PART = r"(\d{1,4}|[^\W\d_]{3,10})(?:st|nd|rd|th)?"
-_GAP = r"(?:[-/.,年月\s]+(?:de\s+)?)"
-_PARTS = re.compile(rf"{_PART}{_GAP}{_PART}{_GAP}(\d{{1,4}})[.日]?")
+_GAP = r"(?:[-/.,年月년월\s]+(?:de\s+)?)"
+_PARTS = re.compile(rf"{_PART}{_GAP}{_PART}{_GAP}(\d{{1,4}})[.日일]?")
 _COMPACT = re.compile(r"((?:18|19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)|(\d{1,2})([a-z]{3})(\d{4})")
-_SERIAL = re.compile(r"[1-7]\d{4}([.,]\d+)?|\d{9,10}|\d{12,13}")
+# Excel's day numbers, and Unix times from seconds to nanoseconds.
+SERIAL = r"[1-7]\d{4}(?:[.,]\d+)?|(?:\d{9,10}|\d{12,13}|\d{15,16}|\d{18,19})(?:\.0+)?"
+_YEAR = r"(?P<year>(?:1[89]|2[01])\d\d)"
+_MONTH_SPELLINGS = tuple(
+    re.compile(pattern)
+    for pattern in (
+        rf"{_YEAR}(?P<month>\d\d)(?:\.0)?",
+        rf"{_YEAR}(?:[-/:]|-?m|[年년]\s*)(?P<month>\d\d?)[月월]?",
+        rf"{_YEAR}[-\s](?P<month>[^\W\d_]{{3,10}})",
+        rf"(?P<month>\d\d?)[-/]{_YEAR}",
+        rf"(?P<month>[^\W\d_]{{3,10}})[-/.,\s]*{_YEAR}",
+        r"(?P<month>[^\W\d_]{3,4})-(?P<year>\d\d)",
+    )
+)
 _EXCEL_EPOCH = date(1899, 12, 30)
 
 
@@ -54,9 +75,38 @@ def _month(name: str) -> int | None:
     return _MONTHS.get(name[:4]) or _MONTHS.get(name[:3])
 
 
-def looks_like_date(text: str, serials: bool = False) -> bool:
-    """``serials`` also admits Excel day numbers and Unix times, which only a header can vouch for."""
-    return len(text) < 60 and (_split(text)[0] is not None or (serials and bool(_SERIAL.fullmatch(text))))
+def looks_like_date(text: str) -> bool:
+    return len(text) < 60 and _split(text)[0] is not None
+
+
+def month_end(text: str) -> date | None:
+    """The last day of a month that is written as 202401, 2024-01, 2024M01, Jan 2024 or Jan-24."""
+    match = next(filter(None, (spelling.fullmatch(text.lower()) for spelling in _MONTH_SPELLINGS)), None)
+    first = _build((match["year"], match["month"], "1"), "ymd") if match else None
+    return first.replace(day=monthrange(first.year, first.month)[1]) if first else None
+
+
+def parse_days(texts: list[str], order: str | None) -> np.ndarray:
+    """`parse_dates` as an array, and many times faster for the common spellings."""
+    cells = pa.array(texts, pa.string())
+    if matches(cells, r"(?:1[89]|2[01])\d\d-\d\d-\d\d(?:[T ]0\d:[\d:.+Z-]+)?").all():
+        with suppress(pa.ArrowInvalid):
+            return pc.utf8_slice_codeunits(cells, 0, 10).cast(pa.date32()).to_numpy(zero_copy_only=False)
+    formats = []
+    if matches(cells, r"(?:18|19|20)\d{6}").all():
+        formats = ["%Y%m%d"]
+    elif order != "ymd" and matches(cells, r"\d\d?[-/.]\d\d?[-/.](?:1[89]|2[01])\d\d").all():
+        mark = texts[0][-5]
+        spellings = {"mdy": f"%m{mark}%d{mark}%Y", "dmy": f"%d{mark}%m{mark}%Y"}
+        formats = [spellings[order]] if order else list(spellings.values())
+    readings = []
+    for spelling in formats:
+        with suppress(ValueError):
+            readings.append(pd.to_datetime(texts, format=spelling, cache=False).to_numpy())
+    if len(readings) == 1:
+        return readings[0].astype("datetime64[D]")
+    days = parse_dates(texts, order)
+    return pa.array([days[text] for text in texts], pa.date32()).to_numpy(zero_copy_only=False)
 
 
 def parse_dates(texts: Iterable[str], order: str | None) -> dict[str, date]:
@@ -133,10 +183,16 @@ def _row_step(days: dict[str, date]) -> float:
     return median([abs((b - a).days) for a, b in pairwise(days.values())] or [0])
 
 
+def unix_seconds(number: float) -> float:
+    while number > 1e10:
+        number /= 1000
+    return number
+
+
 def _from_serial(number: float) -> tuple[date, int]:
     if number < 1e5:
         return _EXCEL_EPOCH + timedelta(days=int(number)), 0
-    moment = datetime.fromtimestamp(number / 1000 if number > 1e11 else number, UTC)
+    moment = datetime.fromtimestamp(unix_seconds(number), UTC)
     return moment.date(), moment.hour
 
 
@@ -147,3 +203,16 @@ def _undo_utc_midnights(days: dict[str, date], hours: dict[str, int]) -> dict[st
     if 6 in weekdays and not weekdays & {4, 5}:
         return days | {text: day + timedelta(days=1) for text, day in late.items()}
     return days
+
+
+def day_month_order(texts: list[str], days: np.ndarray) -> str | None:
+    """The order in which these texts were read as these days, if their spelling leaves it open."""
+    orders = ["mdy", "dmy", "ymd"]
+    for text, day in zip(texts, days.tolist(), strict=True):
+        parts = _split(text)[0]
+        if parts is None or _evident_order(parts):
+            return None
+        orders = [order for order in orders if _build(parts, order) == day]
+        if len(orders) < 2:
+            break
+    return next(iter(orders), None)

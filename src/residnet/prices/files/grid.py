@@ -1,190 +1,102 @@
-"""Read any supported file as a grid of cells, before anything is known about its layout."""
+"""A file's cells as text, before anything is known about its layout."""
 
-import csv
-import gzip
-import io
-import re
-import zipfile
-import zlib
-from dataclasses import dataclass
-from datetime import date
-from pathlib import Path
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from residnet.errors import DataError, listing
-from residnet.prices.files.limits import LIMITS, check_limits
-from residnet.prices.files.text import decode
+from residnet.errors import DataError
+from residnet.prices.files.limits import check_limits
 
-# By precedence: a semicolon file is full of decimal commas, but not the other way round.
-SEPARATORS = ("\t", ";", "|", ",")
-_PADDING = " \t\n\xa0\u200b\u202f"
+Positions = Sequence[int] | np.ndarray
 
 
 @dataclass(frozen=True)
 class Grid:
-    """``cells`` (rows, columns) are trimmed text, or floats where the format has types.
+    """Rows of trimmed text, with no blank row. They stay in Arrow: a Python string a cell is slow.
 
-    Blank rows are gone; ``lines`` gives each row's place in the file, and ``widths`` its count of fields.
+    Row ``r`` is ``fields[starts[r]:][:widths[r]]`` and stands on ``lines[r]`` of the file. ``typed`` marks
+    the fields that a workbook or Parquet file stored as numbers, whose decimal mark is always a point.
     """
 
-    cells: np.ndarray
-    lines: np.ndarray
+    fields: pa.Array
+    starts: np.ndarray
     widths: np.ndarray
+    lines: np.ndarray
+    typed: np.ndarray | None = None
     separator: str | None = None
     guessed_encoding: str | None = None
+    turned: bool = False
+
+    @classmethod
+    def of(
+        cls, fields: pa.Array, widths: np.ndarray, lines: np.ndarray, typed: np.ndarray | None = None
+    ) -> Self:
+        """From every row's fields, end to end."""
+        ends = np.cumsum(widths)
+        offsets = np.frombuffer(fields.buffers()[1], np.int64)[fields.offset :]
+        filled = offsets[ends] > offsets[ends - widths]
+        if not filled.any():
+            raise DataError("It is empty. Export it again.")
+        check_limits(columns=int(widths[filled].max()), cells=int(filled.sum() * widths[filled].max()))
+        # Every cell past the end of its row reads this last, empty field.
+        fields = pa.concat_arrays([fields, pa.array([""], fields.type)])
+        typed = None if typed is None else np.append(typed, False)
+        return cls(fields, (ends - widths)[filled], widths[filled], lines[filled], typed)
+
+    @property
+    def height(self) -> int:
+        return len(self.widths)
+
+    @cached_property
+    def width(self) -> int:
+        return int(self.widths.max())
+
+    @cached_property
+    def cells(self) -> np.ndarray:
+        """(rows, columns) of Python strings, for a small table."""
+        return np.array(self.rows(range(self.height)), dtype=object)
+
+    def locate(self, rows: Positions, columns: Positions) -> np.ndarray:
+        """Where these cells are in ``fields``, row by row."""
+        down, across = np.asarray(rows, dtype=np.int64), np.asarray(columns, dtype=np.int64)
+        places = self.starts[down, None] + across
+        places[across >= self.widths[down, None]] = len(self.fields) - 1
+        return places.ravel()
+
+    def text(self, rows: Positions, columns: Positions) -> pa.Array:
+        return self.fields.take(self.locate(rows, columns))
+
+    def rows(self, rows: Positions) -> list[list[str]]:
+        cells = self.text(rows, np.arange(self.width)).to_pylist()
+        return [cells[start : start + self.width] for start in range(0, len(cells), self.width)]
+
+    def place(self, row: int) -> str:
+        return f"{'Column' if self.turned else 'Line'} {self.lines[row]}"
+
+    def select(self, columns: Positions) -> "Grid":
+        return self._from(self.locate(range(self.height), columns).reshape(self.height, -1), self.lines)
+
+    def transposed(self, rows: Positions) -> "Grid":
+        places = self.locate(rows, range(self.width)).reshape(-1, self.width).T
+        return replace(self._from(places, np.arange(self.width) + 1), turned=True)
+
+    def _from(self, places: np.ndarray, lines: np.ndarray) -> "Grid":
+        typed = None if self.typed is None else self.typed[places.ravel()]
+        grid = Grid.of(self.fields.take(places.ravel()), np.full(len(places), places.shape[1]), lines, typed)
+        return replace(grid, separator=self.separator, guessed_encoding=self.guessed_encoding)
 
 
-def cell_text(cell: Any) -> str:
-    if isinstance(cell, str):
-        return cell
-    return "" if cell != cell else f"{cell:.15g}"
+def matches(text: pa.Array, pattern: str) -> np.ndarray:
+    """Which cells fit the whole pattern."""
+    return pc.match_substring_regex(text, f"^(?:{pattern})$").to_numpy(zero_copy_only=False)
 
 
-def read_grid(path: Path, encoding: str | None = None, sheet: str | None = None) -> Grid:
-    """The format is told from the content, since exports are often misnamed."""
-    try:
-        check_limits(bytes=path.stat().st_size)
-        data = path.read_bytes()
-        if data.startswith(b"\x1f\x8b"):
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(LIMITS["bytes"] + 1)
-            check_limits(bytes=len(data))
-        if data.startswith(b"PK\x03\x04"):
-            data = _unzipped(data)
-    except (EOFError, zlib.error, zipfile.BadZipFile, gzip.BadGzipFile, RuntimeError) as error:
-        raise DataError(f"Cannot unpack it ({error}). Download or save it again.") from None
-    except OSError as error:
-        raise DataError(f"Cannot read it ({error.strerror or error}). Check the path.") from None
-    if data.startswith(b"PAR1"):
-        return _parquet_grid(data)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return _workbook_grid(data, sheet)
-    return _text_grid(*decode(data, encoding))
-
-
-def _unzipped(data: bytes) -> bytes:
-    """A workbook as it is, once its size is checked; else the archive's one file."""
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    check_limits(bytes=sum(member.file_size for member in archive.infolist()))
-    names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
-    if not {"[Content_Types].xml", "content.xml"} & set(names):
-        if len(names) != 1:
-            raise DataError(f"The archive holds {len(names)} files. Unpack it and pass the folder.")
-        return archive.read(names[0])
-    for name in names:
-        with archive.open(name) as member:
-            extent = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', member.read(4096))
-        if extent:
-            columns = sum((letter - 64) * 26**place for place, letter in enumerate(extent[1][::-1]))
-            check_limits(cells=columns * int(extent[2]))
-    return data
-
-
-def _text_grid(text: str, guessed_encoding: str | None) -> Grid:
-    check_limits(rows=text.count("\n"))
-    if re.match(r"\s*<(!doctype|html|\?xml)", text[:200], re.IGNORECASE):
-        raise DataError("It is a web page, not a table. Download it again, or save it as CSV or .xlsx.")
-    sample = [line for line in text[:2_000_000].split("\n", 200)[:200] if line.strip()]
-    separator = _separator(sample)
-    check_limits(
-        columns=max((line.count(separator) for line in sample), default=0), cells=text.count(separator)
-    )
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    rows, lines = [], []
-    try:
-        for row in reader:
-            if any("\n" in cell and cell.count("\n") > 3 for cell in row[-1:]):
-                raise csv.Error("a quotation mark is never closed")
-            rows.append([cell.strip(_PADDING) for cell in row])
-            lines.append(reader.line_num)
-    except csv.Error as error:
-        raise DataError(
-            f"Cannot split line {len(lines) + 1} into fields ({error}). Mend that line."
-        ) from None
-    return _padded(rows, lines, separator, guessed_encoding)
-
-
-def _separator(sample: list[str]) -> str:
-    unquoted = [re.sub(r'"[^"]*"', "x", line) for line in sample]
-    splits = {mark: sum(mark in line.strip().strip(mark) for line in unquoted) for mark in SEPARATORS}
-    most = max(splits.values())
-    if most < 0.3 * len(sample) and sum(" " in line.strip() for line in unquoted) > 2 * most:
-        return " "
-    return next(mark for mark in SEPARATORS if splits[mark] >= 0.5 * most)
-
-
-def _padded(rows: list[list[Any]], lines: list[int], *origin: str | None) -> Grid:
-    kept = [index for index, row in enumerate(rows) if any(cell != "" for cell in row)]
-    if not kept:
-        raise DataError("It is empty. Export it again.")
-    widths = np.array([len(rows[index]) for index in kept])
-    check_limits(columns=int(widths.max()), cells=len(kept) * int(widths.max()))
-    cells = np.full((len(kept), widths.max()), "", dtype=object)
-    for target, index in zip(cells, kept, strict=True):
-        target[: len(rows[index])] = rows[index]
-    return Grid(cells, np.array(lines)[kept], widths, *origin)
-
-
-def _workbook_grid(data: bytes, sheet: str | None) -> Grid:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        if sheet is not None and sheet not in book.sheet_names:
-            raise DataError(f"It has no sheet {sheet!r}. Set `sheet` to one of {listing(book.sheet_names)}.")
-        sheets = {
-            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name in ([sheet] if sheet else book.sheet_names)
-        }
-    except CalamineError as error:
-        raise DataError(f"Cannot open the workbook ({error}). Save it again with no password.") from None
-    # A cover or notes sheet has text alone.
-    tables = {name: rows for name, rows in sheets.items() if sum(map(_has_figures, rows)) > 1} or {
-        name: rows for name, rows in sheets.items() if rows
-    }
-    if len(tables) > 1:
-        raise DataError(f"Several sheets hold data: {listing(tables)}. Choose one with the `sheet` setting.")
-    rows = [[_typed(cell) for cell in row] for row in next(iter(tables.values()), [])]
-    return _padded(rows, list(range(1, len(rows) + 1)))
-
-
-def _has_figures(row: list[Any]) -> bool:
-    return sum(cell != "" and (not isinstance(cell, str) or cell[0].isdigit()) for cell in row) > 1
-
-
-def _typed(cell: Any) -> str | float:
-    if isinstance(cell, date):
-        return "" if cell is pd.NaT else cell.isoformat()
-    if isinstance(cell, int | float) and not isinstance(cell, bool):
-        return float(cell)
-    return "" if cell is None or cell is pd.NA else str(cell).strip(_PADDING)
-
-
-def _parquet_grid(data: bytes) -> Grid:
-    import pyarrow as pa
-    import pyarrow.parquet as pq
-
-    try:
-        file = pq.ParquetFile(io.BytesIO(data))
-        meta = file.metadata
-        unpacked = sum(meta.row_group(group).total_byte_size for group in range(meta.num_row_groups))
-        check_limits(
-            bytes=unpacked,
-            rows=meta.num_rows,
-            columns=meta.num_columns,
-            cells=meta.num_rows * meta.num_columns,
-        )
-        table = file.read().to_pandas()
-    except (pa.ArrowException, OSError) as error:
-        raise DataError(f"The Parquet file is damaged ({error}). Save it again.") from None
-    if table.index.names != [None] or not pd.api.types.is_integer_dtype(table.index):
-        table = table.reset_index(names=[name or "" for name in table.index.names], allow_duplicates=True)
-    depth = table.columns.nlevels
-    cells = np.empty((depth + len(table), table.shape[1]), dtype=object)
-    for position, (name, column) in enumerate(table.items()):
-        cells[:depth, position] = [str(level).strip() for level in (name if depth > 1 else [name])]
-        numeric = pd.api.types.is_float_dtype(column) or pd.api.types.is_integer_dtype(column)
-        cells[depth:, position] = column.astype(float) if numeric else [_typed(cell) for cell in column]
-    return Grid(cells, np.arange(len(cells)) + 1 - depth, np.full(len(cells), cells.shape[1]))
+def encoded(text: pa.Array) -> tuple[np.ndarray, list[str]]:
+    """Each cell's place among the distinct texts, and those texts in the order that they first appear."""
+    coded = text.dictionary_encode()
+    return coded.indices.to_numpy(), coded.dictionary.to_pylist()

@@ -1,157 +1,178 @@
-"""Pick the price series out of a table: wide, long, or one ticker's open, high, low and close."""
-
-from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import chain
+"""Decide a table's layout, once and as a whole, and read its series."""
 
 import numpy as np
-import pandas as pd
 
-from residnet.errors import DataError, listing, suggestion
-from residnet.prices.files import names
-from residnet.prices.files.body import Body
-from residnet.prices.files.dates import parse_dates
-from residnet.prices.files.grid import cell_text
+from residnet.errors import DataError, listing
+from residnet.prices.files import evidence, groups, keys, names
+from residnet.prices.files.account import Found
+from residnet.prices.files.bars import are_bars
+from residnet.prices.files.bracket import MOST_COLUMNS
+from residnet.prices.files.close import Close, find_close
+from residnet.prices.files.headings import Headings
 from residnet.prices.files.limits import check_limits
-from residnet.prices.files.numbers import decimal_mark, is_missing, looks_like_number, parse_numbers
+from residnet.prices.files.numbers import parse_numbers
 from residnet.prices.files.options import PriceFile
+from residnet.prices.files.plan import Plan
+from residnet.prices.files.table import Table
+
+_DESCRIPTIONS = {
+    "wide": "wide: a column for each series",
+    "long": "long: a row for each ticker and date",
+    "bars": "bars: the columns are one ticker's fields",
+    "groups": "bars: several columns for each ticker",
+    "mixed": "wide: a column for each series, and several for some",
+}
 
 
-@dataclass(frozen=True)
-class Found:
-    """One series as it stands in a file. ``ticker`` is None where only the file's name can tell."""
-
-    ticker: str | None
-    values: pd.Series
-    unadjusted: bool
-
-
-def find_series(body: Body, file: PriceFile, separator: str | None) -> Iterator[Found]:
-    days = parse_dates(body.dates, file.date_order)
-    check_limits(dates=len(set(days.values())))
-    index = pd.DatetimeIndex(list(days.values()))[pd.Index(list(days)).get_indexer(body.dates)]
-
-    ticker_column = _ticker_column(body)
-    columns = [c for c in range(body.cells.shape[1]) if c != ticker_column and _holds_values(body, c)]
-    chosen = _choose_columns(body, columns, file.column, long=ticker_column is not None)
-    check_limits(series=len(chosen))
-    # Volumes and opens are evidence too, read after the prices themselves.
-    evidence = chain(body.cells[:, [column for column, _, _ in chosen]].flat, body.cells[:, columns].flat)
-    decimal = file.decimal or decimal_mark(evidence, separator)
-
-    for column, ticker, unadjusted in chosen:
-        label = ticker or (body.headings[0][column] if body.headings else "the prices")
-        values = pd.Series(parse_numbers(body.cells[:, column], decimal, body.lines, label), index=index)
-        if ticker_column is None:
-            yield Found(ticker, values, unadjusted)
-            continue
-        tickers = np.array([cell_text(cell) for cell in body.cells[:, ticker_column]], dtype=object)
-        for row in np.flatnonzero((tickers == "") & values.notna().to_numpy())[:1]:
-            raise DataError(
-                f"Line {body.lines[row]} has a price but no ticker. Fill the ticker in on every row."
-            )
-        check_limits(series=len(set(tickers)))
-        for name, group in values.groupby(tickers, sort=False):
-            if name:
-                yield Found(str(name), group, unadjusted)
-
-
-def _sample(body: Body, column: int) -> list[object]:
-    cells = body.cells[:, column]
-    filled = cells[cells != ""]
-    return [cell for cell in filled[:: max(len(filled) // 20, 1)] if not is_missing(cell)]
-
-
-def _is_text(body: Body, column: int) -> bool:
-    """Words with no digit. Figures that cannot be read must raise an error, not vanish as text."""
-    sample = _sample(body, column)
-    return bool(sample) and not any(looks_like_number(cell) or str(cell)[0].isdigit() for cell in sample)
-
-
-def _ticker_column(body: Body) -> int | None:
-    width, repeats = body.cells.shape[1], len(set(body.dates)) < len(body.dates)
-    if len(body.headings) == 1:
-        ranks = {c: names.ticker_label_rank(label) for c, label in enumerate(body.headings[0])}
-        for _, column in sorted((rank, c) for c, rank in ranks.items() if rank is not None):
-            # TIC or ID may be a ticker in a wide file, but then its cells are prices with decimals.
-            sample = [cell_text(cell) for cell in _sample(body, column)]
-            codes = all(text.isdigit() for text in sample) and (repeats or len(set(sample)) <= 1)
-            if width > 1 and (codes or not all(map(looks_like_number, sample))):
-                return column
-    if len(body.headings) < 2 and repeats:
-        return next((c for c in range(width) if _is_text(body, c) and len(set(body.cells[:, c])) > 1), None)
-    return None
-
-
-def _holds_values(body: Body, column: int) -> bool:
-    if _is_text(body, column):
-        return False
-    heading = body.headings[-1][column] if body.headings else ""
-    if heading and not heading.startswith("Unnamed: ") and names.squash(heading) not in ("index", "time"):
-        return True
-    sample = [cell_text(cell) for cell in _sample(body, column)]
-    if not sample or ":" in sample[0]:
-        return False
-    row_numbers = all(text.isdigit() for text in sample) and body.cells.shape[1] > 1
-    return not row_numbers or not body.headings
-
-
-def _choose_columns(
-    body: Body, columns: list[int], wanted: str | None, long: bool
-) -> list[tuple[int, str | None, bool]]:
-    """(column, ticker, whether it is a close that may be unadjusted) for each series."""
+def read_table(table: Table, headings: Headings, file: PriceFile, plan: Plan) -> list[Found]:
+    ticker = keys.ticker_column(table, headings, file, list(plan.used))
+    columns = [c for c in table.holding("numbers", "figures") if c != ticker and c not in plan.used]
     if not columns:
         raise DataError("No column of numbers was found beside the dates. Check the export.")
-    if not body.headings:
-        if len(columns) > 1:
-            raise DataError("The columns have no headings. Add a first line such as Date,AAPL,MSFT.")
-        return [(columns[0], None, False)]
+    if ticker is not None:
+        layout = _plan_long(table, headings, file, plan, columns, ticker)
+    elif headings.second:
+        layout = _plan_two_rows(table, headings, headings.second, file, plan)
+    else:
+        layout = _plan_one_row(table, headings, file, plan, columns)
+    plan.layout = _DESCRIPTIONS[layout]
+    if layout != "mixed":
+        plan.pins["layout"] = "bars" if layout == "groups" else layout
 
-    labels = {column: body.headings[0][column] for column in columns}
-    if wanted is not None and not any(
-        names.squash(label) == names.squash(wanted) for label in labels.values()
-    ):
-        raise DataError(
-            f"It has no column {wanted!r}.{suggestion(wanted, labels.values())} "
-            f"Set `column` to one of {listing(labels.values())}."
+    check_limits(series=len(plan.picks))
+    labels = [pick.name or headings.labels[pick.column] or "the prices" for pick in plan.picks]
+    values = parse_numbers(
+        table.grid, table.rows, [pick.column for pick in plan.picks], table.decimal, labels
+    )
+    if table.repeats and plan.picks:
+        keys.refuse_second_key(table, headings, [] if ticker is None else [ticker], values[:, 0])
+    if ticker is None:
+        return [
+            Found(p.name, table.days, own, p.unadjusted) for p, own in zip(plan.picks, values.T, strict=True)
+        ]
+    return [
+        Found(name, table.days[rows], values[rows, 0], plan.picks[0].unadjusted)
+        for name, rows in keys.rows_by_ticker(table, ticker, ~np.isnan(values[:, 0])).items()
+    ]
+
+
+def _plan_long(
+    table: Table, headings: Headings, file: PriceFile, plan: Plan, columns: list[int], ticker: int
+) -> str:
+    by_setting = file.ticker_column is not None
+    why = (
+        "by the setting" if by_setting else "it makes the dates unique" if table.repeats else "by its heading"
+    )
+    plan.used[ticker] = f"the ticker: {why}"
+    plan.pins["ticker_column"] = headings.name(ticker)
+    _take_close(table, headings, file, plan, columns, None, table.codes(ticker)[0])
+    return "long"
+
+
+def _take_close(
+    table: Table,
+    headings: Headings,
+    file: PriceFile,
+    plan: Plan,
+    columns: list[int],
+    name: str | None,
+    tickers: np.ndarray | None = None,
+) -> None:
+    labels = [headings.labels[column] or f"column {column + 1}" for column in columns]
+    if file.column is not None:
+        named = headings.find(file.column, columns, "column")
+        for column in named:
+            # Two columns under that heading must agree.
+            plan.take_close([column], Close(0, "by the `column` setting", False), name)
+        plan.leftover = "the `column` setting names another"
+    elif len(columns) == 1 and (names.close_rank(labels[0]) is not None or not names.is_field(labels[0])):
+        close = Close(0, "the only column of numbers", names.close_rank(labels[0]) == names.CLOSE)
+        plan.take_close(columns, close, name)
+    else:
+        plan.take_close(columns, find_close(labels, table.evidence(columns, tickers)), name)
+    chosen = plan.picks[0].column
+    plan.pins["column"] = (
+        headings.name(chosen) if headings.labels.count(headings.labels[chosen]) == 1 else chosen + 1
+    )
+
+
+def _plan_two_rows(table: Table, lower: Headings, upper: Headings, file: PriceFile, plan: Plan) -> str:
+    if file.layout == "wide":
+        for column in table.holding("numbers", "figures"):
+            plan.take_series(column, f"{upper.labels[column]} {lower.labels[column]}")
+        return "wide"
+    groups.take_closes(table, groups.from_two_rows(table, lower, upper, file.column), file.column, plan)
+    return "groups"
+
+
+def _plan_one_row(table: Table, headings: Headings, file: PriceFile, plan: Plan, columns: list[int]) -> str:
+    labels = {column: headings.labels[column] for column in columns}
+    if file.layout == "wide" or (headings.fields and file.layout != "bars"):
+        return _plan_wide(table, headings, file, plan, columns)
+    whole = file.column is not None and (
+        file.column.isdigit() or names.squash(file.column) in map(names.squash, labels.values())
+    )
+    if not whole and (joined := groups.from_joined_headings(table, labels, file.column)):
+        groups.take_closes(table, joined, file.column, plan)
+        grouped = {column for group in joined.values() for column in group}
+        if file.layout == "bars" or len(grouped) == len(columns):
+            return "groups"
+        _plan_wide(
+            table,
+            headings,
+            file.model_copy(update={"column": None}),
+            plan,
+            [c for c in columns if c not in grouped],
         )
+        plan.pins.pop("column", None)
+        return "mixed"
+    if file.layout != "bars" and file.column is None and not _is_one_ticker(table, headings, plan, columns):
+        return _plan_wide(table, headings, file, plan, columns)
+    _take_close(table, headings, file, plan, columns, headings.title)
+    return "bars"
 
-    def rank(field: str) -> int | None:
-        if wanted is None:
-            return names.close_rank(field)
-        return 0 if names.squash(field) == names.squash(wanted) else None
 
-    fields = _fields(body, labels, long, one_ticker=any(rank(label) is not None for label in labels.values()))
-    ranks = {column: 0 if field is None else rank(field) for column, (_, field) in fields.items()}
-    best: dict[str | None, int] = {}
-    for column, (ticker, _) in fields.items():
-        # An empty "Adj Close" must not beat a full "Close".
-        if (place := ranks[column]) is not None and (fields[column][1] is None or _sample(body, column)):
-            best[ticker] = min(place, best.get(ticker, place))
-    chosen = [(c, t, best[t] == 1) for c, (t, _) in fields.items() if t in best and ranks[c] == best[t]]
-    if not chosen:
+def _is_one_ticker(table: Table, headings: Headings, plan: Plan, columns: list[int]) -> bool:
+    labels = [headings.labels[column] or f"column {column + 1}" for column in columns]
+    if len(columns) == 1:
+        # An empty column beside it is a series with no data yet, unless it is a field.
+        empty = [headings.labels[c] for c in table.holding("empty") if headings.labels[c]]
+        if names.close_rank(labels[0]) is not None:
+            return names.is_close(labels[0]) or all(map(names.is_field, empty)) or len(empty) < 2
+        return not headings.labels[columns[0]]
+    if len(columns) > MOST_COLUMNS and not any(map(names.is_close, labels)):
+        return False
+    verdict = are_bars(labels, table.evidence(columns))
+    if verdict.bars is None:
         raise DataError(
-            f"Cannot tell which of {listing(dict.fromkeys(labels.values()))} holds the closing price. "
-            "Name it with the `column` setting."
+            f"{verdict.doubt}. Either these are one ticker's bars: set `layout: bars`. "
+            "Or every column is a series: set `layout: wide`."
         )
-    if any(ticker == "" for _, ticker, _ in chosen):
-        raise DataError("A column of numbers has no heading. Name it or delete it.")
-    return chosen
+    plan.warn(verdict.doubt)
+    plan.notes += [f"These are bars, because {verdict.reason}."] if verdict.bars else []
+    return verdict.bars
 
 
-def _fields(
-    body: Body, labels: dict[int, str], long: bool, one_ticker: bool
-) -> dict[int, tuple[str | None, str | None]]:
-    """Each column's (ticker, field). No field means that the column is simply that ticker's series."""
-    if len(body.headings) == 2:
-        return {column: (body.headings[1][column], label) for column, label in labels.items()}
-    if long and len(labels) == 1 and not one_ticker:
-        return dict.fromkeys(labels, (None, None))
-    # LOW and OPEN are tickers too, so it takes both "Open" and "High" to mean bars with no close.
-    if long or one_ticker or {"open", "high"} <= {names.squash(label) for label in labels.values()}:
-        return {column: (None, label) for column, label in labels.items()}
-    if list(labels.values()) == [""]:
-        return dict.fromkeys(labels, (None, None))
-    split = {column: names.split_field(label) for column, label in labels.items()}
-    priced = {parts[0] for parts in split.values() if parts and names.close_rank(parts[1]) is not None}
-    return {c: parts if parts and parts[0] in priced else (labels[c], None) for c, parts in split.items()}
+def _plan_wide(table: Table, headings: Headings, file: PriceFile, plan: Plan, columns: list[int]) -> str:
+    if not any(headings.labels):
+        raise DataError("The columns have no headings. Add a first line such as Date,AAPL,MSFT.")
+    columns = sorted([*columns, *(c for c in table.holding("empty") if headings.labels[c])])
+    if file.column is not None:
+        source = Headings(headings.fields) if headings.fields else headings
+        columns = source.find(file.column, columns, "column")
+        plan.leftover, plan.pins["column"] = "the `column` setting names another", file.column
+    for column in (column for column in columns if not headings.labels[column]):
+        raise DataError(f"A column of numbers, number {column + 1}, has no heading. Name it or delete it.")
+    for column, (name, unadjusted) in groups.plain_names({c: headings.labels[c] for c in columns}).items():
+        plain = headings.fields is not None and names.close_rank(headings.fields[column]) == names.CLOSE
+        plan.take_series(column, name, unadjusted or plain)
+    if file.layout != "wide" and len(columns) <= MOST_COLUMNS:
+        sample = table.evidence(columns)
+        if volumes := [
+            headings.labels[c] for c, own in zip(columns, sample.T, strict=True) if evidence.is_volume(own)
+        ]:
+            plan.warn(
+                f"{listing(volumes)} is read as a series, but looks like a trading volume. If the columns "
+                "are one ticker's, name its price with `column`; if not, set `layout: wide`."
+            )
+    return "wide"

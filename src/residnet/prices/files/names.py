@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from pathlib import Path
 
 from residnet.errors import DataError
@@ -9,26 +10,44 @@ from residnet.errors import DataError
 LONGEST_NAME = 200
 
 _DATE_LABELS = re.compile(
-    r"(trade|trading|observation|price|asof|as|cal|data)?(date|datetime|timestamp|time|day|dt|datum|fecha|data|index)s?"
+    r"(trade|trading|observation|price|asof|as|cal|data|open)?"
+    r"(date|datetime|timestamp|time|day|dt|datum|fecha|data|index)s?|(dly|mth)caldt|month|yyyymm(dd)?|дата|日期|日付"
 )
-# By precedence. Only the first kind is known to be adjusted.
+ADJUSTED, CLOSE, PRICE, VALUE = range(4)
+# In that order of precedence. Words only suggest a reading: the numbers must bear it out.
 _CLOSES = (
-    re.compile(r"adj(usted)?(close|closing)?(prices?)?|(close|price)adj(usted)?|adjprc|totalreturn(index)?"),
-    re.compile(r"(close|closing)(prices?|last)?|pxlast|prc|prccd|schluss(kurs)?|clôture|cierre|chiusura"),
-    re.compile(r"prices?|last(price)?|value|nav|kurs|zuletzt|dernier|último"),
+    re.compile(
+        r"adj(usted)?(close|closing)?(prices?)?|(close|price)adj(usted)?|adjprc(wd)?|totalreturn(index)?"
+        r"|totreturnindex(gross|net)dvds"
+    ),
+    re.compile(
+        r"(close|closing)(prices?|last)?|priceclose|pxlast|(cls)?prc|prccd|schluss(kurs)?|cl[oô]ture|cierre"
+        r"|chiusura|fechamento|slotkoers|zamkni[eę]cie|收盘价?|收盤價?|終値|종가"
+    ),
+    re.compile(
+        r"prices?|last(price)?|nav|kurs|zuletzt|dernier|[uú]ltimo|cours|koers|pre(cio|ço|zzo|is)|cena|цена"
+    ),
+    re.compile(r"value"),
 )
-_OTHER_FIELDS = re.compile(
-    r"(adj(usted)?)?(open|high|low|vol|volume)(price)?|dividends?|(stock)?splits|capitalgains|change|openint|vwap"
+_BAR_FIELDS = re.compile(r"(adj(usted)?|px)?(open|high|low)(price)?")
+_VOLUMES = re.compile(r"(adj(usted)?|px)?(vol|volume)")
+_OTHER_FIELDS = re.compile(r"dividends?|(stock)?splits|capitalgains|change|openint|vwap|bid|ask")
+# What users work out from a price and keep beside it. MA alone is a ticker.
+_DERIVED = re.compile(
+    r"(rsi|macd|[se]ma|atr|obv|adx|bb|bollinger|stoch)(\d+|signal|hist|upper|lower|middle|[kd])*|ma\d+"
+    r"|\d+d(ay)?[se]?ma|cum(ulative)?returns?|volatility\d+d?"
 )
+_ADJUSTED_HINT = re.compile(r"adj|ajust|bereinigt|rettific|aggiust|skoryg|juster|düzelt|скорр|复权|調整|수정")
 _TICKER_LABELS = ("ticker", "symbol", "tic", "stock", "ric", "code", "asset", "security", "instrument")
 _LOOSE_TICKER_LABELS = ("series", "variable", "name", "company", "permno", "id")
 _SUFFIXES = re.compile(r"(\.(csv|tsv|txt|tab|dat|xls[xmb]?|ods|parquet|pq|gz|zip))+$", re.IGNORECASE)
 _PLAIN_TICKER = re.compile(r"\^?[a-z0-9]{1,8}([.=-][a-z]{1,3})?", re.IGNORECASE)
 
 
+@lru_cache(maxsize=4096)
 def squash(label: str) -> str:
-    """Letters and digits alone, in lower case, without a unit in brackets."""
-    return re.sub(r"[\W_]", "", re.sub(r"(?<=\w)\s*[(\[][^)\]]*[)\]]$", "", label).casefold())
+    """Letters and digits alone, in lower case, without a number in front or a unit in brackets."""
+    return re.sub(r"[\W_]", "", re.sub(r"^\d[a-z]?\. |(?<=\w)\s*[(\[][^)\]]*[)\]]$", "", label).casefold())
 
 
 def is_date_label(label: str) -> bool:
@@ -41,21 +60,74 @@ def ticker_label_rank(label: str) -> int | None:
     return next((rank for rank, name in enumerate(labels) if word in (name, name + "s")), None)
 
 
+def names_tickers(label: str) -> bool:
+    """Whether the heading can mean nothing else."""
+    return squash(label).removesuffix("s") in _TICKER_LABELS[:3]
+
+
+@lru_cache(maxsize=4096)
 def close_rank(label: str) -> int | None:
-    """0 for an adjusted close, more for other closes, None for anything else."""
+    """From `ADJUSTED` to `VALUE`, or None for a heading that is no word for a closing price."""
     return next((rank for rank, pattern in enumerate(_CLOSES) if pattern.fullmatch(squash(label))), None)
 
 
+def is_close(label: str) -> bool:
+    """Whether the heading says "close" outright, which few series are named."""
+    return close_rank(label) in (ADJUSTED, CLOSE) and squash(label) != "totalreturn"
+
+
+def is_bar_field(label: str) -> bool:
+    return bool(_BAR_FIELDS.fullmatch(squash(label)))
+
+
+def is_volume(label: str) -> bool:
+    return bool(_VOLUMES.fullmatch(squash(label)))
+
+
+def is_derived(label: str) -> bool:
+    return bool(_DERIVED.fullmatch(squash(label)))
+
+
+def hints_adjusted(label: str) -> bool:
+    return bool(_ADJUSTED_HINT.search(label.casefold()))
+
+
+@lru_cache(maxsize=4096)
 def is_field(label: str) -> bool:
-    return close_rank(label) is not None or bool(_OTHER_FIELDS.fullmatch(squash(label)))
+    others = is_bar_field(label) or is_volume(label) or bool(_OTHER_FIELDS.fullmatch(squash(label)))
+    return others or close_rank(label) is not None
+
+
+def looks_like_ticker(name: str) -> bool:
+    return bool(_PLAIN_TICKER.fullmatch(name)) and name == name.upper()
+
+
+def short_names(name: str) -> list[str]:
+    """What a user may call a series: JPM for "JPM US Equity" or "U:JPM(RI)", Gold for "Gold Price"."""
+    vendors = (r"(\S+)(?: \w\w)? (?i:equity|index|curncy|comdty)", r"(?:\w+:|@)?([^\s(]+)(?:\(\w+\))?")
+    found = [match[1] for pattern in vendors if (match := re.fullmatch(pattern, name))]
+    if stem := re.fullmatch(r"([^_\s]+)[_\s](?i:ohlcv?|daily|d|data|history|historical[_\s]data)", name):
+        found.append(stem[1])
+    if (parts := split_field(name)) and close_rank(parts[1]) is not None:
+        found.append(parts[0])
+    return [short for short in found if short != name]
+
+
+def cuts(label: str) -> list[tuple[str, str]]:
+    """Each way to cut a heading such as AAPL.Adjusted or ('Adj Close', 'AAPL') in two."""
+    label = re.sub(r"""^\(['"](.*)['"], ['"](.*)['"]\)$""", r"\1_\2", label)
+    if bracketed := re.fullmatch(r"(.*\S)\s*\(([^()]+)\)", label):
+        return [(bracketed[1], bracketed[2])]
+    gaps = re.finditer(r"\s+[-:]\s+|[._:\s]+", label)
+    return [(label[: gap.start()], label[gap.end() :]) for gap in gaps]
 
 
 def split_field(label: str) -> tuple[str, str] | None:
-    """(ticker, field) of a heading such as AAPL.Adjusted, Close_AAPL or ('Adj Close', 'AAPL')."""
-    label = re.sub(r"""^\(['"](.*)['"], ['"](.*)['"]\)$""", r"\1_\2", label)
-    cuts = [(label[: gap.start()], label[gap.end() :]) for gap in re.finditer(r"\s+[-:]\s+|[._:\s]+", label)]
+    """(ticker, field) of a heading that begins or ends with a field's word."""
+    if label.isalnum():
+        return None
     readings = [
-        (t, f) for left, right in cuts for t, f in ((left, right), (right, left)) if t and is_field(f)
+        (t, f) for left, right in cuts(label) for t, f in ((left, right), (right, left)) if t and is_field(f)
     ]
     # The longest field, so that "Adj Close" is not cut in two; a close before LOW or OPEN, the tickers.
     return max(readings, key=lambda r: (close_rank(r[1]) is not None, len(r[1])), default=None)

@@ -1,20 +1,24 @@
 """Read numbers as people and spreadsheets write them, under one decimal mark a file."""
 
 import re
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from residnet.arrays import Floats
 from residnet.errors import DataError
+from residnet.prices.files.grid import Grid, Positions, encoded, matches
 
 _MISSING = re.compile(
     r"|[-–—.?*]+|#?n[./]?[ad]\.?( .*)?|nan|nat|null|none|nil|missing|<na>|\\n|#[a-z/0]+[!?]|#nv",
     re.IGNORECASE,
 )
 _CURRENCY = (
-    r"(?:[A-Z]{0,2}[$€£¥₹₩₽₺₪฿¢￥円]|USD|EUR|GB[PXp]|JPY|CHF|CAD|AUD|HKD|CNY|INR|SEK|NOK|DKK|kr\.?|zł)"
+    r"(?:[A-Z]{0,2}[$€£¥₹₩₽₺₪฿¢￥円]|USD|EUR|GB[PXp]|JPY|CHF|CAD|AUD|HKD|CNY|INR|SEK|NOK|DKK"
+    r"|kr\.?|zł|Kč|Rs\.?)"
 )
 _DECORATION = re.compile(rf"^['=]|\"|{_CURRENCY}|%$")
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
@@ -25,6 +29,8 @@ _SHAPES = {
     )
     for decimal, group in (".,", ",.")
 }
+_ENOUGH_VOTES = 60
+_CELLS_AT_ONCE = 200_000
 
 
 def _bare(text: str) -> str:
@@ -35,30 +41,35 @@ def _bare(text: str) -> str:
     return re.sub(r"^([+-])\s+", r"\1", text)
 
 
-def is_missing(cell: Any) -> bool:
-    return bool(_MISSING.fullmatch(_bare(cell))) if isinstance(cell, str) else cell != cell
+def is_missing(cell: str) -> bool:
+    return bool(_MISSING.fullmatch(_bare(cell)))
 
 
-def looks_like_number(cell: Any) -> bool:
-    if not isinstance(cell, str):
-        return cell == cell
-    return any(shape.fullmatch(_bare(cell)) for shape in _SHAPES.values())
+def looks_like_number(cell: str) -> bool:
+    text = _bare(cell)
+    return any(shape.fullmatch(text) for shape in _SHAPES.values())
 
 
-def decimal_mark(cells: Iterable[Any], separator: str | None) -> str:
+def written_cells(grid: Grid, rows: Positions, columns: Positions) -> list[str]:
+    """The distinct cells that were typed as text, and so can show the decimal mark."""
+    places = grid.locate(rows, columns)
+    return (
+        grid.fields.take(places if grid.typed is None else places[~grid.typed[places]]).unique().to_pylist()
+    )
+
+
+def decimal_mark(cells: Iterable[str], separator: str | None) -> str:
     """Decide from the cells that can be read in one way only, such as 12.5 or 1.234,56."""
     votes = {".": 0, ",": 0}
     doubtful: dict[str, str] = {}
     whole_numbers = False
     for cell in cells:
-        if not isinstance(cell, str) or not cell:
-            continue
         text = _bare(cell)
         fits = [mark for mark, shape in _SHAPES.items() if shape.fullmatch(text)]
         marks = [mark for mark in votes if mark in text]
         if len(fits) == 1:
             votes[fits[0]] += 1
-            if votes[fits[0]] >= 200:
+            if votes[fits[0]] >= _ENOUGH_VOTES:
                 break
         elif fits and marks:
             doubtful.setdefault(marks[0], cell)
@@ -75,28 +86,54 @@ def decimal_mark(cells: Iterable[Any], separator: str | None) -> str:
     return "."
 
 
-def parse_numbers(cells: np.ndarray, decimal: str, lines: np.ndarray, name: str) -> Floats:
-    """One column as floats, NaN where a value is marked missing."""
-    values = None
-    if decimal == ".":
-        try:
-            values = np.where(cells == "", np.nan, cells).astype(float)
-        except ValueError:
-            values = None
-    if values is None:
-        values = np.array([_number(cell, decimal) for cell in cells], dtype=float)
-    for row in np.flatnonzero(np.isinf(values))[:1]:
+def read_numbers(grid: Grid, rows: Positions, columns: Positions, decimal: str) -> Floats:
+    """(rows, columns) of floats: NaN where a value is marked missing, infinite where it is no number."""
+    values = np.empty((len(rows), len(columns)), order="F")
+    step = max(_CELLS_AT_ONCE // max(len(columns), 1), 1)
+    for start in range(0, len(rows) if len(columns) else 0, step):
+        places = grid.locate(rows[start : start + step], columns)
+        text = grid.fields.take(places)
+        block = _floats(text, decimal)
+        if grid.typed is not None and decimal != ".":
+            block = np.where(grid.typed[places], _floats(text, "."), block)
+        values[start : start + step] = block.reshape(-1, len(columns))
+    return values
+
+
+def parse_numbers(
+    grid: Grid, rows: Positions, columns: Positions, decimal: str, names: Sequence[str]
+) -> Floats:
+    """As `read_numbers`, but a cell that is no number is an error. ``names`` are the columns' headings."""
+    values = read_numbers(grid, rows, columns, decimal)
+    if np.isinf(values).any():
+        row, column = np.argwhere(np.isinf(values))[0]
+        cell = grid.text([rows[row]], [columns[column]])[0].as_py()
         raise DataError(
-            f"Line {lines[row]}: {str(cells[row])[:40]!r} under {name} is not a number with the decimal "
+            f"{grid.place(rows[row])}: {cell[:40]!r} under {names[column]} is not a number with the decimal "
             f"mark {decimal!r}. Correct or empty that cell, or set `decimal`."
         )
     return values
 
 
-def _number(cell: Any, decimal: str) -> float:
-    """Infinity stands for a cell that cannot be read."""
-    if not isinstance(cell, str):
-        return float(cell)
+def _floats(text: pa.Array, decimal: str) -> Floats:
+    """Arrow reads the plain numbers. The rest are read one spelling at a time."""
+    if decimal == ".":
+        with suppress(pa.ArrowInvalid):
+            return _cast(text, pc.binary_length(text).to_numpy() > 0)
+    plain = matches(text, rf"-?\d+(?:[{decimal}]\d+)?")
+    values = _cast(text if decimal == "." else pc.replace_substring(text, ",", "."), plain).copy()
+    codes, spellings = encoded(text.filter(~plain))
+    values[~plain] = np.array([_number(spelling, decimal) for spelling in spellings])[codes]
+    return values
+
+
+def _cast(text: pa.Array, wanted: np.ndarray) -> Floats:
+    validity = pa.py_buffer(np.packbits(wanted, bitorder="little"))
+    masked = pa.Array.from_buffers(text.type, len(text), [validity, *text.buffers()[1:]])
+    return masked.cast(pa.float64()).to_numpy(zero_copy_only=False)
+
+
+def _number(cell: str, decimal: str) -> float:
     text = _bare(cell)
     if _SHAPES[decimal].fullmatch(text):
         return float(text.replace("," if decimal == "." else ".", "").replace(decimal, "."))

@@ -1,46 +1,67 @@
 """Read price files and folders into one table."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from os import PathLike
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from residnet.errors import ConfigError, DataError, listing, warn
-from residnet.prices.files.body import find_body
-from residnet.prices.files.grid import read_grid
-from residnet.prices.files.layouts import find_series
+from residnet.prices.files.account import Account, Found
+from residnet.prices.files.kinds import likely_returns, returns_advice, settle_kind
 from residnet.prices.files.limits import check_limits
-from residnet.prices.files.names import clean_ticker, file_stem, is_table_file, ticker_from_file
-from residnet.prices.files.options import PriceFile
+from residnet.prices.files.merge import merge
+from residnet.prices.files.names import clean_ticker, file_stem, is_table_file, short_names, ticker_from_file
+from residnet.prices.files.one_file import read_file
+from residnet.prices.files.options import PriceFile, ReadingOptions
+from residnet.prices.files.securities import chain_returns, name_securities
 from residnet.settings import validated
-
-# Two downloads of the same adjusted close differ in about the seventh digit.
-SAME_PRICE = 1e-6
 
 
 @dataclass(frozen=True)
 class FilePrices:
-    """``unadjusted`` maps each ticker that had only a plain close to its file's name."""
+    """``kinds`` has the series that are not prices, and ``aliases`` other names that a series answers to."""
 
     prices: pd.DataFrame
-    unadjusted: dict[str, str]
-    warnings: list[str]
+    accounts: list[Account]
+    kinds: dict[str, str]
+    aliases: dict[str, list[str]]
+    shared_tickers: list[str]
+
+    @property
+    def warnings(self) -> list[str]:
+        own = [f"{a.path.name}: {message}" for a in self.accounts for message in a.warnings]
+        return [*own, *self.shared_tickers]
+
+    @property
+    def unadjusted(self) -> dict[str, str]:
+        """Each ticker that had only a plain close, with its file's name."""
+        return {str(s.name): a.path.name for a in self.accounts for s in a.series if s.unadjusted}
 
 
 def read_prices(
     source: Any,
     *,
     rename: Mapping[str, str] | None = None,
-    column: str | None = None,
+    column: str | int | None = None,
     sheet: str | None = None,
     date_order: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    kind: str | None = None,
+    layout: str | None = None,
+    date_column: str | int | None = None,
+    ticker_column: str | int | None = None,
+    where: Mapping[str, str] | None = None,
+    header_line: int | None = None,
+    table: int | None = None,
 ) -> pd.DataFrame:
     """Read prices as a table with a row a date and a column a ticker. Nothing is filled in.
+
+    CRSP and Compustat prices come adjusted. Returns come as they stand, and ``attrs["kinds"]`` tells
+    `log_returns` what they are. A column is given by its heading, or by its position from 1.
 
     Parameters
     ----------
@@ -52,6 +73,12 @@ def read_prices(
     date_order : {"dmy", "mdy", "ymd"}, where the dates do not show it.
     decimal : {".", ","}, where the numbers do not show it.
     encoding : the code page, where the file is not Unicode.
+    kind : {"price", "return", "percent-return", "log-return", "level"}, for every series.
+    layout : {"wide", "long", "bars", "blocks", "transposed"}, in place of the one that is found.
+    date_column, ticker_column : the columns of dates and of tickers.
+    where : keeps the rows that have these values, as in ``{"SERIES": "EQ"}``.
+    header_line : the line that names the columns, where there are several header rows.
+    table : which of several tables, one below the other, counting from 1.
     """
     options = {
         "column": column,
@@ -59,11 +86,28 @@ def read_prices(
         "date_order": date_order,
         "decimal": decimal,
         "encoding": encoding,
+        "layout": layout,
+        "date_column": date_column,
+        "ticker_column": ticker_column,
+        "where": where,
+        "header_line": header_line,
+        "table": table,
     }
     paths = [source] if isinstance(source, str | PathLike) else list(source)
-    result = read_files([validated(PriceFile, {"path": path} | options) for path in paths], rename or {})
-    warn([*result.warnings, *unadjusted_warnings(result.unadjusted)])
+    files = [validated(PriceFile, {"path": path} | options) for path in paths]
+    renamed = {str(old): new for old, new in (rename or {}).items()}
+    result = read_files(files, renamed, validated(ReadingOptions, {"kind": kind}).kind)
+    undeclared = [f"{a.path.name}: {advice}" for a in result.accounts if (advice := undeclared_returns(a))]
+    warn([*result.warnings, *undeclared, *unadjusted_warnings(result.unadjusted)])
+    if result.kinds:
+        result.prices.attrs["kinds"] = result.kinds
     return result.prices
+
+
+def undeclared_returns(account: Account) -> str | None:
+    """What to tell the user of a file that plainly holds returns, if nothing has declared that."""
+    likely = None if account.kind else likely_returns(account.series)
+    return returns_advice(likely) if likely else None
 
 
 def unadjusted_warnings(unadjusted: Mapping[str, str]) -> list[str]:
@@ -72,43 +116,85 @@ def unadjusted_warnings(unadjusted: Mapping[str, str]) -> list[str]:
     return [f"No adjusted close for {listing(stocks)}, so the close is used. {advice}"] if stocks else []
 
 
-def read_files(sources: Iterable[PriceFile], rename: Mapping[str, str]) -> FilePrices:
+def read_files(
+    sources: Iterable[PriceFile], rename: Mapping[str, str], kind: str | None = None
+) -> FilePrices:
+    """``kind`` is for the files that have none of their own."""
+    files = list(each_file(sources))
+    if not files:
+        raise ConfigError("No price file was given. Pass a file or a folder.")
+    accounts = []
+    for file in files:
+        with _naming(file):
+            accounts.append(read_file(file))
+            settle_kind(accounts[-1], file.kind, kind, several=len(files) > 1)
+            check_limits(series=len(accounts[-1].series))
+    aliases, shared_tickers = name_securities(found for account in accounts for found in account.series)
+    _chain(accounts, files)
+
     renamed = {old.casefold(): new for old, new in rename.items()}
-    pieces: dict[str, list[tuple[str, pd.Series]]] = {}
+    pieces: dict[str, list[tuple[str, Found]]] = {}
     spelling: dict[str, str] = {}
-    unadjusted: dict[str, str] = {}
-    warnings: list[str] = []
-    for file in _each_file(sources):
-        try:
-            grid = read_grid(file.path, file.encoding, file.sheet)
-            body = find_body(grid)
-            found = list(find_series(body, file, grid.separator))
-            given = file.ticker or renamed.get(file.path.name.casefold())
-            if len({series.ticker for series in found}) == 1:
-                given = given or renamed.get(file_stem(file.path).casefold())
-            elif given:
-                raise DataError(f"It holds several series, so it cannot be {given}. Name one with `column`.")
-            for series in found:
-                name = clean_ticker(series.ticker or ticker_from_file(file.path))
-                name = given or renamed.get(name.casefold(), name)
-                name = spelling.setdefault(name.casefold(), name)
-                pieces.setdefault(name, []).append((file.path.name, series.values))
-                if series.unadjusted:
-                    unadjusted[name] = file.path.name
-                if grid.guessed_encoding and not name.isascii():
-                    body.warnings.append(
-                        f"{name!r} was read as {grid.guessed_encoding}; if wrong, set `encoding`."
+    kinds: dict[str, str] = {}
+    for file, account in zip(files, accounts, strict=True):
+        with _naming(file):
+            for found, name in zip(account.series, _names(file, account, renamed), strict=True):
+                found.name = name = spelling.setdefault(name.casefold(), name)
+                pieces.setdefault(name, []).append((file.path.name, found))
+                if kinds.setdefault(name, account.kind or "price") != (account.kind or "price"):
+                    raise DataError(
+                        f"{name} is a {account.kind or 'price'} here, but a {kinds[name]} in "
+                        f"{pieces[name][0][0]}. Give both the same `kind`, or tell them apart with `rename`."
                     )
             check_limits(series=len(pieces))
-        except DataError as error:
-            raise DataError(f"{file.path}: {error}") from None
-        warnings += [f"{file.path.name}: {message}" for message in body.warnings]
-    if not pieces:
-        raise ConfigError("No price file was given. Pass a file or a folder.")
-    return FilePrices(_table(pieces), unadjusted, warnings)
+    not_prices = {name: kind for name, kind in kinds.items() if kind != "price"}
+    return FilePrices(merge(pieces), accounts, not_prices, aliases, shared_tickers)
 
 
-def _each_file(sources: Iterable[PriceFile]) -> Iterator[PriceFile]:
+@contextmanager
+def _naming(file: PriceFile) -> Iterator[None]:
+    try:
+        yield
+    except DataError as error:
+        raise DataError(f"{file.path}: {error}") from None
+
+
+def _chain(accounts: list[Account], files: list[PriceFile]) -> None:
+    securities: dict[str, list[Found]] = {}
+    for file, account in zip(files, accounts, strict=True):
+        for found in account.series:
+            if found.security or found.returns is not None:
+                securities.setdefault(found.name or str(file.path), []).append(found)
+    for pieces in securities.values():
+        if any(piece.returns is not None for piece in pieces):
+            chain_returns(pieces)
+
+
+def _names(file: PriceFile, account: Account, renamed: dict[str, str]) -> list[str]:
+    """Each series' ticker: from the settings, else from the table, else from the file's name."""
+    given = file.ticker or renamed.get(file.path.name.casefold())
+    if len({found.name for found in account.series}) == 1:
+        given = given or renamed.get(file_stem(file.path).casefold())
+        account.pins |= {"ticker": given} if given else {}
+    elif given:
+        raise DataError(f"It holds several series, so it cannot be {given}. Name one with `column`.")
+    names = []
+    for found in account.series:
+        name = clean_ticker(found.name or ticker_from_file(file.path))
+        if found.name is None:
+            account.pins.setdefault("ticker", renamed.get(name.casefold(), name))
+        known = [
+            name,
+            *([found.security.key] if found.security else []),
+            *(short_names(name) if renamed else []),
+        ]
+        names.append(
+            given or next((renamed[old.casefold()] for old in known if old.casefold() in renamed), name)
+        )
+    return names
+
+
+def each_file(sources: Iterable[PriceFile]) -> Iterator[PriceFile]:
     for source in sources:
         path = source.path.expanduser()
         if not path.exists():
@@ -122,23 +208,3 @@ def _each_file(sources: Iterable[PriceFile]) -> Iterator[PriceFile]:
             raise DataError(f"{path} holds no CSV, TSV, Excel or Parquet file. Check the folder.")
         check_limits(series=len(paths))
         yield from (source.model_copy(update={"path": each}) for each in paths)
-
-
-def _table(pieces: dict[str, list[tuple[str, pd.Series]]]) -> pd.DataFrame:
-    indexes = {id(values.index): values.index for parts in pieces.values() for _, values in parts}
-    dates = pd.DatetimeIndex(np.unique(np.concatenate([index.to_numpy() for index in indexes.values()])))
-    check_limits(dates=len(dates), cells=len(dates) * len(pieces))
-    table = np.full((len(dates), len(pieces)), np.nan, order="F")
-    for column, (name, parts) in zip(table.T, pieces.items(), strict=True):
-        values = np.concatenate([series.to_numpy() for _, series in parts])
-        rows = np.concatenate([dates.searchsorted(series.index) for _, series in parts])
-        rows, values = rows[~np.isnan(values)], values[~np.isnan(values)]
-        column[rows[::-1]] = values[::-1]
-        for clash in np.flatnonzero(~np.isclose(values, column[rows], rtol=SAME_PRICE, atol=0))[:1]:
-            raise DataError(
-                f"{listing(dict.fromkeys(file for file, _ in parts))}: conflicting duplicates. {name} is "
-                f"both {column[rows[clash]]:.10g} and {values[clash]:.10g} on {dates[rows[clash]].date()}. "
-                "Delete the wrong row or, if these are different series, tell them apart with `rename`."
-            )
-    prices = pd.DataFrame(table, index=dates.as_unit("us").rename("Date"), columns=list(pieces))
-    return prices.dropna(how="all")

@@ -4,7 +4,8 @@ from os import PathLike
 from pathlib import Path
 
 from residnet.errors import DataError, warn
-from residnet.prices.files.grid import Grid, cell_text, read_grid
+from residnet.prices.files.formats import read_grid
+from residnet.prices.files.grid import Grid
 from residnet.prices.files.names import clean_text, clean_ticker, squash, ticker_label_rank
 from residnet.prices.files.numbers import is_missing
 
@@ -57,7 +58,7 @@ def read_names(path: str | PathLike[str], *, encoding: str | None = None) -> dic
 
 
 def _rows(grid: Grid) -> list[list[str]]:
-    return [[" ".join(cell_text(cell).split()) for cell in row] for row in grid.cells]
+    return [[" ".join(cell.split()) for cell in row] for row in grid.cells]
 
 
 def _with(word: str, row: list[str]) -> list[int]:

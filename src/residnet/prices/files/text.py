@@ -30,7 +30,7 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
     if "\x00" in text:
         raise DataError("It is not a text file. Save it as CSV, Excel or Parquet.")
-    return text.replace("\r\n", "\n").replace("\r", "\n"), guessed
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text, guessed
 
 
 def _marked_encoding(data: bytes) -> str | None:

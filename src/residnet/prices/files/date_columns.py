@@ -1,0 +1,201 @@
+"""Find where a grid keeps its dates: in one column, in one column a ticker, or across the top."""
+
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from residnet.errors import DataError, listing, suggestion
+from residnet.prices.files.dates import SERIAL, looks_like_date, month_end, parse_days, unix_seconds
+from residnet.prices.files.grid import Grid, Positions, encoded, matches
+from residnet.prices.files.names import is_date_label, is_field, squash
+from residnet.prices.files.numbers import looks_like_number
+
+ROWS_SEARCHED, HEADER_ROWS = 200, 30
+_PROBED_ROWS = (1, 2, 4, 8, 16, 32, 64, 128)
+_COMMON_DATE = (
+    r"(?:\d{4}[-/]\d\d[-/]\d\d|\d\d?[-/.]\d\d?[-/.]\d{4})(?:[T ]\d\d:\d\d:\d\d(?:[+-]\d\d:\d\d)?)?"
+    r"|(?:18|19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d"
+)
+Style = Literal["written", "month", "serial"]
+
+
+@dataclass(frozen=True)
+class DateColumn:
+    """``columns`` is one column, or a year's, a month's and a day's. The counts are of the first rows."""
+
+    columns: tuple[int, ...]
+    style: Style
+    labelled: bool = False
+    count: int = 0
+    distinct: int = 0
+
+    @property
+    def position(self) -> int:
+        return self.columns[0]
+
+    def text(self, grid: Grid, rows: Positions) -> pa.Array:
+        parts = [grid.text(rows, [column]) for column in self.columns]
+        return pc.binary_join_element_wise(*parts, pa.scalar("-", parts[0].type)) if parts[1:] else parts[0]
+
+    def days(self, grid: Grid, rows: Positions, order: str | None) -> np.ndarray:
+        codes, texts = encoded(self.text(grid, rows))
+        if self.style == "month":
+            return np.array([month_end(text) for text in texts], dtype="datetime64[D]")[codes]
+        return parse_days(texts, order)[codes]
+
+
+def is_dated(text: pa.Array, style: Style) -> np.ndarray:
+    dated = np.zeros(len(text), dtype=bool)
+    if style != "month":
+        dated |= matches(text, _COMMON_DATE if style == "written" else f"{SERIAL}|{_COMMON_DATE}")
+    codes, rest = encoded(text.filter(~dated))
+    test = month_end if style == "month" else looks_like_date
+    dated[~dated] = np.array([bool(test(cell)) for cell in rest], dtype=bool)[codes]
+    return dated
+
+
+def date_columns(grid: Grid) -> list[DateColumn]:
+    """Every column that holds dates, the likeliest to date the rows first."""
+    probed = [row for row in _PROBED_ROWS if row < grid.height - 1] + [min(grid.height, ROWS_SEARCHED) - 1]
+    # Two marks between digits, a word beside digits, a month, or a long whole number.
+    hopeful = matches(
+        grid.text(probed, np.arange(grid.width)),
+        r".*\d[-/.]\d+[-/.]\d.*|.*\d.*\pL.*|.*\pL.*\d.*|\d+[-/: ].*\d\.?|\d{5,}(?:\.0+)?|\d+\. .*",
+    )
+    columns = {0, *np.flatnonzero(hopeful.reshape(len(probed), -1).any(axis=0)).tolist()}
+    columns |= set(range(min(grid.width, 3)))
+    found = [date for column in sorted(columns) if (date := _as_dates(grid, column))] or _in_parts(grid)
+    most = max((date.count for date in found), default=0)
+    varied = max((date.distinct for date in found if date.count >= most / 2), default=0)
+    # A stray labelled column, such as the ticker DAY with five-digit prices, loses to written dates.
+    return sorted(
+        found,
+        key=lambda d: (
+            d.count >= most / 2,
+            d.style == "written",
+            d.labelled,
+            d.distinct > varied / 2,
+            d.count,
+        ),
+        reverse=True,
+    )
+
+
+def _as_dates(grid: Grid, column: int, vouched: bool = False) -> DateColumn | None:
+    """Numbers count as dates under a date's heading, or if they step like a calendar."""
+    text = grid.text(range(min(grid.height, ROWS_SEARCHED)), [column])
+    top = text[:HEADER_ROWS].to_pylist()
+    labelled = vouched or any(is_date_label(cell) for cell in top if not cell[:1].isdigit())
+    best = None
+    styles: tuple[Style, ...] = ("written", "month", "serial")
+    for style in styles:
+        if best and 2 * best.count >= len(text):
+            break
+        dates = text.filter(is_dated(text, style))
+        distinct = dates.unique().to_pylist()
+        if len(dates) > 2 * (best.count if best else 0) and _is_calendar(distinct, style, labelled):
+            best = DateColumn((column,), style, labelled, len(dates), len(distinct))
+    return best
+
+
+def _is_calendar(texts: list[str], style: Style, labelled: bool) -> bool:
+    if style == "written":
+        return True
+    if style == "month":
+        months = np.array([month_end(text) for text in texts], dtype="datetime64[M]").astype(int)
+        return labelled if len(texts) < 2 else bool(np.median(np.abs(np.diff(months))) <= 3)
+    numbers = np.array([float(text.replace(",", ".")) for text in texts if re.fullmatch(SERIAL, text)])
+    if labelled or len(numbers) < 3:
+        return labelled
+    steps = np.diff(numbers if numbers.max() < 1e5 else [unix_seconds(n) / 86400 for n in numbers])
+    one_way = max(np.mean(steps > 0), np.mean(steps < 0)) > 0.9
+    return bool(one_way and np.isin(np.abs(steps).round(2), (1, 2, 3, 4, 7, 28, 29, 30, 31)).mean() > 0.8)
+
+
+def _in_parts(grid: Grid) -> list[DateColumn]:
+    """A year, a month and perhaps a day, side by side."""
+    rows = range(min(grid.height, ROWS_SEARCHED))
+    parts = (r"(?:1[89]|20)\d\d", r"0?[1-9]|1[0-2]", r"0?[1-9]|[12]\d|3[01]")
+    for first in range(min(grid.width - 2, 4)):
+        year, month, day = (matches(grid.text(rows, [first + i]), part) for i, part in enumerate(parts))
+        if year.mean() > 0.5 and month[year].all():
+            daily = day[year].all()
+            columns = tuple(range(first, first + 2 + daily))
+            return [DateColumn(columns, "written" if daily else "month", count=int(year.sum()))]
+    return []
+
+
+def named_date_column(grid: Grid, wanted: str) -> DateColumn:
+    top = grid.rows(range(min(grid.height, HEADER_ROWS)))
+    columns = [c for row in top for c, cell in enumerate(row) if cell and squash(cell) == squash(wanted)]
+    if wanted.isdigit() and 0 < int(wanted) <= grid.width:
+        columns = [int(wanted) - 1]
+    if not columns:
+        headings = [cell for cell in max(top, key=lambda row: sum(map(bool, row))) if cell]
+        raise DataError(
+            f"It has no column {wanted!r}.{suggestion(wanted, headings)} "
+            f"Set `date_column` to a position or to one of {listing(headings)}."
+        )
+    if date := _as_dates(grid, columns[0], vouched=True):
+        return date
+    raise DataError(f"The column {wanted!r} holds no dates. Correct `date_column`.")
+
+
+def turned(grid: Grid, down: list[DateColumn], forced: bool) -> Grid | None:
+    """The grid on its side, if a row near the top holds more dates than any column."""
+    if not forced and down and down[0].distinct > 2 and 2 * down[0].count > min(grid.height, ROWS_SEARCHED):
+        return None
+    for row in range(min(grid.height, HEADER_ROWS)):
+        cells = grid.text([row], range(min(grid.width, ROWS_SEARCHED)))
+        filled = sum(map(bool, cells.to_pylist()))
+        across = _as_dates(grid.select(range(len(cells))).transposed([row]), 0) if filled > 1 else None
+        if across and (forced or (across.distinct > 1 and across.distinct >= filled / 2)):
+            if not forced and down and across.distinct <= down[0].count:
+                continue
+            below = np.arange(row + 1, grid.height)
+            # Notes below the table have nothing under the dates.
+            under = np.flatnonzero(is_dated(grid.text([row], range(grid.width)), across.style))
+            held = matches(grid.text(below, under), ".+").reshape(len(below), len(under)).any(axis=1)
+            return grid.transposed([row, *below[held]])
+    if forced:
+        raise DataError("No row of dates was found. Correct `layout`.")
+    return None
+
+
+def blocks(grid: Grid, dates: list[DateColumn], forced: bool) -> list[range]:
+    """The columns of each ticker, where each has a date column of its own; else nothing."""
+    own = [d for d in dates if d.style == dates[0].style and (d.count > (1 if d.labelled or forced else 4))]
+    starts = sorted(date.position for date in own)
+    if len(starts) < 2 or (not forced and any(date.distinct < 0.9 * date.count for date in own)):
+        return []
+    top = grid.rows(range(min(grid.height, HEADER_ROWS)))
+    first = int(is_dated(dates[0].text(grid, range(len(top))), dates[0].style).argmax())
+    # A title may hold a date, so the data starts at the first row with a date and a number in every block.
+    pairs = list(zip(starts, [*starts[1:], grid.width], strict=True))
+    data = [
+        r
+        for r in range(first, len(top))
+        if all(any(map(looks_like_number, top[r][a + 1 : b])) for a, b in pairs)
+    ]
+    if not data and not forced:
+        return []
+    headings = top[data[0] - 1] if data and data[0] else [""] * grid.width
+    stems = [re.sub(r"\d+$", "", squash(heading)) for heading in headings]
+    shift = (
+        starts[0] if starts[0] and stems[0] and all(stems[s - starts[0]] == stems[0] for s in starts) else 0
+    )
+    edges = [0, *(start - shift for start in starts[1:]), grid.width]
+    spans = [range(a, b) for a, b in pairwise(edges)]
+    shapes = {tuple(_shape(headings[c]) for c in range(a + 1, b) if headings[c]) for a, b in pairs}
+    regular = len(set(np.diff(starts))) == 1 and 0 <= len(spans[0]) - len(spans[-1]) <= 1
+    alike = len({stems[start] for start in starts}) == 1 or (regular and len(shapes) == 1)
+    return spans if forced or (alike and any(headings)) else []
+
+
+def _shape(heading: str) -> str:
+    return squash(heading) if is_field(heading) else ""

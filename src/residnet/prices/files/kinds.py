@@ -1,0 +1,79 @@
+"""Whether a file's series are prices or returns."""
+
+import re
+
+import numpy as np
+
+from residnet.prices.files import evidence
+from residnet.prices.files.account import Account, Found
+
+SERIES_WEIGHED = 12
+RETURN_KINDS = ("return", "percent-return", "log-return")
+# The French library's marks for a missing return.
+MISSING_PERCENT = (-99.99, -999.0)
+_FRENCH = re.compile(r"file was created .{0,60}using the \d{6} \w+ database|Kenneth R\. French")
+
+
+def _samples(series: list[Found]) -> list[np.ndarray]:
+    weighed = [found.values for found in series[:: max(len(series) // SERIES_WEIGHED, 1)]]
+    held = [values[~np.isnan(values) & ~np.isin(values, MISSING_PERCENT)][-300:] for values in weighed]
+    return [values for values in held if len(values)]
+
+
+def likely_returns(series: list[Found]) -> str | None:
+    """The kind of return that most of these series look like, if they do."""
+    samples = _samples(series)
+    returns = [values for values in samples if evidence.is_returns(values)]
+    if not returns or 2 * len(returns) < len(samples):
+        return None
+    return "percent-return" if np.median([values.std() for values in returns]) > 0.2 else "return"
+
+
+def plainly_prices(series: list[Found]) -> bool:
+    """No interest rate a period is as high as 2%, so it is not taken for a price."""
+    samples = _samples(series)
+    return all(values.min() > 0 and evidence.is_price(values) for values in samples) and any(
+        np.median(values) > 2 for values in samples
+    )
+
+
+def french_kind(notes: str, series: list[Found]) -> str | None:
+    """The library's files say where they are from. Their tables of firms' counts and sizes are no returns."""
+    negative = any(values.min() < 0 for values in _samples(series))
+    return "percent-return" if negative and _FRENCH.search(notes) else None
+
+
+def settle_kind(account: Account, own: str | None, shared: str | None, several: bool) -> None:
+    """Lay the file's ``own`` setting, or else the one ``shared`` by all files, over what the file tells."""
+    declared = own or shared
+    if declared and account.kind and (account.kind == "price" or not own):
+        if declared != account.kind:
+            account.warnings.append(
+                f"Its format fixes the kind as {account.kind}, so `kind: {declared}` is not used."
+            )
+    elif declared in RETURN_KINDS and plainly_prices(account.series):
+        spared = several and not own
+        account.kind = None if spared else declared
+        outcome = "is not used for it" if spared else "may be wrong"
+        account.warnings.append(
+            f"It looks like prices, so `kind: {declared}` {outcome}. Each file may have its own."
+        )
+    elif declared:
+        account.kind = declared
+        if declared in ("return", "percent-return") and (likely := likely_returns(account.series)) not in (
+            None,
+            declared,
+        ):
+            account.warnings.append(f"By its values, its kind is {likely} and not {declared}. Check `kind`.")
+    if account.kind == "percent-return":
+        for found in account.series:
+            found.values = np.where(np.isin(found.values, MISSING_PERCENT), np.nan, found.values)
+    if account.kind and account.kind != "price":
+        account.pins["kind"] = account.kind
+
+
+def returns_advice(kind: str) -> str:
+    unit = "in percent" if kind == "percent-return" else "as fractions"
+    logs = "" if kind == "percent-return" else ", or log-return if they are logarithms"
+    setting = f"`kind: {kind}` (--kind {kind}){logs}"
+    return f"It seems to hold returns {unit}, not prices. Declare that with {setting}."

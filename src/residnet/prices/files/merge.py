@@ -1,0 +1,48 @@
+"""Put the series of every file on one index of dates."""
+
+import numpy as np
+import pandas as pd
+
+from residnet.errors import DataError, listing
+from residnet.prices.files.account import Found
+from residnet.prices.files.limits import check_limits
+
+# Two downloads of the same adjusted close differ in about the seventh digit.
+SAME_PRICE = 1e-6
+
+
+def merge(pieces: dict[str, list[tuple[str, Found]]]) -> pd.DataFrame:
+    """``pieces`` gives each series' parts, with the name of the file that each came from."""
+    # The series of a wide table share one array of days.
+    calendars = {id(found.days): found.days for parts in pieces.values() for _, found in parts}
+    dates = np.unique(np.concatenate(list(calendars.values())))
+    check_limits(dates=len(dates), cells=len(dates) * len(pieces))
+    places = {key: dates.searchsorted(days) for key, days in calendars.items()}
+    unique = {key: np.bincount(rows).max(initial=0) <= 1 for key, rows in places.items()}
+
+    table = np.full((len(dates), len(pieces)), np.nan, order="F")
+    for column, (name, parts) in zip(table.T, pieces.items(), strict=True):
+        first = parts[0][1]
+        if len(parts) == 1 and unique[id(first.days)]:
+            column[places[id(first.days)]] = first.values
+            continue
+        values = np.concatenate([found.values for _, found in parts])
+        rows = np.concatenate([places[id(found.days)] for _, found in parts])
+        rows, values = rows[~np.isnan(values)], values[~np.isnan(values)]
+        column[rows[::-1]] = values[::-1]
+        for clash in np.flatnonzero(~np.isclose(values, column[rows], rtol=SAME_PRICE, atol=0))[:1]:
+            files = dict.fromkeys(file for file, _ in parts)
+            raise DataError(
+                f"{listing(files)}: conflicting duplicates. {name} is both {column[rows[clash]]:.10g} and "
+                f"{values[clash]:.10g} on {dates[rows[clash]]}. {_remedy(name, len(files), rows)}"
+            )
+    held = ~np.isnan(table).all(axis=1)
+    index = pd.DatetimeIndex(dates[held].astype("datetime64[us]"), name="Date")
+    return pd.DataFrame(table if held.all() else table[held], index=index, columns=list(pieces), copy=False)
+
+
+def _remedy(name: str, files: int, rows: np.ndarray) -> str:
+    if files == 1 and len(rows) > 3 * len(np.unique(rows)):
+        return "Most dates have several rows. Export daily closes, or set `ticker_column`."
+    remedy = "Delete the wrong row or, if these are different series, tell them apart with `rename`."
+    return remedy + (f" If {name} only heads each file's price, set `layout: bars`." if files > 1 else "")

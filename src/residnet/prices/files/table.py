@@ -1,0 +1,133 @@
+"""A table's dated rows, with what each of its columns holds."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from residnet.arrays import Floats
+from residnet.errors import DataError
+from residnet.prices.files.body import Body, TextRow
+from residnet.prices.files.date_columns import DateColumn
+from residnet.prices.files.grid import Grid, encoded
+from residnet.prices.files.limits import check_limits
+from residnet.prices.files.names import squash
+from residnet.prices.files.numbers import decimal_mark, is_missing, read_numbers, written_cells
+from residnet.prices.files.options import PriceFile
+
+ROWS_SAMPLED, ROWS_OF_EVIDENCE = 24, 260
+# "figures" look like numbers but cannot be read: where they are wanted, that is an error.
+Content = Literal["numbers", "figures", "text", "dates", "times", "row numbers", "empty"]
+
+
+@dataclass(frozen=True)
+class Table:
+    """``days`` dates each of ``rows``. ``contents`` has every column of the grid but the date's own."""
+
+    grid: Grid
+    above: list[TextRow]
+    rows: np.ndarray
+    days: np.ndarray
+    decimal: str
+    contents: dict[int, Content]
+    _codes: dict[int, tuple[np.ndarray, list[str]]] = field(default_factory=dict)
+
+    def holding(self, *contents: Content) -> list[int]:
+        return [column for column, content in self.contents.items() if content in contents]
+
+    def codes(self, column: int) -> tuple[np.ndarray, list[str]]:
+        if column not in self._codes:
+            self._codes[column] = encoded(self.grid.text(self.rows, [column]))
+        return self._codes[column]
+
+    def only(self, kept: np.ndarray) -> "Table":
+        return replace(self, rows=self.rows[kept], days=self.days[kept], _codes={})
+
+    @cached_property
+    def repeats(self) -> int:
+        """How many rows have the date of an earlier row."""
+        return len(self.days) - len(np.unique(self.days))
+
+    def evidence(self, columns: list[int], groups: np.ndarray | None = None) -> Floats:
+        """The latest rows in the order of time, with a row of NaN between two of the ``groups``."""
+        groups = np.zeros(len(self.rows), dtype=int) if groups is None else groups
+        order = np.lexsort((self.days, groups))
+        chosen = order[-ROWS_OF_EVIDENCE:]
+        values = read_numbers(self.grid, self.rows[chosen], columns, self.decimal)
+        for index in np.flatnonzero(np.isnan(values).all(axis=0))[: 20 * (len(chosen) < len(order))]:
+            # A series that ended early speaks through its own last rows.
+            whole = read_numbers(self.grid, self.rows[order], [columns[index]], self.decimal)[:, 0]
+            end = max([len(chosen), *(np.flatnonzero(~np.isnan(whole))[-1:] + 1)])
+            values[:, index] = whole[end - len(chosen) : end]
+        values[np.isinf(values)] = np.nan
+        return np.insert(values, np.flatnonzero(np.diff(groups[chosen])) + 1, np.nan, axis=0)
+
+
+def make_table(grid: Grid, body: Body, date: DateColumn, dates: list[DateColumn], file: PriceFile) -> Table:
+    days = date.days(grid, body.rows, file.date_order)
+    if len(days) > 1000:
+        check_limits(dates=len(np.unique(days)))
+    sampled = body.rows[np.unique(np.linspace(0, len(body.rows) - 1, ROWS_SAMPLED).astype(int))]
+    other_dates = {d.position for d in dates if _are_dates(d, date, len(body.rows))} - set(date.columns)
+    columns = [c for c in range(grid.width) if c not in date.columns and c not in other_dates]
+    decimal = file.decimal or _decimal(grid, body.rows, sampled, columns)
+
+    values = read_numbers(grid, sampled, columns, decimal)
+    contents: dict[int, Content] = dict.fromkeys(other_dates, "dates")
+    whole = (np.nan_to_num(values, posinf=0.5, neginf=0.5) % 1 == 0).all(axis=0)
+    for column, numeric, counts in zip(columns, np.isfinite(values).sum(axis=0), whole, strict=True):
+        contents[column] = "numbers" if numeric else _content(grid, body.rows, column, decimal)
+        if numeric and counts and len(columns) > 1 and _numbers_rows(grid, body, column, date):
+            contents[column] = "row numbers"
+    return Table(grid, body.above, body.rows, days, decimal, dict(sorted(contents.items())))
+
+
+def _are_dates(other: DateColumn, date: DateColumn, rows: int) -> bool:
+    """A title's date does not make a column of dates, nor does a heading such as DAY."""
+    return 2 * other.count > min(rows, date.count) and other.style in ("written", date.style)
+
+
+def _decimal(grid: Grid, rows: np.ndarray, sampled: np.ndarray, columns: list[int]) -> str:
+    """From a few rows if they leave no doubt, else from all."""
+    cells = written_cells(grid, sampled, columns[:200])
+    with suppress(DataError):
+        # The extra cell is ambiguous, so this returns only if other cells decide.
+        return decimal_mark([*cells, "1,234"], grid.separator)
+    if grid.separator == "," and not any("," in cell for cell in cells) and len(rows) * len(columns) > 20_000:
+        return "."
+    return decimal_mark(written_cells(grid, rows, columns), grid.separator)
+
+
+def _content(grid: Grid, rows: np.ndarray, column: int, decimal: str) -> Content:
+    distinct = grid.text(rows, [column]).unique()
+    cells = [cell for cell in distinct[:200].to_pylist() if not is_missing(cell)]
+    if not cells:
+        return "empty"
+    if all(re.match(r"\d\d?:\d\d", cell) for cell in cells):
+        return "times"
+    figures = sum(bool(re.match(r"[-+]?\d|\D{0,4}\d+[.,]\d", cell)) for cell in cells)
+    if 2 * figures < len(cells):
+        return "text"
+    return "numbers" if np.isfinite(read_numbers(grid, rows, [column], decimal)).any() else "figures"
+
+
+def _numbers_rows(grid: Grid, body: Body, column: int, date: DateColumn) -> bool:
+    """Whether whole numbers are a count of the rows, as pandas and R write one."""
+    if not body.above:
+        return False
+    headings = [row.cells[column] for row in body.above if row.cells[column]]
+    unnamed = all(heading.startswith("Unnamed: ") for heading in headings)
+    if not unnamed and column > date.position and squash(headings[-1]) not in ("index", "time"):
+        return False
+    numbers = read_numbers(grid, body.rows[:ROWS_OF_EVIDENCE], [column], ".")[:, 0]
+    steps = np.abs(np.diff(numbers[np.isfinite(numbers)]))
+    counting = len(steps) > 0 and np.mean(steps == 1) > 0.7
+    if unnamed:
+        # Codes of securities stay the same from row to row, or come round again.
+        return bool(counting or (column < date.position and len(set(numbers)) > len(numbers) / 2))
+    if squash(headings[-1]) in ("index", "time"):
+        return bool(counting or len(set(numbers)) == 1 or numbers.max() < len(body.rows))
+    return bool(len(steps) > 6 and (steps == 1).all() and numbers[0] in (0, 1))
