@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from residnet.errors import ConfigError
+from residnet.errors import ConfigError, warn
 from residnet.inference.components import unit_columns
 from residnet.inference.moments import pair_scores
 from residnet.inference.scores import Scores
@@ -18,7 +18,7 @@ from residnet.inference.typical import to_typical, typical_scores
 from residnet.network import recent, structure
 from residnet.network.clusters import find_clusters
 from residnet.network.drivers import Drivers, find_drivers
-from residnet.network.holdings import risk_of
+from residnet.network.holdings import holdings_from, risk_of, tested_stock
 from residnet.network.story import Story, pair_story
 from residnet.prices.spacing import spacing_of
 from residnet.risk.exposures import estimate_exposures
@@ -49,7 +49,7 @@ _EDGE_COLUMNS = (
     "direct_edge",
     "backbone",
 )
-NO_SECTOR = "No sector"
+NO_SECTOR, NO_CLUSTER = "No sector", "No cluster"
 
 
 def row_label(index: pd.Index, position: int) -> str:
@@ -121,12 +121,12 @@ class Network:
 
     @cached_property
     def groups(self) -> dict[str, str]:
-        """Each stock's sector or, unless most stocks have one, its community."""
+        """Each stock's sector or, unless most stocks have one, its cluster's name."""
         stocks = self.stocks
         if (stocks["sector"] != "").mean() > 0.5:
             return stocks["sector"].replace("", NO_SECTOR).to_dict()
-        alone = stocks.groupby("community")["n"].transform("size") == 1
-        return ("Group " + stocks["community"].astype(str)).mask(alone, "Ungrouped").to_dict()
+        names = self.clusters["name"].to_dict()
+        return {ticker: names.get(number, NO_CLUSTER) for ticker, number in stocks["cluster"].items()}
 
     @cached_property
     def order(self) -> list[str]:
@@ -185,12 +185,17 @@ class Network:
 
     def risk(self, weights: Any, *, unit: str | None = None) -> Risk:
         """A portfolio's volatility a year, split into factors, stock-specific risk and links."""
-        return risk_of(self, weights, unit)
+        holdings = holdings_from(weights, self.risk_model.betas.index)
+        risk = risk_of(self, holdings, unit)
+        warn([*holdings.notes, *risk.warnings])
+        return risk
 
     def hedges(self, ticker: str | None = None, *, most: int = 5) -> pd.DataFrame:
         """The stocks that best offset a stock's residual risk; with no ticker, those of every stock."""
         table = best_hedges(self.risk_model, most)
-        return table if ticker is None else table[table.index.isin([ticker], "ticker")].droplevel("ticker")
+        if ticker is None:
+            return table
+        return table[table.index.isin([tested_stock(self, ticker)], "ticker")].droplevel("ticker")
 
     @property
     def recent_rows(self) -> int:

@@ -23,6 +23,12 @@ class RiskModel:
         common = self.betas @ self.factor_covariance @ self.betas.T
         return (common + common.T) / 2 + self.residual_covariance
 
+    def volatilities(self) -> pd.DataFrame:
+        """Each stock's ``volatility`` and ``residual_volatility``, a year."""
+        residual = self.residual_covariance.to_numpy().diagonal()
+        total = residual + (self.betas @ self.factor_covariance * self.betas).sum(axis=1)
+        return np.sqrt(self.per_year * pd.DataFrame({"volatility": total, "residual_volatility": residual}))
+
 
 def fit_risk_model(
     returns: pd.DataFrame, factors: pd.DataFrame, residuals: Floats, scores: Floats, per_year: int

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from residnet.errors import ConfigError
+from residnet.errors import ConfigError, DataError
 
 UNITS = ("fractions", "percent", "values")
 # No position above twice the capital is taken for a fraction.
@@ -15,11 +15,10 @@ ROUNDING = 2.0
 
 @dataclass(frozen=True)
 class Reading:
-    """``weights`` are the amounts over ``divisor``; ``words`` say so to the user."""
+    """Each line's share of the portfolio, and a sentence that says how it was reached."""
 
     weights: pd.Series
     unit: str
-    divisor: float
     words: str
 
 
@@ -29,11 +28,11 @@ def read_amounts(amounts: pd.Series, unit: str | None = None) -> Reading:
         raise ConfigError(f"Unknown unit {unit!r}. Choose from {', '.join(UNITS)}.")
     long, short = amounts.clip(lower=0).sum(), -amounts.clip(upper=0).sum()
     net, gross = long - short, long + short
-    if unit is None:
-        is_percent = any(abs(total - 100) <= ROUNDING for total in (net, gross, long))
-        unit = (
-            "percent" if is_percent else "fractions" if amounts.abs().max() <= LARGEST_FRACTION else "values"
-        )
+    if gross == 0:
+        raise DataError("Every holding is zero. Give weights or market values.")
+    if unit is None and any(abs(total - 100) <= ROUNDING for total in (net, gross, long)):
+        unit = "percent"
+    unit = unit or ("fractions" if amounts.abs().max() <= LARGEST_FRACTION else "values")
     if unit == "values":
         # The net value of a hedged book says nothing of the capital behind it.
         divisor, kind = (net, "net " * bool(short)) if net >= long / 2 else (gross, "gross ")
@@ -41,4 +40,4 @@ def read_amounts(amounts: pd.Series, unit: str | None = None) -> Reading:
     else:
         divisor, how = (100.0, "percentages") if unit == "percent" else (1.0, "fractions")
     sides = f"{long / divisor:.0%} long" + f" and {short / divisor:.0%} short" * bool(short)
-    return Reading(amounts / divisor, unit, float(divisor), f"Weights were read as {how}: {sides}.")
+    return Reading(amounts / divisor, unit, f"Weights were read as {how}: {sides}.")

@@ -1,0 +1,47 @@
+"""The table of stocks.csv: all that a network says about each stock."""
+
+import numpy as np
+import pandas as pd
+
+from residnet.network.result import Network
+
+PEERS = 3
+
+
+def stock_table(network: Network) -> pd.DataFrame:
+    """A row a stock. `Network.stocks` supplies the fit and the place in the graph."""
+    stocks, model, intervals = network.stocks, network.risk_model, network.exposure_intervals
+    columns = {
+        "name": [network.names.get(ticker, "") for ticker in stocks.index],
+        "sector": stocks["sector"],
+        "cluster": stocks["cluster"],
+        "cluster_name": stocks["cluster"].map(network.clusters["name"]),
+        **{
+            f"{label}_{factor}": intervals[part, factor]
+            for factor in network.factors.columns
+            for label, part in (("beta", "beta"), ("ci_low", "ci_low"), ("ci_high", "ci_high"))
+        },
+        **stocks.drop(columns=["sector", "cluster"]),
+        **model.volatilities(),
+        **_peers(network),
+    }
+    hedges = network.hedges(most=1).reset_index("hedge")
+    columns |= {"hedge": hedges["hedge"], **hedges[["ratio", "risk_removed"]].add_prefix("hedge_")}
+    return pd.DataFrame(columns, stocks.index).reset_index()
+
+
+def _peers(network: Network) -> dict[str, np.ndarray]:
+    """The strongest significant positive links, by the correlation that was tested."""
+    stocks, pairs = network.returns.columns, network.pairs
+    strength = pairs["typical_rho"].fillna(pairs["rho"])
+    linked = pairs.loc[pairs["edge"] & (strength > 0), ["a", "b"]]
+    a, b = (stocks.get_indexer(linked[side]) for side in "ab")
+    values = np.zeros((len(stocks), max(len(stocks), PEERS)))
+    values[a, b] = values[b, a] = strength[linked.index]
+    columns, rows = {}, np.arange(len(stocks))
+    for place in range(1, PEERS + 1):
+        peer = values.argmax(axis=1)
+        rho, values[rows, peer] = values[rows, peer], 0.0
+        columns[f"peer_{place}"] = np.where(rho > 0, stocks.to_numpy()[peer], "")
+        columns[f"peer_{place}_rho"] = np.where(rho > 0, rho, np.nan)
+    return columns

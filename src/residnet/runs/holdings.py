@@ -1,0 +1,100 @@
+"""A run's portfolio: the stocks that it stands for, and what run.json keeps of it."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from residnet.config.model import Config
+from residnet.errors import ConfigError, DataError, listing
+from residnet.network.holdings import ABSENT, none_held, risk_of
+from residnet.network.result import Network
+from residnet.prices.files.holdings import read_holdings
+from residnet.prices.holdings import Holdings, as_holdings, match_tickers, yahoo_symbol
+from residnet.runs.file_inputs import from_files, match_names
+from residnet.runs.inputs import Inputs
+from residnet.runs.yahoo_inputs import from_yahoo
+
+# Above this share of the positions, what is left out heads the report.
+LEFT_OUT_TO_ALERT = 0.1
+
+
+def prices_and_holdings(config: Config, session: Any) -> tuple[pd.DataFrame, Inputs]:
+    """The prices from files or Yahoo. With holdings and no `stocks`, the holdings are the stocks."""
+    holdings = _read(config)
+    if not config.prices:
+        prices, inputs = from_yahoo(with_held_stocks(config), session)
+    elif holdings and _stocks_are_held(config):
+        prices, inputs = _held_in_files(config, holdings)
+    else:
+        prices, inputs = from_files(config)
+    if holdings and not match_tickers(holdings.amounts, prices.columns):
+        raise none_held(holdings.amounts, prices.columns)
+    return prices, replace(inputs, holdings=holdings)
+
+
+def with_held_stocks(config: Config) -> Config:
+    """With Yahoo's symbols for the holdings as `stocks`, if no others are set."""
+    holdings = _read(config) if _stocks_are_held(config) else None
+    if holdings is None:
+        return config
+    symbols = dict.fromkeys(filter(None, map(yahoo_symbol, holdings.amounts)))
+    stocks = [symbol for symbol in symbols if symbol not in match_tickers(symbols, config.factors)]
+    return config.model_copy(update={"stocks": _at_least_two(stocks, holdings, "a ticker")})
+
+
+def holdings_record(config: Config, inputs: Inputs, network: Network) -> dict[str, Any] | None:
+    """What run.json keeps. Whatever the risk leaves out is added to the run's warnings."""
+    if inputs.holdings is None:
+        return None
+    risk = risk_of(network, inputs.holdings)
+    uncounted = risk.left_out[risk.left_out["reason"] != "cash"]
+    sizes = [table["weight"].abs().sum() for table in (uncounted, risk.stocks)]
+    grave = sizes[0] > LEFT_OUT_TO_ALERT * sum(sizes)
+    remedy = "" if _stocks_are_held(config) else " To make the holdings the stocks, use --stocks holdings."
+    for reason, message in zip(risk.left_out["reason"].unique(), risk.warnings, strict=True):
+        messages = inputs.alerts if grave and reason != "cash" else inputs.warnings
+        messages.append(message + remedy * (reason == ABSENT))
+    inputs.warnings += inputs.holdings.notes
+    return {
+        "source": config.holdings.name if isinstance(config.holdings, Path) else "the config file",
+        "unit": risk.unit,
+        "amounts": inputs.holdings.amounts,
+        "reading": risk.reading,
+        "volatility": risk.volatility,
+        "residual_volatility": risk.residual_volatility,
+        "parts": risk.parts["contribution"].to_dict(),
+        "left_out": risk.left_out["reason"].to_dict(),
+    }
+
+
+def _read(config: Config) -> Holdings | None:
+    if isinstance(config.holdings, Path):
+        return read_holdings(config.holdings, encoding=config.encoding, decimal=config.decimal)
+    if config.holdings is None and _stocks_are_held(config):
+        raise ConfigError("`stocks: holdings` needs a portfolio. Add --holdings FILE, or list the tickers.")
+    return None if config.holdings is None else as_holdings(config.holdings)
+
+
+def _stocks_are_held(config: Config) -> bool:
+    unset = config.holdings is not None and "stocks" not in config.model_fields_set
+    return unset or [name.casefold() for name in config.stocks] == ["holdings"]
+
+
+def _held_in_files(config: Config, holdings: Holdings) -> tuple[pd.DataFrame, Inputs]:
+    prices, inputs = from_files(config.model_copy(update={"stocks": ("all",)}))
+    factors = match_names(config.factors, prices.columns)
+    held = dict.fromkeys(match_tickers(holdings.amounts, prices.columns).values())
+    stocks = _at_least_two([name for name in held if name not in factors], holdings, "in the price files")
+    return prices[[*stocks, *factors]], inputs
+
+
+def _at_least_two(stocks: list[str], holdings: Holdings, what: str) -> tuple[str, ...]:
+    if len(stocks) < 2:
+        raise DataError(
+            f"A network needs two stocks, but of the holdings ({listing(holdings.amounts)}) "
+            f"{f'only {stocks[0]}' if stocks else 'none'} is {what} and no factor. "
+            "Check the tickers, or choose the stocks with --stocks."
+        )
+    return tuple(stocks)
