@@ -1,11 +1,12 @@
 """Error rates of the direct links and of `compare`, on simulated heavy-tailed returns."""
 
 import argparse
+import warnings
 
 import numpy as np
 import pandas as pd
 
-from residnet import compare_periods, estimate_network
+from residnet import ResidnetWarning, compare_periods, estimate_network
 from residnet.simulation.models import turbulent_errors
 
 STOCKS = 10
@@ -22,9 +23,8 @@ def _chain(rng: np.random.Generator, days: int) -> np.ndarray:
 def _market(rng: np.random.Generator, errors: np.ndarray) -> tuple[pd.DataFrame, pd.DataFrame]:
     dates = pd.bdate_range("2000-01-03", periods=len(errors))
     factors = rng.standard_t(5, (len(errors), 2))
-    return pd.DataFrame(factors @ rng.uniform(0, 1, (2, STOCKS)) + errors, dates), pd.DataFrame(
-        factors, dates
-    )
+    returns = factors @ rng.uniform(0, 1, (2, errors.shape[1])) + errors
+    return pd.DataFrame(0.01 * returns, dates), pd.DataFrame(0.01 * factors, dates)
 
 
 def chain_study(replications: int) -> dict[str, float]:
@@ -67,9 +67,30 @@ def _compare_halves(returns: pd.DataFrame, factors: pd.DataFrame) -> pd.DataFram
     return compare_periods(returns, factors, returns.index[[0, 499]], returns.index[[500, -1]]).pairs
 
 
+def market_study(replications: int, stocks: int = 400, days: int = 756) -> dict[str, float]:
+    """Five hidden drivers and ten sectors, in which pairs and chains of three are linked at 0.3 to 0.6."""
+    rng, rows = np.random.default_rng(2), []
+    for _ in range(replications):
+        errors = turbulent_errors(rng, days, stocks + 15)
+        errors, drivers = errors[:, :stocks], errors[:, stocks:]
+        followers = [stock for stock in range(stocks) if stock % 8 in (1, 3, 4)]
+        for stock, rho in zip(followers, rng.uniform(0.3, 0.6, len(followers)), strict=True):
+            errors[:, stock] = rho * errors[:, stock - 1] + np.sqrt(1 - rho**2) * errors[:, stock]
+        in_sector = rng.integers(10, size=stocks) == np.arange(10)[:, None]
+        loadings = np.vstack([rng.normal(0, 0.3, (5, stocks)), in_sector * rng.uniform(0.3, 0.7, stocks)])
+        links = estimate_network(*_market(rng, errors + drivers @ loadings)).links("direct")
+        a, b = links["a"].astype(int), links["b"].astype(int)
+        true = (b - a == 1) & b.isin(followers)
+        rows.append(
+            {"market links found": true.sum() / len(followers), "market false share": 1 - true.mean()}
+        )
+    return pd.DataFrame(rows).mean().to_dict()
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--replications", type=int, default=500)
     count = parser.parse_args().replications
-    for name, value in (chain_study(count) | change_study(count)).items():
+    warnings.simplefilter("ignore", ResidnetWarning)
+    for name, value in (chain_study(count) | change_study(count) | market_study(max(count // 25, 1))).items():
         print(f"{name}: {value:.3f}")

@@ -28,3 +28,45 @@ def p_value(*arguments, **options):
 
 def ols_residuals(y, x):
     return y - x @ np.linalg.lstsq(x, y, rcond=None)[0]
+
+
+def typical_scores(e, z, width=15, cap=1.75):
+    """One stock's adaptive scores; NaN where it has no residual."""
+    days = np.flatnonzero(~np.isnan(e))
+    x, weights = e[days], np.exp(-np.abs(days[:, None] - days) / width)
+    local = np.maximum(weights @ np.abs(x) / weights.sum(axis=1), 0.1 * np.abs(x).mean())
+    volatility = np.sqrt(np.pi / 2) * local
+    regressors = np.column_stack([np.ones(len(x)), z[days], volatility])
+    for _ in range(2):
+        root = np.sqrt(np.minimum(1, cap * volatility / np.abs(x))) / volatility
+        x = x - regressors @ np.linalg.lstsq(regressors * root[:, None], x * root, rcond=None)[0]
+    scores = np.full(len(e), np.nan)
+    scores[days] = np.clip(x / volatility, -cap, cap)
+    return scores
+
+
+def score_correlation(rho):
+    """What the scores of Gaussian errors with correlation rho have."""
+    return 0.975 * rho + 0.025 * rho**3
+
+
+def drivers_without(x, weights, left_out):
+    return np.delete(x, left_out, axis=1) @ np.delete(weights, left_out, axis=0)
+
+
+def neighbours(x, weights, target, most=15):
+    """Forward selection by refitting every candidate. Also returns the target's last residual."""
+    chosen, given = [], drivers_without(x, weights, [target])
+
+    def left(columns):
+        return ols_residuals(x[:, target], np.column_stack([given, x[:, columns]]))
+
+    while len(chosen) < min(most, len(x) // 10):
+        squares = {
+            c: np.sum(left([*chosen, c]) ** 2) for c in range(x.shape[1]) if c not in [target, *chosen]
+        }
+        best = min(squares, key=squares.get)
+        if len(x) * np.log(np.sum(left(chosen) ** 2) / squares[best]) <= 2 * np.log(x.shape[1]):
+            break
+        chosen.append(best)
+    return chosen, left(chosen)

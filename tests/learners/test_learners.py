@@ -9,12 +9,14 @@ from sklearn.neighbors import KNeighborsRegressor
 from xgboost import XGBRegressor
 
 import residnet
+from residnet import estimate_network
 from residnet.arrays import standardise
 from residnet.learners import paper, smoothers
 from residnet.learners.bases import Bases
 from residnet.learners.library import build_library
 from residnet.learners.super_learner import super_learn
 from residnet.settings import TIMELESS_LEARNERS
+from tests.helpers import simulated_returns
 
 TRAIN, TEST = np.arange(240), np.arange(240, 300)
 
@@ -40,7 +42,7 @@ def test_closed_forms_equal_refitting_without_the_row(data, smoother, monkeypatc
     monkeypatch.setattr(smoothers, "PENALTIES", np.array([0.01]))
     fit = smoother.fit(smoothers.LeastSquares(bases, TRAIN, TEST, y[TRAIN, None]))
     design = bases.design(smoother.blocks)[0]
-    penalty = np.diag([0.0] * 5 + [smoothers.UNDERSMOOTHING * 0.01 * 240] * (design.shape[1] - 5))
+    penalty = np.diag([0.0] * 5 + [smoother.undersmoothing * 0.01 * 240] * (design.shape[1] - 5))
 
     def ridge(rows):
         return np.linalg.solve(design[rows].T @ design[rows] + penalty, design[rows].T @ y[rows])
@@ -115,3 +117,15 @@ def test_the_mean_stands_in_when_every_learner_fails(data):
 def test_an_unknown_learner_gets_a_suggestion():
     with pytest.raises(residnet.ConfigError, match="Did you mean 'forest'"):
         build_library(["forrest"])
+
+
+def test_drifting_betas_are_followed_beneath_a_curve_and_only_where_rows_have_an_order():
+    returns, factors = simulated_returns(days=1000)
+    wander = 0.8 * np.sin(np.arange(1000) / 100) * factors["MKT"]
+    returns[["S2", "S3"]] += (wander + 40 * factors["OIL"] ** 2).to_numpy()[:, None]
+    drifting, fixed = (
+        estimate_network(returns, factors, learners=names) for names in (None, TIMELESS_LEARNERS)
+    )
+    assert abs(drifting.correlation.loc["S2", "S3"]) < 0.08 and fixed.correlation.loc["S2", "S3"] > 0.15
+    np.testing.assert_allclose(drifting.weights.sum(axis=1), 1)
+    assert "drift" not in estimate_network(returns.to_numpy(), factors.to_numpy(), variance="robust").weights

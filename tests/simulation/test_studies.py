@@ -41,8 +41,8 @@ def test_the_default_holds_its_level_on_real_returns(paper_returns):
     study = SignStudy(n=[252, 1508], rho=[0], replications=40)
     replications, _ = run_sign_study(*paper_returns, study, Settings(), Path("parts"), jobs=1)
     cells = summarise_sign_study(replications).query("test == 'pair'").set_index("variance")
-    assert cells.loc["hac", "level"].between(0.033, 0.067).all()
-    assert cells.loc["hac", "any_false_edge"].mean() <= 0.05
+    assert cells.loc[["adaptive", "hac"], "level"].between(0.033, 0.067).all()
+    assert cells.loc[["adaptive", "hac"], "any_false_edge"].mean() <= 0.05
     assert (cells.loc["gaussian", "level"] > 0.1).all()
 
 

@@ -9,11 +9,9 @@ from residnet.arrays import Floats
 
 MOST_COMPONENTS = 40
 # Few columns make the largest eigenvalue vary more, and make draws cheap.
-DRAWS, COLUMNS_TIMES_DRAWS = (3, 20), 1000
-# Above the draws' mean, in their standard deviations: about the Tracy-Widom law's 99th percentile.
-MARGIN = 2.6
-# A component that rests on fewer columns is one link, not a common movement.
-FEWEST_MEMBERS = 2.5
+DRAWS, COLUMNS_TIMES_DRAWS = (5, 20), 1000
+# Above the draws' mean, in their standard deviations: beyond the Tracy-Widom law's 99th percentile.
+MARGIN = 3.0
 
 
 @dataclass(frozen=True)
@@ -36,11 +34,15 @@ def hidden_components(scores: Floats, seed: int) -> Components:
     """Those of ``scores`` (n, k; NaN allowed) that exceed the largest one found after random signs."""
     x = unit_columns(scores) / np.sqrt(len(scores))
     gram = _smaller_gram(x)
-    values, vectors = eigh(gram, subset_by_value=(_largest_by_chance(x, seed), np.inf), check_finite=False)
+    chance = _largest_by_chance(x, seed)
+    values, vectors = eigh(gram, subset_by_value=(chance, np.inf), check_finite=False)
     values, vectors = values[::-1], vectors[:, ::-1]
     if len(gram) < x.shape[1]:
         vectors = x.T @ vectors / np.sqrt(values)
-    common = np.flatnonzero((vectors**4).sum(axis=0) * FEWEST_MEMBERS < 1)[:MOST_COMPONENTS]
+    # One strong link is no common movement, so a component must stand without that of its two leaders.
+    leaders = np.argsort(-np.abs(vectors), axis=0)[:2]
+    link = 2 * np.take_along_axis(vectors, leaders, axis=0).prod(axis=0) * x[:, leaders].prod(axis=1).sum(axis=0)
+    common = np.flatnonzero(values - link > chance)[:MOST_COMPONENTS]
     values, vectors = values[common], vectors[:, common]
     # An eigenvector's sign is arbitrary. The side with the more extreme members is the positive one.
     return Components(vectors * np.where((vectors**3).sum(axis=0) < 0, -1, 1), values)

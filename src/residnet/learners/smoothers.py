@@ -10,7 +10,8 @@ from residnet.learners.bases import Bases
 # Per training row; the feature blocks have about unit variance.
 PENALTIES = np.logspace(2, -8, 41)
 # Smoothing bias is shared by two targets and looks like correlation; estimation noise is not.
-UNDERSMOOTHING = 0.5
+# A beta that wanders is rougher than a curve, so more of it is left for the same penalty.
+UNDERSMOOTHING, DRIFT_UNDERSMOOTHING = 0.5, 0.2
 LEAST_SLACK = 1e-8
 
 
@@ -62,6 +63,7 @@ class Smoother:
 
     name: str
     blocks: tuple[str, ...] = ()
+    undersmoothing: float = UNDERSMOOTHING
 
     @property
     def is_additive(self) -> bool:
@@ -71,10 +73,12 @@ class Smoother:
         design, gram = ols.bases.design(self.blocks)
         if design.shape[1] == ols.bases.linear.shape[1]:
             return Predictions(ols.y - ols.residuals / ols.slack, ols.test_fit, ols.dof)
-        return fit_ridge(ols, design, gram)[0]
+        return fit_ridge(ols, design, gram, self.undersmoothing)[0]
 
 
-def fit_ridge(ols: LeastSquares, design: Floats, gram: Floats) -> tuple[Predictions, Floats]:
+def fit_ridge(
+    ols: LeastSquares, design: Floats, gram: Floats, undersmoothing: float = UNDERSMOOTHING
+) -> tuple[Predictions, Floats]:
     """Penalise the columns of ``design`` after the linear ones. Also returns their coefficients."""
     linear = ols.bases.linear.shape[1]
     # The training Gram matrix by subtraction, then the features' part beyond the linear axes.
@@ -88,7 +92,7 @@ def fit_ridge(ols: LeastSquares, design: Floats, gram: Floats) -> tuple[Predicti
     scores = axes.T @ ols.residuals
 
     penalties, evidence = _best_penalties(values, scores, ols)
-    inverse = 1 / (values[:, None] + UNDERSMOOTHING * penalties)
+    inverse = 1 / (values[:, None] + undersmoothing * penalties)
     coefficients = scores * inverse
     # In place from here: with many targets the time goes into passes over memory.
     residuals = axes @ coefficients
@@ -119,7 +123,7 @@ def _best_penalties(values: Floats, scores: Floats, ols: LeastSquares) -> tuple[
 
 
 LINEAR = Smoother("linear")
-DRIFT = Smoother("drift", ("drift",))
+DRIFT = Smoother("drift", ("drift",), DRIFT_UNDERSMOOTHING)
 SMOOTHERS = (
     LINEAR,
     Smoother("splines", ("splines",)),
