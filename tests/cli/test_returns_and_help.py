@@ -25,7 +25,7 @@ def test_help_ends_with_examples_that_parse(name, capsys, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     assert cli(name, "--help") == 0
     text = capsys.readouterr().out
-    assert "<bool>" not in text
+    assert "<bool>" not in text and "<list" not in text
     for line in EXAMPLES[name]:
         assert f"residnet {line}" in text
         COMMANDS[name].make_context(name, shlex.split(line)[1:])
@@ -88,6 +88,24 @@ def test_a_bad_bar_heads_the_report_once_and_only_if_it_reaches_the_returns(caps
 
     assert cli("run", "--prices", "bad.csv", *SIMULATED, "--frequency", "weekly") == 0
     assert record()["alerts"] == [] and "S0 leaps" in record()["warnings"][0]
+
+
+def test_a_bad_bar_from_yahoo_is_treated_alike(yahoo):
+    prices = simulated_prices()
+    prices.loc["2020-06-10", "S0"] /= 100
+    yahoo.serve(prices)
+    assert cli("run", "--stocks", "S0,S1,S2", *SIMULATED[2:], "--start", "2019-07") == 0
+    assert record()["alerts"][0].startswith("Suspect data: S0 leaps to 1/100 of its price on 2020-06-10")
+
+
+def test_a_bad_bar_between_two_compared_periods_is_no_alert(capsys):
+    prices = simulated_prices(days=800)
+    prices.loc["2019-06-10", "S0"] *= 100
+    prices.to_csv("bad.csv")
+    for before, is_alert in (("2018", False), ("2019", True)):
+        assert cli("compare", "--prices", "bad.csv", *SIMULATED, "--before", before, "--after", "2020") == 0
+        printed = capsys.readouterr().err
+        assert printed.count("S0 leaps") == 1 and ("Suspect data" in printed) == is_alert
 
 
 def test_a_sectors_table_names_the_companies(price_file):

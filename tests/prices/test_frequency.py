@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,7 +8,7 @@ from hypothesis import strategies as st
 
 from residnet import ConfigError, DataError, ResidnetWarning, estimate_network, log_returns, read_prices
 from residnet.prices.spacing import DAILY, MONTHLY, WEEKLY, rows_in, spacing_of
-from tests.helpers import simulated_prices
+from tests.helpers import ROOT, simulated_prices
 
 PRICES = simulated_prices(days=900, stocks=3).drop(pd.to_datetime(["2019-04-19", "2020-04-10", "2020-01-20"]))
 STOCKS, FACTORS = ["S0", "S1", "S2"], ["MKT", "OIL"]
@@ -183,6 +185,13 @@ def test_lengths_become_rows():
     assert rows == [[252, 21, 65, 126, 40, 40], [52, 4, 13, 26, 40, 40], [12, 1, 3, 6, 40, 40]]
     with pytest.raises(ConfigError, match="number of weeks"):
         rows_in("long", WEEKLY, "length")
+
+
+def test_the_manuals_examples_run():
+    manual = (ROOT / "docs" / "returns.md").read_text(encoding="utf-8")
+    names = {}
+    exec("\n".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL)), names)
+    assert spacing_of(names["weekly"].index) == WEEKLY and len(names["net"].pairs) == 190
 
 
 def test_weekly_returns_bring_a_companys_two_listings_closer(shared):

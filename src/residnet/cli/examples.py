@@ -1,4 +1,4 @@
-"""The examples that end each command's help, and how help shows a switch."""
+"""The examples that end each command's help, and how help shows switches and arguments."""
 
 from typing import Any
 
@@ -24,19 +24,21 @@ def epilog(*lines: str) -> str:
     return "\n\n".join([f"Example{'s' * (len(lines) > 1)}:", *(f"  residnet {line}" for line in lines)])
 
 
-def _without_switch_types(params: list[Any]) -> list[Any]:
-    """Typer labels a switch <bool>, as if it took a value."""
+def _without_types(params: list[Any]) -> list[Any]:
+    """Typer labels a switch <bool>, as if it took a value, and an argument with its Python type."""
     for param in params:
         if getattr(param, "is_flag", False):
             param.metavar = ""
+        elif param.param_type_name == "argument":
+            param.display_type_rich = lambda ctx: ""
     return params
 
 
 class Command(TyperCommand):
     def get_params(self, ctx: Any) -> list[Any]:
-        return _without_switch_types(super().get_params(ctx))
+        return _without_types(super().get_params(ctx))
 
 
 class Group(TyperGroup):
     def get_params(self, ctx: Any) -> list[Any]:
-        return _without_switch_types(super().get_params(ctx))
+        return _without_types(super().get_params(ctx))

@@ -17,6 +17,7 @@ UNIVERSE: Flags = {
     "config": (Path, "FILE", "Settings file; config.yaml in the current folder if there is one."),
     "stocks": (str, "A,B|all", "Tickers; 'all' is every series in the files that is not a factor."),
     "factors": (str, "A,B", "Tickers of the common factors."),
+    "holdings": (Path, "FILE", "Tickers with weights or market values; the stocks too, if none are set."),
     "start": (str, "DATE", "First date of prices: 2018, 2018-03 or 2018-03-15."),
     "end": (str, "DATE", "Last date of prices, inclusive: 2023 runs to 31 December."),
     "last": (str, "3y", "A trailing window in place of --start: 3y, 18m, 90d."),

@@ -50,6 +50,7 @@ class Config(YahooSettings, FileSettings, Settings):
     stocks: Tickers = PAPER_STOCKS
     factors: Tickers = PAPER_FACTORS
     sectors: Path | dict[str, str] | None = None
+    holdings: Path | dict[str, float | str] | None = None
     start: Day = None
     end: Day = None
     last: str | None = None

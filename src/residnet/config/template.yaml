@@ -15,6 +15,8 @@ sectors:
   Energy: [XOM, CVX]
   Retail: [WMT, COST]
 
+# holdings: holdings.csv  # tickers with weights or market values; with no stocks set, they are the stocks
+
 # Both dates are inclusive, and may be a year or a month. With no end, the window runs to the last finished trading day.
 start: 2018-01-01
 # end: 2023-12-31

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from residnet.prices.holdings import Holdings
 from residnet.prices.quality import Flag
 
 
@@ -17,6 +18,7 @@ class Inputs:
     first_price: pd.Timestamp = pd.NaT
     sectors: dict[str, str] = field(default_factory=dict)
     names: dict[str, str] = field(default_factory=dict)
+    holdings: Holdings | None = None
     stale: list[str] = field(default_factory=list)
     lost: list[str] = field(default_factory=list)
     flags: list[Flag] = field(default_factory=list)

@@ -1,26 +1,31 @@
 """From a configuration to checked returns, with everything that the reader must be told."""
 
 import warnings
+from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from residnet.config.model import Config
 from residnet.errors import DataError, ResidnetWarning, listing
 from residnet.network.labels import by_stock
+from residnet.network.periods import Period
 from residnet.network.review import review
 from residnet.prices.files.sectors import read_names, read_sectors
 from residnet.prices.returns import compute_returns
-from residnet.runs.file_inputs import from_files, match_names
+from residnet.runs.file_inputs import match_names
+from residnet.runs.holdings import prices_and_holdings
 from residnet.runs.inputs import Inputs
-from residnet.runs.yahoo_inputs import from_yahoo, staleness_alerts
+from residnet.runs.yahoo_inputs import staleness_alerts
 
 
-def load_inputs(config: Config, session: Any = None) -> Inputs:
+def load_inputs(config: Config, session: Any = None, periods: Sequence[Period] = ()) -> Inputs:
+    """Where only some ``periods`` will be fitted, suspect data between them changes no result."""
     start, end = config.window()
-    prices, inputs = from_files(config) if config.prices else from_yahoo(config, session)
+    prices, inputs = prices_and_holdings(config, session)
     factors = match_names(config.factors, prices.columns)
     prices = _within(prices, start, end)
     declared = {name.casefold(): kind for name, kind in config.kinds.items()}
@@ -32,7 +37,11 @@ def load_inputs(config: Config, session: Any = None) -> Inputs:
         raise DataError(f"Too few rows: fewer than two {unit} from {start} to {end}. Widen the dates.")
     inputs.returns, inputs.factors = returns.table.drop(columns=factors), returns.table[factors]
     inputs.first_price, inputs.flags = returns.dates[0], returns.flags
-    alerts, cautions = review(inputs.returns, inputs.factors, returns.flags)
+    dates = returns.table.index
+    used = (
+        np.any([(p.start <= dates) & (dates <= p.end) for p in periods], axis=0) if periods else slice(None)
+    )
+    alerts, cautions = review(inputs.returns.loc[used], inputs.factors.loc[used], returns.flags)
     inputs.alerts += [*staleness_alerts(prices.loc[: returns.dates[-1], factors], config), *alerts]
     inputs.warnings += [*returns.warnings, *cautions]
     _add_sectors(inputs, config)

@@ -51,7 +51,7 @@ def _inputs_over(config: Config, periods: list[Period]) -> tuple[Inputs, list[Pe
         "end": max(p.end for p in periods).date(),
         "last": None,
     }
-    inputs = load_inputs(config.model_copy(update=span))
+    inputs = load_inputs(config.model_copy(update=span), periods=periods)
     if inputs.first_price in inputs.returns.index:  # the files hold returns, so no day is lost
         return inputs, periods
     days = inputs.returns.index.insert(0, inputs.first_price)
