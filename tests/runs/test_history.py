@@ -64,12 +64,24 @@ def test_what_format_version_1_stored_still_opens():
     pairs, stored = history.read_run(folder)[0].pairs, pd.read_parquet(folder / "pairs.parquet")
     pd.testing.assert_frame_equal(pairs[stored.columns], stored)
     assert pairs[["typical_rho", "typical_ci_low", "typical_ci_high"]].isna().all(axis=None)
-    method = ["--variance", "hac", "--learners", "linear,splines,interactions,kernel,focused"]
-    assert cli("run", "--offline", *method) == 0
+    assert cli("run", "--offline") == 0
     assert json.loads(Path("out/run.json").read_text())["changes"]["previous_span"] == [
         "2020-10-12",
         "2020-12-31",
     ]
+
+
+def test_a_change_of_the_default_method_is_not_listed_as_a_change_of_the_pairs(capsys):
+    shutil.copytree(STORED, ".", dirs_exist_ok=True)
+    OUT.mkdir()
+    Path("out/history").rename(OUT / "history")
+    run = ["run", "--offline", "--out", OUT]
+    assert cli(*run) == 0 and changes()["method_changed"] and not changes()["largest_moves"]["pairs"]
+    assert "`variance: hac`" in capsys.readouterr().err
+    assert cli(*run) == 0 and "method_changed" not in changes()
+    assert cli(*run, "--variance", "hac", "--learners", "linear,splines,interactions,kernel,focused") == 0
+    assert changes()["previous_run"].startswith("2026-12-18T04:33") and "method_changed" not in changes()
+    assert cli(*run, "--variance", "robust") == 0 and changes() is None
 
 
 def test_a_history_that_cannot_be_kept_is_a_warning(price_file, capsys):

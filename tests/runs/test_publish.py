@@ -10,7 +10,7 @@ from residnet.runs import history
 from residnet.runs.publish import exclusive, publish
 from tests.helpers import SIMULATED, cli, command, finished
 
-OUTPUTS = ("report.html", "pairs.csv", "network.graphml", "run.json")
+OUTPUTS = ("report.html", "pairs.csv", "network.graphml", "run.json", "stocks.csv")
 DIE_AT_RENAME = """
 import os
 real, calls = os.replace, []
@@ -110,13 +110,13 @@ def test_files_that_cannot_be_put_back_are_called_mixed_and_the_next_run_mends_t
         assert set(outputs()) == {b"old"}
 
 
-@pytest.mark.parametrize(("step", "published"), [(3, False), (6, False), (8, True)])
+@pytest.mark.parametrize(("step", "published"), [(3, False), (7, False), (9, True)])
 def test_a_run_killed_while_it_publishes_leaves_a_whole_set(price_file, step, published):
     run = ["run", "--prices", price_file, *SIMULATED]
     assert cli(*run) == 0
     before = outputs()
     assert finished(command(*run, "--seed", 1, code=DIE_AT_RENAME.format(step=step)))[0] == 137
-    assert [old != new for old, new in zip(before, outputs(), strict=True)] == [published] * 4
+    assert [old != new for old, new in zip(before, outputs(), strict=True)] == [published] * 5
     assert cli(*run, "--seed", 2) == 0
     assert json.loads(outputs()[3])["settings"]["seed"] == 2
     assert sorted(path.name for path in Path("reports").iterdir()) == sorted(

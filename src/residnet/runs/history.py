@@ -14,13 +14,14 @@ from residnet.errors import DataError
 from residnet.network.result import Network
 from residnet.runs import stored_shape
 from residnet.runs.record import FORMAT_VERSION
-from residnet.settings import Settings
+from residnet.settings import TIMELESS_LEARNERS, Settings
 from residnet.storage import flush
 
 FOLDER = "history"
 _RUN_NAME = re.compile(r"\d{8}T\d{6}\.\d{6}Z")
 _TABLES = ("pairs", "returns", "factors", "residuals", "weights", "fit")
 _SINCE_FORMAT_2 = ("typical_rho", "typical_ci_low", "typical_ci_high")
+_DEFAULTS_OF_FORMAT_1 = {"variance": "hac", "learners": list(TIMELESS_LEARNERS)}
 
 
 class _Unreadable(DataError):
@@ -117,7 +118,10 @@ def _read_table(path: Path) -> pd.DataFrame:
 def last_comparable(
     out: Path, network: Network, warnings: list[str]
 ) -> tuple[Network, dict[str, Any]] | None:
-    """The newest run with the same method and factors, and at least half of the same stocks and days."""
+    """The newest run with the same method and factors, and at least half of the same stocks and days.
+
+    A format 1 run also counts if its method differs only by the defaults that have changed since.
+    """
     for folder in _same_method(out, network, warnings):
         try:
             earlier, record = read_run(folder)
@@ -134,12 +138,14 @@ def last_comparable(
 
 
 def _same_method(out: Path, network: Network, warnings: list[str]) -> Iterator[Path]:
-    method = network.settings.statistical()
+    method, defaults = network.settings.statistical(), Settings.of().statistical()
+    former = method | {key: old for key, old in _DEFAULTS_OF_FORMAT_1.items() if method[key] == defaults[key]}
     for folder in runs(out):
         try:
-            settings = read_record(folder)["settings"]
+            record = read_record(folder)
         except DataError as error:
             warnings.append(str(error))
             continue
-        if all(settings.get(key) == value for key, value in method.items()):
+        stored = {key: record["settings"].get(key) for key in method}
+        if stored == method or (record["format_version"] == 1 and stored == former):
             yield folder

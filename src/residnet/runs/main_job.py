@@ -10,14 +10,16 @@ from residnet.errors import ConfigError, listing
 from residnet.network.changes import changes_since
 from residnet.network.estimate import fit_network
 from residnet.network.result import Network
+from residnet.network.stock_table import stock_table
 from residnet.parallel import cluster
 from residnet.prices import sample
 from residnet.report.network_page import network_page
-from residnet.runs import graphml, history
+from residnet.runs import capacity, graphml, history
 from residnet.runs.inputs import Inputs
 from residnet.runs.load import load_inputs
 from residnet.runs.publish import exclusive, publish
 from residnet.runs.record import run_record
+from residnet.settings import TIMELESS_LEARNERS
 from residnet.storage import write_csv, write_text
 
 
@@ -41,27 +43,48 @@ def demo(out: Path) -> tuple[Network, dict[str, Any]]:
 
 
 def _run(config: Config, inputs: Inputs) -> tuple[Network, dict[str, Any]]:
+    days, stocks = inputs.returns.shape
+    stored = bool(config.keep_runs or history.runs(config.out))
+    capacity.check_fits(stocks, capacity.Job(days, stored=stored), config.out)
     network = fit_network(inputs.returns, inputs.factors, config, inputs.sectors, config.jobs)
     network = replace(network, names={t: inputs.names[t] for t in network.returns if t in inputs.names})
     if network.pairs["edge"].sum() > graphml.MOST_EDGES:
         inputs.warnings.append(f"network.graphml holds only the {graphml.MOST_EDGES:,} strongest edges.")
     with exclusive(config.out) as scratch:
-        changes = None
-        if earlier := history.last_comparable(config.out, network, inputs.warnings):
-            network = replace(network, previous_order=earlier[0].previous_order)
-            changes = {"previous_run": earlier[1]["created_at"]} | changes_since(earlier[0], network)
+        network, changes = _after_last_run(network, config.out, inputs.warnings)
         record = run_record(config, inputs, network, changes)
 
         new = scratch / "new"
         new.mkdir()
         (new / "report.html").write_text(network_page(network, record), encoding="utf-8")
         write_csv(network.pairs, new / "pairs.csv")
+        write_csv(stock_table(network), new / "stocks.csv")
         graphml.write_graphml(network, new / "network.graphml")
         (new / "run.json").write_text(json.dumps(record, indent=2), encoding="utf-8")
         publish(new, config.out)
         if config.keep_runs and (trouble := history.keep(network, record, config, scratch)):
             record["warnings"].insert(0, trouble)
     return network, record
+
+
+def _after_last_run(
+    network: Network, out: Path, warnings: list[str]
+) -> tuple[Network, dict[str, Any] | None]:
+    """The network in the last comparable run's order, and what has changed since."""
+    found = history.last_comparable(out, network, warnings)
+    if found is None:
+        return network, None
+    earlier, record = found
+    network = replace(network, previous_order=earlier.previous_order)
+    changes = {"previous_run": record["created_at"]}
+    if earlier.settings.statistical() == network.settings.statistical():
+        return network, changes | changes_since(earlier, network)
+    warnings.append(
+        "The default method has changed since the last run, so its pairs are not compared with these. To "
+        f"keep the old one, set `variance: hac` and `learners: [{', '.join(TIMELESS_LEARNERS)}]`."
+    )
+    no_pairs = replace(earlier, pairs=earlier.pairs.head(0))
+    return network, changes | changes_since(no_pairs, network) | {"method_changed": True}
 
 
 def redraw(out: Path, name: str | None) -> Path:
