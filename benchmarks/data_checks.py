@@ -67,9 +67,9 @@ def one_market(prices: pd.DataFrame, factors: list[str]) -> None:
             window.iloc[row, column] *= rng.choice([0.01, 0.1, 10, 100])
             caught += any(f"{chosen[column]} leaps" in alert for alert in alerts_for(window, factors))
         print(
-            f"{days} days: called not synchronous in {whole} of {len(starts)} windows of all stocks and {few} "
-            f"of {DRAWS} of {STOCKS}. Of those {DRAWS}, {alerted} have an alert as they stand, and a bar "
-            f"made 10 or 100 times too large or small heads the report in {caught}."
+            f"{days} days: called not synchronous in {whole} of {len(starts)} windows of all stocks and "
+            f"{few} of {DRAWS} of {STOCKS}. Of those {DRAWS}, {alerted} have an alert as they stand, and a "
+            f"bar made 10 or 100 times too large or small heads the report in {caught}."
         )
 
     recent = returns[-1508:].dropna(axis=1)
