@@ -7,7 +7,7 @@ import numpy as np
 
 from residnet.errors import DataError
 from residnet.prices.files.date_columns import ROWS_SEARCHED, DateColumn, is_dated
-from residnet.prices.files.grid import Grid, matches
+from residnet.prices.files.grid import Grid, filled
 from residnet.prices.files.names import is_date_label
 from residnet.prices.files.numbers import is_missing, looks_like_number
 
@@ -167,7 +167,7 @@ def _refuse_lost_rows(grid: Grid, body: Body, others: list[TextRow]) -> None:
     widths = grid.widths[body.rows]
     heading_width = max((grid.widths[row.row] for row in body.above[-3:]), default=widths.max())
     long_rows, beyond = body.rows[widths > heading_width], range(heading_width, grid.width)
-    for cell in np.flatnonzero(matches(grid.text(long_rows, beyond), ".+"))[:1]:
+    for cell in np.flatnonzero(filled(grid.text(long_rows, beyond)))[:1]:
         raise DataError(
             f"{grid.place(long_rows[cell // len(beyond)])} has more fields than the header. Quote numbers "
             "that contain the separator, or add the missing heading."

@@ -51,11 +51,13 @@ def find_bracket(values: Floats, one_ticker: bool) -> Bracket | None:
     shared = held.T @ held
     # Vendors' closes and settlement prices stray outside the range now and then.
     needed = np.maximum(np.where(shared < 30, 1, 0.9) * shared, 2)
-    above = (levels[:, :, None] >= levels[:, None, :]).sum(axis=0) >= needed
+    above = np.count_nonzero(levels.T[:, None, :] >= levels.T[None, :, :], axis=2) >= needed
     sums = np.nan_to_num(levels).T @ held
     spread = (sums - sums.T) / np.maximum(shared, 1)
-    move = np.array([typical(column) for column in np.diff(levels, axis=0).T])
     candidates = above & (spread > 0) & (spread < 0.4) & (above.astype(float) @ above > 2)
+    move = np.full(len(above), np.nan)
+    for high in np.flatnonzero(candidates.any(axis=1)):
+        move[high] = typical(np.diff(levels[:, high]))
     if not one_ticker:
         candidates &= (spread < WIDEST * move[:, None]) & (shared >= 5)
 

@@ -11,12 +11,12 @@ import pyarrow.compute as pc
 
 from residnet.errors import DataError, listing, suggestion
 from residnet.prices.files.dates import SERIAL, looks_like_date, month_end, parse_days, unix_seconds
-from residnet.prices.files.grid import Grid, Positions, encoded, matches
+from residnet.prices.files.grid import Grid, Positions, encoded, filled, matches
 from residnet.prices.files.names import is_date_label, is_field, squash
 from residnet.prices.files.numbers import looks_like_number
 
 ROWS_SEARCHED, HEADER_ROWS = 200, 30
-_PROBED_ROWS = (1, 2, 4, 8, 16, 32, 64, 128)
+_PROBED_ROWS = (2, 4, 8, 16, 32, 64, 128)
 _COMMON_DATE = (
     r"(?:\d{4}[-/]\d\d[-/]\d\d|\d\d?[-/.]\d\d?[-/.]\d{4})(?:[T ]\d\d:\d\d:\d\d(?:[+-]\d\d:\d\d)?)?"
     r"|(?:18|19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d"
@@ -43,32 +43,38 @@ class DateColumn:
         return pc.binary_join_element_wise(*parts, pa.scalar("-", parts[0].type)) if parts[1:] else parts[0]
 
     def days(self, grid: Grid, rows: Positions, order: str | None) -> np.ndarray:
-        codes, texts = encoded(self.text(grid, rows))
+        coded = self.text(grid, rows).dictionary_encode()
         if self.style == "month":
-            return np.array([month_end(text) for text in texts], dtype="datetime64[D]")[codes]
-        return parse_days(texts, order)[codes]
+            days = np.array([month_end(text) for text in coded.dictionary.to_pylist()], dtype="datetime64[D]")
+        else:
+            days = parse_days(coded.dictionary, order)
+        return days[coded.indices.to_numpy()]
 
 
 def is_dated(text: pa.Array, style: Style) -> np.ndarray:
     dated = np.zeros(len(text), dtype=bool)
     if style != "month":
         dated |= matches(text, _COMMON_DATE if style == "written" else f"{SERIAL}|{_COMMON_DATE}")
-    codes, rest = encoded(text.filter(~dated))
+    doubtful = np.flatnonzero(~dated)
+    if not len(doubtful):
+        return dated
+    # Months may be whole numbers, but no date is written as a plain decimal.
+    number = r"-?\d{1,5}|-?\d{1,5}\.\d+|" if style == "month" else r"-?\d+(?:\.\d+)?|"
+    doubtful = doubtful[~matches(text.take(doubtful), number + r"|\D+")]
+    codes, rest = encoded(text.take(doubtful))
     test = month_end if style == "month" else looks_like_date
-    dated[~dated] = np.array([bool(test(cell)) for cell in rest], dtype=bool)[codes]
+    dated[doubtful] = np.array([bool(test(cell)) for cell in rest], dtype=bool)[codes]
     return dated
 
 
 def date_columns(grid: Grid) -> list[DateColumn]:
     """Every column that holds dates, the likeliest to date the rows first."""
     probed = [row for row in _PROBED_ROWS if row < grid.height - 1] + [min(grid.height, ROWS_SEARCHED) - 1]
-    # Two marks between digits, a word beside digits, a month, or a long whole number.
-    hopeful = matches(
-        grid.text(probed, np.arange(grid.width)),
-        r".*\d[-/.]\d+[-/.]\d.*|.*\d.*\pL.*|.*\pL.*\d.*|\d+[-/: ].*\d\.?|\d{5,}(?:\.0+)?|\d+\. .*",
-    )
-    columns = {0, *np.flatnonzero(hopeful.reshape(len(probed), -1).any(axis=0)).tolist()}
-    columns |= set(range(min(grid.width, 3)))
+    probe = grid.text(probed, np.arange(grid.width))
+    # Prices are passed over, but not long whole numbers, nor Excel's day numbers with a time of day.
+    hopeful = ~matches(probe, r"\D*|[-$]?\d{1,4}|[-$]?(?:\d+,)*\d+[.,]\d+").reshape(len(probed), -1)
+    hopeful |= matches(probe, SERIAL).reshape(hopeful.shape) & (np.arange(grid.width) < 3)
+    columns = {0, *np.flatnonzero(hopeful.any(axis=0)).tolist()}
     found = [date for column in sorted(columns) if (date := _as_dates(grid, column))] or _in_parts(grid)
     most = max((date.count for date in found), default=0)
     varied = max((date.distinct for date in found if date.count >= most / 2), default=0)
@@ -152,15 +158,15 @@ def turned(grid: Grid, down: list[DateColumn], forced: bool) -> Grid | None:
         return None
     for row in range(min(grid.height, HEADER_ROWS)):
         cells = grid.text([row], range(min(grid.width, ROWS_SEARCHED)))
-        filled = sum(map(bool, cells.to_pylist()))
-        across = _as_dates(grid.select(range(len(cells))).transposed([row]), 0) if filled > 1 else None
-        if across and (forced or (across.distinct > 1 and across.distinct >= filled / 2)):
+        count = filled(cells).sum()
+        across = _as_dates(grid.select(range(len(cells))).transposed([row]), 0) if count > 1 else None
+        if across and (forced or (across.distinct > 1 and across.distinct >= count / 2)):
             if not forced and down and across.distinct <= down[0].count:
                 continue
             below = np.arange(row + 1, grid.height)
             # Notes below the table have nothing under the dates.
             under = np.flatnonzero(is_dated(grid.text([row], range(grid.width)), across.style))
-            held = matches(grid.text(below, under), ".+").reshape(len(below), len(under)).any(axis=1)
+            held = filled(grid.text(below, under)).reshape(len(below), len(under)).any(axis=1)
             return grid.transposed([row, *below[held]])
     if forced:
         raise DataError("No row of dates was found. Correct `layout`.")

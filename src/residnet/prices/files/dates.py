@@ -86,13 +86,15 @@ def month_end(text: str) -> date | None:
     return first.replace(day=monthrange(first.year, first.month)[1]) if first else None
 
 
-def parse_days(texts: list[str], order: str | None) -> np.ndarray:
+def parse_days(cells: pa.Array, order: str | None) -> np.ndarray:
     """`parse_dates` as an array, and many times faster for the common spellings."""
-    cells = pa.array(texts, pa.string())
-    if matches(cells, r"(?:1[89]|2[01])\d\d-\d\d-\d\d(?:[T ]0\d:[\d:.+Z-]+)?").all():
-        with suppress(pa.ArrowInvalid):
-            return pc.utf8_slice_codeunits(cells, 0, 10).cast(pa.date32()).to_numpy(zero_copy_only=False)
-    formats = []
+    midnights = r"\d{4}-\d\d-\d\d[T ]0\d:[\d:.+Z-]+"
+    with suppress(pa.ArrowInvalid, OverflowError):
+        timed = len(cells[0].as_py()) > 10 and matches(cells, midnights).all()
+        iso = (pc.utf8_slice_codeunits(cells, 0, 10) if timed else cells).cast(pa.date32())
+        if all(1700 < day.as_py().year < 2200 for day in pc.min_max(iso).values()):
+            return iso.to_numpy(zero_copy_only=False)
+    texts, formats = cells.to_pylist(), []
     if matches(cells, r"(?:18|19|20)\d{6}").all():
         formats = ["%Y%m%d"]
     elif order != "ymd" and matches(cells, r"\d\d?[-/.]\d\d?[-/.](?:1[89]|2[01])\d\d").all():

@@ -18,61 +18,72 @@ SEPARATORS = ("\t", ";", "|", ",")
 PADDING = " \t\n\xa0\u200b\u202f"
 _NEWLINE, _QUOTE = ord("\n"), ord('"')
 
-# The fields end to end, each row's count of them, and each row's line.
-Split = tuple[pa.Array, np.ndarray, np.ndarray]
-
 
 def text_grid(text: str, guessed_encoding: str | None) -> Grid:
     if re.match(r"\s*<(!doctype|html|\?xml)", text[:200], re.IGNORECASE):
         raise DataError("It is a web page, not a table. Download it again, or save it as CSV or .xlsx.")
     separator = _separator([line for line in text[:500_000].split("\n", 200)[:200] if line.strip()])
-    fields, widths, lines = split_at_once(text, separator) or split_by_line(text, separator)
-    if any(mark in text for mark in PADDING if mark != "\n") or '"' in text:
-        fields = pc.utf8_trim(fields, PADDING)
-    return replace(Grid.of(fields, widths, lines), separator=separator, guessed_encoding=guessed_encoding)
+    grid = split_at_once(text, separator) or split_by_line(text, separator)
+    return replace(grid, separator=separator, guessed_encoding=guessed_encoding)
 
 
 def _separator(sample: list[str]) -> str:
     unquoted = [re.sub(r'"[^"]*"', "x", line) if '"' in line else line for line in sample]
-    splits = {mark: sum(mark in line.strip().strip(mark) for line in unquoted) for mark in SEPARATORS}
+    whole = "".join(unquoted)
+    splits = dict.fromkeys(SEPARATORS, 0)
+    splits |= {m: sum(m in line.strip().strip(m) for line in unquoted) for m in SEPARATORS if m in whole}
     most = max(splits.values())
     if most < 0.3 * len(sample) and sum(" " in line.strip() for line in unquoted) > 2 * most:
         return " "
     return next(mark for mark in SEPARATORS if splits[mark] >= 0.5 * most)
 
 
-def split_at_once(text: str, separator: str) -> Split | None:
+def split_at_once(text: str, separator: str) -> Grid | None:
     """Cut at every separator outside quotes, or return None if the quoting is not that simple.
 
     The CSV readers of pandas and Arrow want rows of one length, which titles and footers are not.
     """
-    data = np.frombuffer(text.encode() + b"\n", np.uint8)
+    data = np.frombuffer(f"{text}\n".encode(), np.uint8)
     marks = data == _NEWLINE
-    check_limits(rows=int(np.count_nonzero(marks)) - 1)
+    line_ends = np.flatnonzero(marks)
+    check_limits(rows=len(line_ends) - 1)
     marks |= data == ord(separator)
     check_limits(cells=int(np.count_nonzero(marks)))
     if separator == " ":
         return None
+    quotes = np.flatnonzero(data == _QUOTE) if '"' in text else line_ends[:0]
+    opening, closing = quotes[::2], quotes[1::2]
+    if len(quotes) % 2 or not (marks[opening - 1].all() and marks[closing + 1].all()):
+        return None
     ends = np.flatnonzero(marks)
-    offsets = ends
-    if '"' in text:
-        quotes = np.flatnonzero(data == _QUOTE)
-        if len(quotes) % 2 or not (marks[quotes[::2] - 1].all() and marks[quotes[1::2] + 1].all()):
+    if len(quotes):
+        if (np.searchsorted(quotes, line_ends) % 2).any():
             return None
-        before = np.searchsorted(quotes, ends)
-        quoted = before % 2 == 1
-        if (data[ends[quoted]] == _NEWLINE).any():
-            return None
-        marks[ends[quoted]], marks[quotes] = False, True
-        ends, offsets = ends[~quoted], (ends - before)[~quoted]
-    offsets = np.concatenate([[0], offsets - np.arange(len(ends))])
-    kept = data[np.logical_not(marks, out=marks)]
-    fields = pa.LargeStringArray.from_buffers(len(ends), pa.py_buffer(offsets), pa.py_buffer(kept))
-    widths = np.diff(np.flatnonzero(data[ends] == _NEWLINE), prepend=-1)
-    return fields, widths, np.arange(len(widths)) + 1
+        ends = ends[np.searchsorted(quotes, ends) % 2 == 0]
+
+    # Fields alternate with the marks between them, so the bytes need no copy. An empty field comes last.
+    offsets = np.zeros(2 * len(ends) + 2, np.int32)
+    offsets[1:-1:2], offsets[-1] = ends, len(data)
+    np.add(offsets[1:-1:2], 1, out=offsets[2::2])
+    quoted = 2 * np.searchsorted(ends, opening)
+    offsets[quoted], offsets[quoted + 1] = opening + 1, closing
+    fields = pa.StringArray.from_buffers(len(offsets) - 1, pa.py_buffer(offsets), pa.py_buffer(data))
+
+    marks[quotes] = True
+    spaces = np.flatnonzero(data == ord(" ")) if " " in text else line_ends[:0]
+    odd_padding = any(mark in text for mark in PADDING if mark not in (" ", "\n", separator))
+    if (
+        odd_padding
+        or (separator == "\t" and len(quotes))
+        or marks[spaces - 1].any()
+        or marks[spaces + 1].any()
+    ):
+        fields = pc.utf8_trim(fields, PADDING)
+    widths = np.diff(np.searchsorted(ends, line_ends), prepend=-1)
+    return Grid.of(fields, widths, np.arange(len(widths)) + 1, step=2)
 
 
-def split_by_line(text: str, separator: str) -> Split:
+def split_by_line(text: str, separator: str) -> Grid:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     fields, widths, lines = [], [], []
     try:
@@ -86,4 +97,5 @@ def split_by_line(text: str, separator: str) -> Split:
         raise DataError(
             f"Cannot split line {len(lines) + 1} into fields ({error}). Mend that line."
         ) from None
-    return pa.array(fields, pa.large_string()), np.array(widths, dtype=int), np.array(lines, dtype=int)
+    trimmed = pc.utf8_trim(pa.array(fields, pa.string()), PADDING)
+    return Grid.of(trimmed, np.array(widths, dtype=int), np.array(lines, dtype=int))

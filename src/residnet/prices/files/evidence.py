@@ -57,9 +57,11 @@ def is_price(values: Floats) -> bool:
 def is_volume(values: Floats) -> bool:
     """Large, never negative, and far from the day before without going anywhere."""
     held = _present(values)
-    if len(held) < 4 or held.min() < 0 or np.median(held) < 100:
+    if len(held) < 4 or held.max() < 100 or held.min() < 0:
         return False
-    whole = bool((held % 1 == 0).all())
+    whole = bool((held == held.round()).all())
+    if not (whole or held.max() > 1e4) or np.median(held) < 100:
+        return False
     erratic = typical(moves(values)) > (0.08 if whole and np.median(held) > 1e5 else 0.2)
     reverting = persistence(moves(values)) < -0.25 or not persistence(logs(values)) > 0.9
     return erratic and reverting and bool(whole or np.median(held) > 1e4)

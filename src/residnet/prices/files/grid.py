@@ -19,8 +19,9 @@ Positions = Sequence[int] | np.ndarray
 class Grid:
     """Rows of trimmed text, with no blank row. They stay in Arrow: a Python string a cell is slow.
 
-    Row ``r`` is ``fields[starts[r]:][:widths[r]]`` and stands on ``lines[r]`` of the file. ``typed`` marks
-    the fields that a workbook or Parquet file stored as numbers, whose decimal mark is always a point.
+    Row ``r`` has ``widths[r]`` cells, ``step`` apart in ``fields`` from ``starts[r]``, and stands on
+    ``lines[r]`` of the file. ``typed`` marks the fields that a workbook or Parquet file stored as numbers,
+    whose decimal mark is always a point.
     """
 
     fields: pa.Array
@@ -28,25 +29,35 @@ class Grid:
     widths: np.ndarray
     lines: np.ndarray
     typed: np.ndarray | None = None
+    step: int = 1
     separator: str | None = None
     guessed_encoding: str | None = None
     turned: bool = False
 
     @classmethod
     def of(
-        cls, fields: pa.Array, widths: np.ndarray, lines: np.ndarray, typed: np.ndarray | None = None
+        cls,
+        fields: pa.Array,
+        widths: np.ndarray,
+        lines: np.ndarray,
+        typed: np.ndarray | None = None,
+        step: int = 1,
     ) -> Self:
         """From every row's fields, end to end."""
-        ends = np.cumsum(widths)
-        offsets = np.frombuffer(fields.buffers()[1], np.int64)[fields.offset :]
-        filled = offsets[ends] > offsets[ends - widths]
-        if not filled.any():
+        if not len(fields) or fields[-1].as_py():
+            # Every cell past the end of its row reads the last field, which must be empty.
+            fields = pa.concat_arrays([fields, pa.array([""], fields.type)])
+            typed = None if typed is None else np.append(typed, False)
+        check_limits(columns=int(widths.max(initial=0)))
+        check_limits(cells=int(np.count_nonzero(widths > 1) * widths.max(initial=0)))
+        grid = cls(fields, step * (np.cumsum(widths) - widths), widths, lines, typed, step)
+        kept = filled(grid.text(np.arange(len(widths)), [0]))
+        for width in np.unique(widths[~kept & (widths > 1)]):
+            rows = np.flatnonzero(~kept & (widths == width))
+            kept[rows] = filled(grid.text(rows, np.arange(width))).reshape(-1, width).any(axis=1)
+        if not kept.any():
             raise DataError("It is empty. Export it again.")
-        check_limits(columns=int(widths[filled].max()), cells=int(filled.sum() * widths[filled].max()))
-        # Every cell past the end of its row reads this last, empty field.
-        fields = pa.concat_arrays([fields, pa.array([""], fields.type)])
-        typed = None if typed is None else np.append(typed, False)
-        return cls(fields, (ends - widths)[filled], widths[filled], lines[filled], typed)
+        return replace(grid, starts=grid.starts[kept], widths=widths[kept], lines=lines[kept])
 
     @property
     def height(self) -> int:
@@ -64,8 +75,9 @@ class Grid:
     def locate(self, rows: Positions, columns: Positions) -> np.ndarray:
         """Where these cells are in ``fields``, row by row."""
         down, across = np.asarray(rows, dtype=np.int64), np.asarray(columns, dtype=np.int64)
-        places = self.starts[down, None] + across
-        places[across >= self.widths[down, None]] = len(self.fields) - 1
+        places, widths = self.starts[down, None] + self.step * across, self.widths[down]
+        if places.size and across.max() >= widths.min():
+            places[across >= widths[:, None]] = len(self.fields) - 1
         return places.ravel()
 
     def text(self, rows: Positions, columns: Positions) -> pa.Array:
@@ -79,7 +91,7 @@ class Grid:
         return f"{'Column' if self.turned else 'Line'} {self.lines[row]}"
 
     def select(self, columns: Positions) -> "Grid":
-        return self._from(self.locate(range(self.height), columns).reshape(self.height, -1), self.lines)
+        return self._from(self.locate(np.arange(self.height), columns).reshape(self.height, -1), self.lines)
 
     def transposed(self, rows: Positions) -> "Grid":
         places = self.locate(rows, range(self.width)).reshape(-1, self.width).T
@@ -89,6 +101,10 @@ class Grid:
         typed = None if self.typed is None else self.typed[places.ravel()]
         grid = Grid.of(self.fields.take(places.ravel()), np.full(len(places), places.shape[1]), lines, typed)
         return replace(grid, separator=self.separator, guessed_encoding=self.guessed_encoding)
+
+
+def filled(text: pa.Array) -> np.ndarray:
+    return pc.binary_length(text).to_numpy() > 0
 
 
 def matches(text: pa.Array, pattern: str) -> np.ndarray:

@@ -22,6 +22,8 @@ def _samples(series: list[Found]) -> list[np.ndarray]:
 
 def likely_returns(series: list[Found]) -> str | None:
     """The kind of return that most of these series look like, if they do."""
+    if not any((found.values < 0).any() for found in series[:: max(len(series) // SERIES_WEIGHED, 1)]):
+        return None
     samples = _samples(series)
     returns = [values for values in samples if evidence.is_returns(values)]
     if not returns or 2 * len(returns) < len(samples):
@@ -39,8 +41,8 @@ def plainly_prices(series: list[Found]) -> bool:
 
 def french_kind(notes: str, series: list[Found]) -> str | None:
     """The library's files say where they are from. Their tables of firms' counts and sizes are no returns."""
-    negative = any(values.min() < 0 for values in _samples(series))
-    return "percent-return" if negative and _FRENCH.search(notes) else None
+    french = _FRENCH.search(notes) and any(values.min() < 0 for values in _samples(series))
+    return "percent-return" if french else None
 
 
 def settle_kind(account: Account, own: str | None, shared: str | None, several: bool) -> None:

@@ -15,9 +15,11 @@ def merge(pieces: dict[str, list[tuple[str, Found]]]) -> pd.DataFrame:
     """``pieces`` gives each series' parts, with the name of the file that each came from."""
     # The series of a wide table share one array of days.
     calendars = {id(found.days): found.days for parts in pieces.values() for _, found in parts}
-    dates = np.unique(np.concatenate(list(calendars.values())))
+    numbers = np.sort(np.concatenate([days.view(np.int64) for days in calendars.values()]))
+    numbers = numbers[np.diff(numbers, prepend=numbers[0] - 1) > 0]
+    dates = numbers.view("datetime64[D]")
     check_limits(dates=len(dates), cells=len(dates) * len(pieces))
-    places = {key: dates.searchsorted(days) for key, days in calendars.items()}
+    places = {key: numbers.searchsorted(days.view(np.int64)) for key, days in calendars.items()}
     unique = {key: np.bincount(rows).max(initial=0) <= 1 for key, rows in places.items()}
 
     table = np.full((len(dates), len(pieces)), np.nan, order="F")

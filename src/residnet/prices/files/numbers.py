@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from residnet.arrays import Floats
 from residnet.errors import DataError
-from residnet.prices.files.grid import Grid, Positions, encoded, matches
+from residnet.prices.files.grid import Grid, Positions, encoded, filled, matches
 
 _MISSING = re.compile(
     r"|[-–—.?*]+|#?n[./]?[ad]\.?( .*)?|nan|nat|null|none|nil|missing|<na>|\\n|#[a-z/0]+[!?]|#nv",
@@ -29,12 +29,14 @@ _SHAPES = {
     )
     for decimal, group in (".,", ",.")
 }
-_ENOUGH_VOTES = 60
-_CELLS_AT_ONCE = 200_000
+_ENOUGH_VOTES = 40
+_CELLS_AT_ONCE = 50_000
 
 
 def _bare(text: str) -> str:
     """Without currency, percent sign, spaces between thousands or accountants' brackets."""
+    if text.replace(".", "").isdigit():
+        return text
     text = _SPACED_THOUSANDS.sub("", _DECORATION.sub("", text).strip()).replace("−", "-")
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1].strip()
@@ -119,7 +121,7 @@ def _floats(text: pa.Array, decimal: str) -> Floats:
     """Arrow reads the plain numbers. The rest are read one spelling at a time."""
     if decimal == ".":
         with suppress(pa.ArrowInvalid):
-            return _cast(text, pc.binary_length(text).to_numpy() > 0)
+            return _cast(text, filled(text))
     plain = matches(text, rf"-?\d+(?:[{decimal}]\d+)?")
     values = _cast(text if decimal == "." else pc.replace_substring(text, ",", "."), plain).copy()
     codes, spellings = encoded(text.filter(~plain))

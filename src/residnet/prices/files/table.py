@@ -34,6 +34,7 @@ class Table:
     decimal: str
     contents: dict[int, Content]
     _codes: dict[int, tuple[np.ndarray, list[str]]] = field(default_factory=dict)
+    _evidence: dict[tuple[int, ...], Floats] = field(default_factory=dict)
 
     def holding(self, *contents: Content) -> list[int]:
         return [column for column, content in self.contents.items() if content in contents]
@@ -44,17 +45,20 @@ class Table:
         return self._codes[column]
 
     def only(self, kept: np.ndarray) -> "Table":
-        return replace(self, rows=self.rows[kept], days=self.days[kept], _codes={})
+        return replace(self, rows=self.rows[kept], days=self.days[kept], _codes={}, _evidence={})
 
     @cached_property
     def repeats(self) -> int:
         """How many rows have the date of an earlier row."""
-        return len(self.days) - len(np.unique(self.days))
+        return len(self.days) - _distinct(self.days)
 
     def evidence(self, columns: list[int], groups: np.ndarray | None = None) -> Floats:
         """The latest rows in the order of time, with a row of NaN between two of the ``groups``."""
-        groups = np.zeros(len(self.rows), dtype=int) if groups is None else groups
-        order = np.lexsort((self.days, groups))
+        if groups is None:
+            if tuple(columns) not in self._evidence:
+                self._evidence[tuple(columns)] = self.evidence(columns, np.zeros(len(self.rows), dtype=int))
+            return self._evidence[tuple(columns)]
+        order = np.lexsort((self.days.view(np.int64), groups))
         chosen = order[-ROWS_OF_EVIDENCE:]
         values = read_numbers(self.grid, self.rows[chosen], columns, self.decimal)
         for index in np.flatnonzero(np.isnan(values).all(axis=0))[: 20 * (len(chosen) < len(order))]:
@@ -68,8 +72,7 @@ class Table:
 
 def make_table(grid: Grid, body: Body, date: DateColumn, dates: list[DateColumn], file: PriceFile) -> Table:
     days = date.days(grid, body.rows, file.date_order)
-    if len(days) > 1000:
-        check_limits(dates=len(np.unique(days)))
+    check_limits(dates=_distinct(days))
     sampled = body.rows[np.unique(np.linspace(0, len(body.rows) - 1, ROWS_SAMPLED).astype(int))]
     other_dates = {d.position for d in dates if _are_dates(d, date, len(body.rows))} - set(date.columns)
     columns = [c for c in range(grid.width) if c not in date.columns and c not in other_dates]
@@ -85,6 +88,11 @@ def make_table(grid: Grid, body: Body, date: DateColumn, dates: list[DateColumn]
     return Table(grid, body.above, body.rows, days, decimal, dict(sorted(contents.items())))
 
 
+def _distinct(days: np.ndarray) -> int:
+    numbers = days.view(np.int64)
+    return int(np.count_nonzero(np.bincount(numbers - numbers.min())))
+
+
 def _are_dates(other: DateColumn, date: DateColumn, rows: int) -> bool:
     """A title's date does not make a column of dates, nor does a heading such as DAY."""
     return 2 * other.count > min(rows, date.count) and other.style in ("written", date.style)
@@ -92,7 +100,7 @@ def _are_dates(other: DateColumn, date: DateColumn, rows: int) -> bool:
 
 def _decimal(grid: Grid, rows: np.ndarray, sampled: np.ndarray, columns: list[int]) -> str:
     """From a few rows if they leave no doubt, else from all."""
-    cells = written_cells(grid, sampled, columns[:200])
+    cells = written_cells(grid, sampled[:: 1 + min(len(columns) // 8, 5)], columns[:100])
     with suppress(DataError):
         # The extra cell is ambiguous, so this returns only if other cells decide.
         return decimal_mark([*cells, "1,234"], grid.separator)
