@@ -1,6 +1,6 @@
 """A run's prices from the user's files."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 
 import pandas as pd
 
@@ -11,17 +11,24 @@ from residnet.prices.files.read import FilePrices, read_files, unadjusted_warnin
 from residnet.runs.inputs import Inputs
 
 
-def from_files(config: Config) -> tuple[pd.DataFrame, Inputs]:
-    """The stocks, then the factors. ``attrs["kinds"]`` has those that are declared not to be prices."""
+def from_files(
+    config: Config, choose: Callable[[list[str]], list[str]] | None = None
+) -> tuple[pd.DataFrame, Inputs]:
+    """The stocks, then the factors. ``attrs["kinds"]`` has those that are declared not to be prices.
+
+    ``choose`` picks the stocks from the files' series, in place of the config's list.
+    """
     read = read_files(config.price_files(), config.rename, config.kind)
-    asked = [*config.factors, *(() if config.all_stocks else config.stocks)]
+    asked = [*config.factors, *(() if config.all_stocks or choose else config.stocks)]
     called = _called_otherwise(read, asked)
     prices = read.prices.rename(columns=called) if called else read.prices
     columns = list(prices.columns)
     factors = match_names(config.factors, columns, "--factors")
-    stocks = (
-        [c for c in columns if c not in factors] if config.all_stocks else match_names(config.stocks, columns)
-    )
+    stocks = [column for column in columns if column not in factors]
+    if choose:
+        stocks = choose(stocks)
+    elif not config.all_stocks:
+        stocks = match_names(config.stocks, columns)
     declared = match_names(config.kinds, columns, "`kinds`")
 
     def in_files(names: Iterable[str]) -> set[str]:
@@ -31,7 +38,8 @@ def from_files(config: Config) -> tuple[pd.DataFrame, Inputs]:
     used = in_files([*stocks, *factors])
     _refuse_undeclared_returns(read, used - in_files(declared))
     unadjusted = {called.get(name, name): file for name, file in read.unadjusted.items() if name in used}
-    warnings = [*read.warnings, *_unused(read, in_files(stocks), used), *unadjusted_warnings(unadjusted)]
+    unused = [] if choose else _unused(read, in_files(stocks), used)
+    warnings = [*read.warnings, *unused, *unadjusted_warnings(unadjusted)]
     prices = prices[stocks + factors]
     if kinds := {called.get(name, name): kind for name, kind in read.kinds.items() if name in used}:
         prices.attrs["kinds"] = kinds

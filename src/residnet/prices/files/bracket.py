@@ -56,7 +56,7 @@ def find_bracket(values: Floats, one_ticker: bool) -> Bracket | None:
     spread = (sums - sums.T) / np.maximum(shared, 1)
     candidates = above & (spread > 0) & (spread < 0.4) & (above.astype(float) @ above > 2)
     move = np.full(len(above), np.nan)
-    for high in np.flatnonzero(candidates.any(axis=1)):
+    for high in np.flatnonzero(candidates.any(axis=1)).tolist():
         move[high] = typical(np.diff(levels[:, high]))
     if not one_ticker:
         candidates &= (spread < WIDEST * move[:, None]) & (shared >= 5)

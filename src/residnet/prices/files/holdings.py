@@ -8,11 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from residnet.errors import DataError, listing
-from residnet.prices.files.grid import Grid, read_grid
+from residnet.prices.files.formats import read_grid
+from residnet.prices.files.grid import Grid
 from residnet.prices.files.holding_columns import is_percent
 from residnet.prices.files.holding_tables import ADVICE, Table, find_tables
 from residnet.prices.files.names import clean_text, clean_ticker
-from residnet.prices.files.numbers import _number, decimal_mark, is_missing, looks_like_number
+from residnet.prices.files.numbers import decimal_mark, is_missing, looks_like_number, read_number
 from residnet.prices.holdings import Holdings, added_up, is_cash, yahoo_symbol
 
 _TOTAL = re.compile(
@@ -94,7 +95,7 @@ def _positions(table: Table, cells: list[list[str]], grid: Grid, mark: str) -> l
         ticker = (
             "" if is_missing(row[table.ticker]) and not row[table.ticker].isalpha() else row[table.ticker]
         )
-        amount = float(np.prod([_number(row[column], mark) for column in table.amount]))
+        amount = float(np.prod([read_number(row[column], mark) for column in table.amount]))
         if not (np.isfinite(amount) and table.amount) and not yahoo_symbol(ticker) and not is_cash(ticker):
             continue  # a title or a footnote
         if np.isinf(amount):
@@ -103,7 +104,7 @@ def _positions(table: Table, cells: list[list[str]], grid: Grid, mark: str) -> l
         if _is_total(ticker, row, amount, positions):
             continue
         is_short = (
-            table.cell(row, "side").casefold() in _SHORT or _number(table.cell(row, "quantity"), mark) < 0
+            table.cell(row, "side").casefold() in _SHORT or read_number(table.cell(row, "quantity"), mark) < 0
         )
         positions.append(
             _Position(

@@ -125,7 +125,7 @@ def _floats(text: pa.Array, decimal: str) -> Floats:
     plain = matches(text, rf"-?\d+(?:[{decimal}]\d+)?")
     values = _cast(text if decimal == "." else pc.replace_substring(text, ",", "."), plain).copy()
     codes, spellings = encoded(text.filter(~plain))
-    values[~plain] = np.array([_number(spelling, decimal) for spelling in spellings])[codes]
+    values[~plain] = np.array([read_number(spelling, decimal) for spelling in spellings])[codes]
     return values
 
 
@@ -135,7 +135,7 @@ def _cast(text: pa.Array, wanted: np.ndarray) -> Floats:
     return masked.cast(pa.float64()).to_numpy(zero_copy_only=False)
 
 
-def _number(cell: str, decimal: str) -> float:
+def read_number(cell: str, decimal: str) -> float:
     text = _bare(cell)
     if _SHAPES[decimal].fullmatch(text):
         return float(text.replace("," if decimal == "." else ".", "").replace(decimal, "."))
