@@ -10,6 +10,7 @@ import typer
 from residnet.cli.app import app
 from residnet.cli.examples import EXAMPLES
 from residnet.config.model import load_config
+from residnet.runs import capacity
 from residnet.runs.load import load_inputs
 from tests.helpers import FACTORS, SIMULATED, cli, simulated_prices
 
@@ -106,6 +107,14 @@ def test_a_bad_bar_between_two_compared_periods_is_no_alert(capsys):
         assert cli("compare", "--prices", "bad.csv", *SIMULATED, "--before", before, "--after", "2020") == 0
         printed = capsys.readouterr().err
         assert printed.count("S0 leaps") == 1 and ("Suspect data" in printed) == is_alert
+
+
+@pytest.mark.parametrize("study", [["windows"], ["compare", "--before", "2019", "--after", "2020"]])
+def test_a_study_that_cannot_fit_is_refused(study, monkeypatch, capsys):
+    monkeypatch.setattr(capacity, "free_memory", lambda: 2**20)
+    simulated_prices(stocks=230).to_csv("wide.csv")
+    assert cli(*study, "--prices", "wide.csv", *SIMULATED) == 2
+    assert "Too large: 230 stocks" in capsys.readouterr().err
 
 
 def test_a_sectors_table_names_the_companies(price_file):

@@ -120,7 +120,11 @@ def test_the_effect_of_a_bad_price_is_that_of_plain_least_squares():
 
 def test_harmless_forms_raise_nothing():
     event = (np.arange(400) % 40 == 0) * 1.0
-    for returns, factors in [(100 * STOCKS, FACTORS), (STOCKS, FACTORS.assign(EVENT=event))]:
+    for returns, factors in [
+        (100 * STOCKS, FACTORS),
+        (10_000 * STOCKS, FACTORS),
+        (STOCKS, FACTORS.assign(EVENT=event)),
+    ]:
         assert estimate_network(returns, factors, **QUICK).warnings == []
 
 

@@ -63,8 +63,8 @@ def test_suspect_data_is_flagged_but_a_crash_is_not():
         ("S1", "2020-07-01", "unchanged"),
         ("S2", "2020-11-02", "ends-early"),
     ]
-    assert hole_warnings(prices.index[::21]) == []
-    assert "spans that hole" in hole_warnings(prices.index.delete(range(50, 80)))[0]
+    assert hole_warnings(prices[::21].diff()) == []
+    assert "spans that hole" in hole_warnings(prices.drop(prices.index[50:80]).diff())[0]
 
 
 def test_the_large_panels_real_defects(shared):

@@ -41,12 +41,14 @@ def open_all_week(table: pd.DataFrame) -> Bools:
     return 2 * weekends > _WEEKEND_SHARE * present.sum(axis=0)
 
 
-def hole_warnings(dates: pd.Index) -> list[str]:
-    """Name the stretches without any price, other than holidays."""
+def hole_warnings(returns: pd.DataFrame) -> list[str]:
+    """Name the stretches without any price, other than holidays, that a return spans."""
+    dates = returns.index
     if not isinstance(dates, pd.DatetimeIndex):
         return []
     longest = max(LONGEST_HOLIDAY, pd.Timedelta(days=1.6 * 365 / spacing_of(dates).per_year))
     return [
         f"No prices between {dates[i].date()} and {dates[i + 1].date()}; one return spans that hole."
-        for i in np.flatnonzero(dates[1:] - dates[:-1] > longest)[:5]
-    ]
+        for i in np.flatnonzero(dates[1:] - dates[:-1] > longest)
+        if returns.iloc[i + 1].notna().any()
+    ][:5]

@@ -28,7 +28,7 @@ LONGEST_SPIKE = 5
 LEFT_AFTER_SPIKE = 0.15
 CALM_MARKET = 0.03
 TIMES_USUAL_MOVE = 12
-# No market's usual move is this large as a fraction, so such returns are in percent.
+# No market's usual move is this large as a fraction, so such returns are in percent or basis points.
 USUAL_PERCENT_MOVE = 0.2
 # Indices do not split, and ^VIX does double in a day.
 _INDEX = re.compile(r"^\^|^VIX", re.IGNORECASE)
@@ -59,16 +59,16 @@ def flags_in_levels(levels: pd.DataFrame) -> list[Flag]:
 def flags_in_returns(returns: pd.DataFrame) -> list[Flag]:
     """The same flags where only returns are known, be they log, simple or percent returns."""
     values = returns.to_numpy(copy=True)
-    with np.errstate(invalid="ignore"):
-        large = np.abs(values) >= USUAL_PERCENT_MOVE
-    values[:, 2 * large.sum(axis=0) > (np.abs(values) > 0).sum(axis=0)] /= 100
+    moving = (np.abs(values) > 0).sum(axis=0)
+    while (in_percent := 2 * (np.abs(values) >= USUAL_PERCENT_MOVE).sum(axis=0) > moving).any():
+        values[:, in_percent] /= 100
     for column in np.flatnonzero((values >= SPIKE_SIZE).any(axis=0) & ~(values <= -1).any(axis=0)):
         # A simple return of -99% is undone by +9,900%, which as log returns would not cancel.
         as_simple = np.log1p(values[:, column])
         if any(_spikes(as_simple, SPIKE_SIZE)) and not any(_spikes(values[:, column], SPIKE_SIZE)):
             values[:, column] = as_simple
     moves = pd.DataFrame(values, returns.index, returns.columns, copy=False)
-    return [*_leaps(moves, given=returns), *_unchanged(moves), *_early_ends(moves)]
+    return [*_leaps(moves, may_be_simple=True), *_unchanged(moves), *_early_ends(moves)]
 
 
 def flag_summary(flags: list[Flag]) -> list[str]:
@@ -102,8 +102,8 @@ def _spikes(moves: Floats, smallest: float) -> Iterator[tuple[int, int]]:
             yield row, back
 
 
-def _leaps(moves: pd.DataFrame, given: pd.DataFrame | None = None) -> list[Flag]:
-    """Spikes, then jumps. ``given`` are the caller's returns, where the moves were not made from prices."""
+def _leaps(moves: pd.DataFrame, may_be_simple: bool = False) -> list[Flag]:
+    """Spikes, then jumps. Moves that were not made from prices ``may_be_simple`` returns."""
     values, spikes, jumps = moves.to_numpy(), [], []
     is_index = np.array([bool(_INDEX.search(str(name))) for name in moves.columns], dtype=bool)
     is_daily = spacing_of(moves.index).per_year > 100
@@ -121,9 +121,9 @@ def _leaps(moves: pd.DataFrame, given: pd.DataFrame | None = None) -> list[Flag]
             spikes.append(Flag(name, day, "spike", message, until))
         others = ~is_index & (np.arange(len(is_index)) != column)
         for row in np.flatnonzero(np.abs(own) >= max(smallest, THREE_FOR_TWO - NEAR_A_RATIO)).tolist():
-            if row not in explained and _is_jump(own, row, values[row, others], given is not None, is_daily):
+            if row not in explained and _is_jump(own, row, values[row, others], may_be_simple, is_daily):
                 day = label_text(moves.index[row])
-                seen = "" if given is None else f", if {given.iat[row, column]:.3g} is a log return"
+                seen = f", if {own[row]:.3g} is a log return" if may_be_simple else ""
                 cause = "an unadjusted split or spin-off"
                 if abs(own[row]) > WRONG_UNIT_SIZE or is_index[column]:
                     cause = "a bad price, a change of unit such as pence to pounds, or an unadjusted split"
@@ -146,7 +146,8 @@ def _is_jump(moves: Floats, row: int, others: Floats, may_be_simple: bool, is_da
 
 def _multiple(move: float) -> str:
     size = np.exp(min(abs(move), 50))
-    times = f"{float(f'{size:.2g}'):,.0f}" if size >= 10 else f"{size:.2g}"
+    # The day's own move is in it too, so a large ratio is known to one figure.
+    times = f"{float(f'{size:.1g}'):,.0f}" if size >= 9.5 else f"{size:.2g}"
     return f"{times} times" if move > 0 else f"1/{times} of" if size >= 2 else f"{1 / size:.0%} of"
 
 

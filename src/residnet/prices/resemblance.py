@@ -39,7 +39,8 @@ def resemblance_warnings(table: pd.DataFrame, is_factor: Bools, is_level: Bools)
         subject = "factor {} looks" if factors.sum() == 1 else "factors {} look"
         warnings.append(
             f"The {subject.format(listing(names[factors]))} like prices or levels, not returns. A level "
-            "removes none of the common moves, so unless that is deliberate, pass it through log_returns."
+            "removes none of the common moves, so unless that is deliberate, pass it through log_returns "
+            "or correct its kind."
         )
     if fields := _bar_fields(list(names[~is_factor])):
         warnings.append(

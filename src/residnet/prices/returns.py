@@ -115,7 +115,7 @@ def compute_returns(
             f"{spacing_of(closes.index).unit}s. If their spacing differs from the rest, set `frequency`."
         )
     table = returns.iloc[0 if is_table_of_returns and whole.all() else 1 :].set_axis(columns, axis=1)
-    return Returns(table, closes.index, flags, warnings + hole_warnings(closes.index))
+    return Returns(table, closes.index, flags, warnings + hole_warnings(returns))
 
 
 def _checked(prices: Any) -> pd.DataFrame:

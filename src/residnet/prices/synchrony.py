@@ -53,10 +53,11 @@ def synchrony_warnings(returns: pd.DataFrame, is_factor: Bools) -> list[str]:
     if spacing.frequency != "daily":
         return [f"{finding} {shifted}"]
     remedy = (
-        "Markets that close at different hours do this, and daily returns then understate their links. "
+        "Markets that close at different hours do this, as do stocks that seldom trade, and daily returns "
+        "then understate their links. "
         'Use weekly returns: --frequency weekly, or log_returns(prices, frequency="weekly").'
     )
-    mostly_late = abs(lag.lagged) > 2 * abs(lag.same_row)
+    mostly_late = abs(lag.lagged) > max(2 * abs(lag.same_row), 0.35)
     return [f"{finding} {shifted} {remedy}" if mostly_late else f"{finding} {remedy}"]
 
 

@@ -12,6 +12,7 @@ from residnet.network.periods import Period, parse_period
 from residnet.network.windows import Windows, fit_windows, rolling_periods
 from residnet.parallel import cluster
 from residnet.report.time_pages import comparison_page, windows_page
+from residnet.runs.capacity import Job, check_fits
 from residnet.runs.inputs import Inputs
 from residnet.runs.load import load_inputs
 from residnet.runs.publish import exclusive, publish
@@ -25,6 +26,7 @@ def windows(config: Config, length: str | None, step: str, named: Sequence[str])
         else:
             inputs = load_inputs(config)
             periods = rolling_periods(inputs.returns.index, length, step)
+        _check_fits(inputs, periods, config)
         result = fit_windows(inputs.returns, inputs.factors, periods, config, inputs.sectors, config.jobs)
     result = replace(result, warnings=inputs.warnings + result.warnings)
     publish_study(config.out, "windows", windows_page(result, inputs.alerts), {"windows": result.pairs})
@@ -36,12 +38,18 @@ def compare(config: Config, before: str, after: str) -> tuple[Comparison, list[s
     check_apart(*asked)
     with cluster(config.scheduler):
         inputs, (first, second) = _inputs_over(config, asked)
+        _check_fits(inputs, [first, second], config)
         result = fit_comparison(
             inputs.returns, inputs.factors, (first, second), config, inputs.sectors, config.jobs
         )
     result = replace(result, warnings=inputs.warnings + result.warnings)
     publish_study(config.out, "compare", comparison_page(result, inputs.alerts), {"compare": result.pairs})
     return result, inputs.alerts + result.warnings
+
+
+def _check_fits(inputs: Inputs, periods: list[Period], config: Config) -> None:
+    rows = sum(len(inputs.factors.loc[period.start : period.end]) for period in periods)
+    check_fits(inputs.returns.shape[1], Job(rows, networks=len(periods)), config.out)
 
 
 def _inputs_over(config: Config, periods: list[Period]) -> tuple[Inputs, list[Period]]:
