@@ -30,12 +30,21 @@ def ols_residuals(y, x):
     return y - x @ np.linalg.lstsq(x, y, rcond=None)[0]
 
 
-def typical_scores(e, z, width=15, cap=1.75):
+def local_volatility(x, days, width=15):
+    weights = np.exp(-np.abs(days[:, None] - days) / width)
+    return np.sqrt(np.pi / 2) * np.maximum(weights @ np.abs(x) / weights.sum(axis=1), 0.1 * np.abs(x).mean())
+
+
+def rescored(x, days, cap=1.75):
+    capped = np.clip(x / local_volatility(x, days), -cap, cap)
+    return capped - capped.mean()
+
+
+def typical_scores(e, z, cap=1.75):
     """One stock's adaptive scores; NaN where it has no residual."""
     days = np.flatnonzero(~np.isnan(e))
-    x, weights = e[days], np.exp(-np.abs(days[:, None] - days) / width)
-    local = np.maximum(weights @ np.abs(x) / weights.sum(axis=1), 0.1 * np.abs(x).mean())
-    volatility = np.sqrt(np.pi / 2) * local
+    x = e[days]
+    volatility = local_volatility(x, days)
     regressors = np.column_stack([np.ones(len(x)), z[days], volatility])
     for _ in range(2):
         root = np.sqrt(np.minimum(1, cap * volatility / np.abs(x))) / volatility

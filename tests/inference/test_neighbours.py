@@ -30,19 +30,25 @@ def test_selection_equals_refitting_every_candidate(chain):
         np.testing.assert_allclose(found.own_parts[rows, target], own_part, atol=1e-6)
 
 
-@pytest.mark.parametrize("variance", ["hac", "robust", "gaussian"])
+@pytest.mark.parametrize("variance", ["adaptive", "hac", "robust", "gaussian"])
 def test_conditional_scores_equal_a_regression_for_each_pair(chain, variance):
     x, present, drivers = chain
     pairs = np.transpose(np.triu_indices(20, 1))
     given = choose_neighbourhoods(x, present, drivers).of_both(pairs)
     scores = conditional_scores(x, present, pairs, given, drivers, variance, np.zeros(20))
+    noise = drivers.T @ np.diag(np.mean(reference.ols_residuals(x, x @ drivers) ** 2, axis=0)) @ drivers
     for (a, b), others, rho, p_value in zip(pairs, given, scores.rho, scores.p_value(), strict=True):
         rows = present[:, a] & present[:, b]
         columns = sorted(set(others) - {NONE, a, b})
         regressors = np.column_stack([reference.drivers_without(x, drivers, [a, b]), x[:, columns]])[rows]
         u, v = (reference.ols_residuals(x[rows, side], regressors) for side in (a, b))
         used = regressors.shape[1] / rows.sum()
-        expected, statistic, law = reference.statistic(u, v, variance, dof_share=used)
-        statistic *= np.sqrt(1 - used) if variance == "gaussian" else 1
+        tested = [
+            reference.rescored(s, np.flatnonzero(rows)) if variance == "adaptive" else s for s in (u, v)
+        ]
+        plain, statistic, law = reference.statistic(*tested, variance, dof_share=used)
+        slopes = np.linalg.lstsq(regressors, x[rows][:, [a, b]])[0][: drivers.shape[1]]
+        expected = plain - slopes[:, 0] @ noise @ slopes[:, 1] / np.sqrt(np.mean(u**2) * np.mean(v**2))
+        statistic *= expected / plain * (np.sqrt(1 - used) if variance == "gaussian" else 1)
         assert rho == pytest.approx(expected, abs=1e-7)
         assert p_value == pytest.approx(2 * law.sf(abs(statistic)), rel=1e-5)

@@ -42,7 +42,7 @@ def test_closed_forms_equal_refitting_without_the_row(data, smoother, monkeypatc
     monkeypatch.setattr(smoothers, "PENALTIES", np.array([0.01]))
     fit = smoother.fit(smoothers.LeastSquares(bases, TRAIN, TEST, y[TRAIN, None]))
     design = bases.design(smoother.blocks)[0]
-    penalty = np.diag([0.0] * 5 + [smoother.undersmoothing * 0.01 * 240] * (design.shape[1] - 5))
+    penalty = np.diag([0.0] * 5 + [smoother.undersmoothing(240) * 0.01 * 240] * (design.shape[1] - 5))
 
     def ridge(rows):
         return np.linalg.solve(design[rows].T @ design[rows] + penalty, design[rows].T @ y[rows])

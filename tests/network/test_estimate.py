@@ -133,6 +133,11 @@ def test_duplicate_and_collinear_stocks_are_named(market):
     assert by_pair(network.pairs).loc["S0|S1", "direct_edge"]
 
 
+def test_with_no_factors_the_residual_correlation_is_the_raw_one(market):
+    pairs = estimate_network(market[0], market[1][[]]).pairs
+    np.testing.assert_allclose(pairs["rho"], pairs["raw_rho"], atol=0.01)
+
+
 def test_useless_factors_are_named_and_change_nothing(market):
     returns, factors = market
     network = estimate_network(returns, factors.assign(FLAT=0.1, SUM=factors.sum(axis=1)))

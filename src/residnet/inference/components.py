@@ -41,7 +41,9 @@ def hidden_components(scores: Floats, seed: int) -> Components:
         vectors = x.T @ vectors / np.sqrt(values)
     # One strong link is no common movement, so a component must stand without that of its two leaders.
     leaders = np.argsort(-np.abs(vectors), axis=0)[:2]
-    link = 2 * np.take_along_axis(vectors, leaders, axis=0).prod(axis=0) * x[:, leaders].prod(axis=1).sum(axis=0)
+    link = (
+        2 * np.take_along_axis(vectors, leaders, axis=0).prod(axis=0) * x[:, leaders].prod(axis=1).sum(axis=0)
+    )
     common = np.flatnonzero(values - link > chance)[:MOST_COMPONENTS]
     values, vectors = values[common], vectors[:, common]
     # An eigenvector's sign is arbitrary. The side with the more extreme members is the positive one.

@@ -9,6 +9,7 @@ from residnet.arrays import Bools, Floats, Ints, chunks
 from residnet.inference.moments import matched_moments
 from residnet.inference.neighbours import NONE
 from residnet.inference.scores import Scores
+from residnet.inference.typical import rescored
 from residnet.parallel import run_tasks
 from residnet.settings import Variance
 
@@ -41,7 +42,9 @@ def conditional_scores(
     sizes = (given != NONE).sum(axis=1)
     # NONE reads the last series, which is zero.
     series = np.vstack([x.T, drivers.T @ x.T, np.zeros(len(x))])
-    fit = partial(_batch, series, series @ series.T, np.ascontiguousarray(present.T), drivers, variance)
+    gram = series @ series.T
+    noise = _driver_noise(gram, drivers) / len(x)
+    fit = partial(_batch, series, gram, np.ascontiguousarray(present.T), drivers, noise, variance)
     batches = chunks(np.argsort(sizes, kind="stable"), CELLS_PER_BATCH // len(x))
     tasks = [partial(fit, pairs[batch], given[batch, : sizes[batch].max()]) for batch in batches]
     table = np.empty((5, len(pairs)))
@@ -57,6 +60,18 @@ def conditional_scores(
     return Scores(variance, n, rho, *(table[2:] / (1 - np.minimum(used, 0.9))))
 
 
+def _driver_noise(gram: Floats, drivers: Floats) -> Floats:
+    """The (m, m) sums of squares that the columns' own noise puts into the drivers.
+
+    A noisy driver removes too little, and what it leaves in two columns would pass for a link.
+    """
+    k, m = drivers.shape
+    with_drivers = gram[:k, k : k + m]
+    slopes = np.linalg.lstsq(gram[k : k + m, k : k + m], with_drivers.T)[0].T
+    own = gram.diagonal()[:k] - (with_drivers * slopes).sum(axis=1)
+    return drivers.T @ (own[:, None] * drivers)
+
+
 def _distinct(given: Ints, pairs: Ints) -> Ints:
     """Each row without repeats or the pair itself, and with its padding last."""
     given = -np.sort(-np.where((given == pairs[:, :1]) | (given == pairs[:, 1:]), NONE, given), axis=1)
@@ -69,6 +84,7 @@ def _batch(
     gram: Floats,
     present: Bools,
     drivers: Floats,
+    noise: Floats,
     variance: Variance,
     pairs: Ints,
     given: Ints,
@@ -97,4 +113,11 @@ def _batch(
         csr_array((filters[:, side].ravel(), terms.ravel(), starts), shape=(count, len(series))) @ series
         for side in (0, 1)
     )
-    return matched_moments(u, v, shared, variance)
+    if variance == "adaptive":
+        u, v = rescored(u, shared), rescored(v, shared)
+    table = matched_moments(u, v, shared, variance)
+    slopes = filters[:, :, 2 : 2 + m]
+    leftover = np.einsum("pi,pi->p", slopes[:, 0] @ noise, slopes[:, 1])
+    squares = np.einsum("psi,psi->ps", filters @ grams, filters)
+    table[1] -= leftover * table[0] / np.sqrt(np.maximum(squares.prod(axis=1), 1e-300))
+    return table

@@ -6,7 +6,7 @@ Their correlation, corrected to equal rho for Gaussian data, is the typical-day 
 import numpy as np
 from scipy.linalg import solveh_banded
 
-from residnet.arrays import Floats, chunks, standardise
+from residnet.arrays import Bools, Floats, chunks, standardise
 from residnet.settings import Variance
 
 # Rows over which a residual's weight in the local volatility falls to 1 / e.
@@ -35,27 +35,39 @@ def typical_scores(residuals: Floats, factors: Floats) -> Floats:
         series = residuals.T[columns]
         present = np.isfinite(series)
         series[~present] = 0.0
-        series /= np.abs(series).sum(axis=1, keepdims=True) / present.sum(axis=1, keepdims=True)
-        precision = present / _volatility(series, present * 1.0)
-        centred = _centred(series * precision, precision, design)
+        precision = _precision(series, present)
+        centred = _centred(series * precision, precision / precision.max(axis=1, keepdims=True), design)
         scores.T[columns] = np.where(present, np.clip(centred, -CAP, CAP), np.nan)
     return scores
 
 
-def local_mean(series: Floats, present: Floats, width: float) -> Floats:
+def rescored(series: Floats, present: Bools) -> Floats:
+    """For what a regression leaves of scores, a series a row: it has a volatility and wild days of its own."""
+    series = series * present
+    capped = np.clip(series * _precision(series, present), -CAP, CAP)
+    return capped - capped.sum(axis=1, keepdims=True) / np.maximum(present.sum(axis=1, keepdims=True), 1)
+
+
+def local_mean(series: Floats, present: Floats | Bools, width: float) -> Floats:
     """Each row's two-sided exponentially weighted mean over its present values; 0 stands for missing."""
     # The kernel's inverse is tridiagonal.
     decay = np.exp(-1 / width)
     bands = np.repeat([[1 + decay**2], [-decay]], series.shape[1], axis=1)
     bands[0, [0, -1]] = 1
-    weights = present[:1] if present.all() else present
+    weights = 1.0 * (present[:1] if present.all() else present)
     sums, totals = (solveh_banded(bands, x.T, lower=True, check_finite=False).T for x in (series, weights))
     return sums / np.maximum(totals, 1e-300)
 
 
-def _volatility(series: Floats, present: Floats) -> Floats:
-    mean_size = local_mean(np.abs(series), present, VOLATILITY_WIDTH)
-    return np.sqrt(np.pi / 2) * np.maximum(mean_size, LEAST_VOLATILITY)
+def _precision(series: Floats, present: Bools) -> Floats:
+    """One over the local volatility, and 0 where the series is missing."""
+    size = np.abs(series)
+    least = (
+        LEAST_VOLATILITY * size.sum(axis=1, keepdims=True) / np.maximum(present.sum(axis=1, keepdims=True), 1)
+    )
+    return (
+        np.sqrt(2 / np.pi) * present / np.maximum(local_mean(size, present, VOLATILITY_WIDTH), least + 1e-300)
+    )
 
 
 def _centred(scaled: Floats, precision: Floats, design: Floats) -> Floats:
@@ -76,7 +88,7 @@ def _centred(scaled: Floats, precision: Floats, design: Floats) -> Floats:
         gram[:, -1, -1] = weights.sum(axis=1)
         slope[:, :-1], slope[:, -1] = (capped * precision) @ design.T, capped.sum(axis=1)
         # A factor can be constant on one stock's days, and so can the volatility.
-        ridge = 1e-10 * gram[:, -1:, -1:] * np.eye(terms + 1)
+        ridge = 1e-13 * gram[:, -1:, -1:] * np.eye(terms + 1)
         shift = np.linalg.solve(gram + ridge, slope[:, :, None])[:, :, 0]
         scaled = scaled - precision * (shift[:, :-1] @ design) - present * shift[:, -1:]
     return scaled

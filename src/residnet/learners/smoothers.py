@@ -10,8 +10,9 @@ from residnet.learners.bases import Bases
 # Per training row; the feature blocks have about unit variance.
 PENALTIES = np.logspace(2, -8, 41)
 # Smoothing bias is shared by two targets and looks like correlation; estimation noise is not.
-# A beta that wanders is rougher than a curve, so more of it is left for the same penalty.
-UNDERSMOOTHING, DRIFT_UNDERSMOOTHING = 0.5, 0.2
+UNDERSMOOTHING = 0.5
+# On fewer rows than this, drift is barely seen and is shrunk too far, so its penalty is cut further.
+ROWS_TO_SEE_DRIFT, DEEPEST_CUT = 1200, 0.4
 LEAST_SLACK = 1e-8
 
 
@@ -63,17 +64,20 @@ class Smoother:
 
     name: str
     blocks: tuple[str, ...] = ()
-    undersmoothing: float = UNDERSMOOTHING
 
     @property
     def is_additive(self) -> bool:
         return self.name in ("linear", "splines")
 
+    def undersmoothing(self, rows: int) -> float:
+        cut = min(max(rows / ROWS_TO_SEE_DRIFT, DEEPEST_CUT), 1) if "drift" in self.blocks else 1
+        return UNDERSMOOTHING * cut
+
     def fit(self, ols: LeastSquares) -> Predictions:
         design, gram = ols.bases.design(self.blocks)
         if design.shape[1] == ols.bases.linear.shape[1]:
             return Predictions(ols.y - ols.residuals / ols.slack, ols.test_fit, ols.dof)
-        return fit_ridge(ols, design, gram, self.undersmoothing)[0]
+        return fit_ridge(ols, design, gram, self.undersmoothing(len(ols.train)))[0]
 
 
 def fit_ridge(
@@ -123,7 +127,7 @@ def _best_penalties(values: Floats, scores: Floats, ols: LeastSquares) -> tuple[
 
 
 LINEAR = Smoother("linear")
-DRIFT = Smoother("drift", ("drift",), DRIFT_UNDERSMOOTHING)
+DRIFT = Smoother("drift", ("drift",))
 SMOOTHERS = (
     LINEAR,
     Smoother("splines", ("splines",)),

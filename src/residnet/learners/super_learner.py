@@ -67,7 +67,7 @@ def _blend_with_drift(library: Sequence[Smoother], ols: LeastSquares) -> Blend:
     blend, curves = _blend_smoothers([smoother for smoother in library if smoother != DRIFT], ols)
     straightened = ols if curves is None else LeastSquares(ols.bases, ols.train, ols.test, ols.y - curves)
     fit = DRIFT.fit(straightened)
-    drifts = np.asarray(fit.evidence) > DRIFT_EVIDENCE
+    drifts = np.broadcast_to(fit.evidence, len(fit.dof)) > DRIFT_EVIDENCE
     weights = np.insert(blend.weights, library.index(DRIFT), 0.0, axis=1)
     swapped = np.array([library.index(DRIFT), library.index(LINEAR)])
     weights[np.ix_(drifts, swapped)] = weights[np.ix_(drifts, swapped[::-1])]
