@@ -127,7 +127,7 @@ def test_no_stored_run_of_the_wrong_shape_breaks_the_comparison(price_file):
             (folder / "run.json").write_text(json.dumps(record))
             holder[key] = right
             caught |= {key} if is_called_damaged() else set()
-    assert {"format_version", "created_at", "settings", "results", "order", "sectors", "names"} <= caught
+    assert {"format_version", "created_at", "settings", "results", "order", "names", "holdings"} <= caught
 
 
 @pytest.mark.parametrize("wrong", [{"settings": []}, {"format_version": "2"}, {"data": {}}])

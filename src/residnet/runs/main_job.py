@@ -15,6 +15,7 @@ from residnet.parallel import cluster
 from residnet.prices import sample
 from residnet.report.network_page import network_page
 from residnet.runs import capacity, graphml, history
+from residnet.runs.holdings import holdings_record
 from residnet.runs.inputs import Inputs
 from residnet.runs.load import load_inputs
 from residnet.runs.publish import exclusive, publish
@@ -52,7 +53,7 @@ def _run(config: Config, inputs: Inputs) -> tuple[Network, dict[str, Any]]:
         inputs.warnings.append(f"network.graphml holds only the {graphml.MOST_EDGES:,} strongest edges.")
     with exclusive(config.out) as scratch:
         network, changes = _after_last_run(network, config.out, inputs.warnings)
-        record = run_record(config, inputs, network, changes)
+        record = run_record(config, inputs, network, changes, holdings_record(config, inputs, network))
 
         new = scratch / "new"
         new.mkdir()

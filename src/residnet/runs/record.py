@@ -20,7 +20,11 @@ _PACKAGES = ("numpy", "pandas", "scipy", "scikit-learn", "statsmodels", "network
 
 
 def run_record(
-    config: Config, inputs: Inputs, network: Network, changes: dict[str, Any] | None
+    config: Config,
+    inputs: Inputs,
+    network: Network,
+    changes: dict[str, Any] | None,
+    holdings: dict[str, Any] | None,
 ) -> dict[str, Any]:
     start, end = config.window()
     resolved = {"stocks": list(inputs.returns), "start": str(start), "end": str(end)}
@@ -49,6 +53,7 @@ def run_record(
             "names": network.names,
         },
         "changes": changes,
+        "holdings": holdings,
         "alerts": inputs.alerts,
         "warnings": [*inputs.alerts, *inputs.warnings, *network.warnings],
         "versions": {"residnet": __version__, "python": platform.python_version()} | _versions(),

@@ -28,6 +28,9 @@ def check_record(record: dict[str, Any]) -> None:
     _require(isinstance(results["order"], list))
     labels = [*results["sectors"].values(), *results.get("names", {}).values()]
     _require(all(isinstance(text, str) for text in (*results["order"], *labels, *record["warnings"])))
+    if (holdings := record.get("holdings")) is not None:
+        amounts = holdings["amounts"].values()
+        _require(isinstance(holdings["unit"], str) and all(isinstance(x, int | float) for x in amounts))
 
 
 def check_tables(tables: dict[str, pd.DataFrame]) -> None:

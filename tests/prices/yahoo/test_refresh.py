@@ -157,3 +157,11 @@ def test_a_stock_that_was_listed_after_the_window_is_lost_without_a_request(toda
     yahoo.start_count()
     assert cli("run", "--start", "2020-01-01", "--end", "2020-09-01") == 0
     assert record()["data"]["lost"] == ["S3"] and yahoo.sent == 0
+
+
+def test_with_holdings_and_no_stocks_the_holdings_are_fetched_and_recorded(today, yahoo):
+    Path("config.yaml").write_text("factors: [MKT, OIL]\nlast: 1y\nholdings: {S0: 0.6, S2: 0.3, Cash: 0.1}\n")
+    assert cli("fetch") == 0 and yahoo.symbols == ["MKT", "OIL", "S0", "S2"]
+    assert cli("run", "--offline") == 0 and cli("redraw") == 0
+    assert record()["holdings"]["left_out"] == {"Cash": "cash"} and record()["holdings"]["volatility"] > 0
+    assert pd.read_csv("reports/stocks.csv")["ticker"].tolist() == ["S0", "S2"]
