@@ -10,19 +10,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from residnet.errors import ConfigError, warn
-from residnet.inference.components import unit_columns
+from residnet.arrays import Bools
+from residnet.errors import ConfigError, listing, warn
 from residnet.inference.moments import pair_scores
 from residnet.inference.scores import Scores
 from residnet.inference.typical import to_typical, typical_scores
 from residnet.network import recent, structure
-from residnet.network.clusters import find_clusters
+from residnet.network.clusters import cluster_numbers, find_clusters
 from residnet.network.drivers import Drivers, find_drivers
-from residnet.network.holdings import holdings_from, risk_of, tested_stock
+from residnet.network.hedging import hedges_of
+from residnet.network.holdings import holdings_from, risk_of
 from residnet.network.story import Story, pair_story
+from residnet.parallel import single_threaded_blas
 from residnet.prices.spacing import spacing_of
+from residnet.risk.correlation import Sample, sample_of
 from residnet.risk.exposures import estimate_exposures
-from residnet.risk.hedges import best_hedges
 from residnet.risk.model import RiskModel, fit_risk_model
 from residnet.risk.portfolio import Risk
 from residnet.settings import Settings
@@ -104,7 +106,6 @@ class Network:
         """A row a stock: what the factors explain, its residuals' shape and its place in the graph."""
         names = list(self.returns.columns)
         edges = self.pairs.loc[self.pairs["edge"], ["a", "b"]]
-        cluster = {name: number for number, group in self.clusters["members"].items() for name in group}
         columns = {
             "sector": {name: self.sectors.get(name, "") for name in names},
             "n": self.returns.count(),
@@ -115,7 +116,7 @@ class Network:
             "degree": pd.concat([edges["a"], edges["b"]]).value_counts().reindex(names, fill_value=0),
             "centrality": structure.centrality(self.pairs, names),
             "community": structure.communities(self.pairs, names, self.settings.seed),
-            "cluster": pd.Series(cluster, dtype=int).reindex(names, fill_value=0),
+            "cluster": cluster_numbers(self.clusters, self.returns.columns),
         }
         return pd.DataFrame(columns, index=pd.Index(names, name="ticker"))
 
@@ -145,18 +146,20 @@ class Network:
         return find_drivers(self.residuals, self.typical_scores, self.sectors, self.settings.seed)
 
     @cached_property
+    def _typical(self) -> Sample:
+        with single_threaded_blas():
+            return sample_of(self.typical_scores.to_numpy(), np.ones(len(self.residuals)))
+
+    @cached_property
     def typical_correlation(self) -> pd.DataFrame:
         """(stocks, stocks) residual correlations on typical days, whatever the variance."""
-        unit, present = unit_columns(self.typical_scores.to_numpy()), self.typical_scores.notna().to_numpy()
-        squares = np.square(unit).T @ present
-        with np.errstate(invalid="ignore"):
-            values = to_typical(unit.T @ unit / np.sqrt(squares * squares.T))
+        values = np.where(self._typical.rows > 0, to_typical(self._typical.correlation), np.nan)
         return pd.DataFrame(values, self.returns.columns, self.returns.columns)
 
     @cached_property
     def clusters(self) -> pd.DataFrame:
         """A row a tight group, numbered from 1 by size: its name, size, strength, members and sectors."""
-        return find_clusters(self.typical_correlation, self.sectors)
+        return find_clusters(self._typical, self.returns.columns, self.sectors)
 
     @property
     def exposures(self) -> pd.DataFrame:
@@ -166,36 +169,52 @@ class Network:
     @cached_property
     def exposure_intervals(self) -> pd.DataFrame:
         """``beta``, ``se``, ``ci_low`` and ``ci_high``, each a (stocks, factors) table."""
-        returns = self.returns.where(self.residuals.notna())
-        found = estimate_exposures(returns.to_numpy(), self.factors.to_numpy(), self.settings.alpha)
-        labels = returns.columns.rename("ticker"), self.factors.columns.rename("factor")
+        returns = np.where(self._tested, self.returns, np.nan)
+        found = estimate_exposures(returns, self.factors.to_numpy(), self.settings.alpha)
+        labels = self.returns.columns.rename("ticker"), self.factors.columns.rename("factor")
         return pd.concat({name: pd.DataFrame(part, *labels) for name, part in vars(found).items()}, axis=1)
+
+    @cached_property
+    def _tested(self) -> Bools:
+        return np.isfinite(self.residuals.to_numpy()).any(axis=0)
 
     @cached_property
     def risk_model(self) -> RiskModel:
         """The parts of `covariance`, for the stocks that were tested."""
-        tested = self.residuals.notna().any().to_numpy()
-        residuals, scores = (table.to_numpy()[:, tested] for table in (self.residuals, self.typical_scores))
         per_year = spacing_of(self.returns.index).per_year
-        return fit_risk_model(self.returns.loc[:, tested], self.factors, residuals, scores, per_year)
+        return fit_risk_model(self.returns.loc[:, self._tested], self.factors, per_year)
 
     def covariance(self) -> pd.DataFrame:
-        """(stocks, stocks) a forecast of the returns' covariance per period; positive definite."""
+        """(stocks, stocks) a forecast of the returns' covariance per period; positive definite.
+
+        Multiply by ``risk_model.per_year`` for a year's. A stock that was not tested is left out.
+        """
+        if len(untested := self.returns.columns[~self._tested]):
+            warn([f"Not tested, so left out of the covariance: {listing(untested, 30)}."])
         return self.risk_model.covariance()
 
     def risk(self, weights: Any, *, unit: str | None = None) -> Risk:
-        """A portfolio's volatility a year, split into factors, stock-specific risk and links."""
+        """A portfolio's volatility a year, split into factors, stock-specific risk and links.
+
+        Parameters
+        ----------
+        weights : mapping or Series by ticker, or the path of a holdings file
+            Negative for a short position. A list of tickers weighs them equally.
+        unit : {"fractions", "percent", "values"}, optional
+            Told from the numbers by default; the result's ``reading`` says which.
+        """
         holdings = holdings_from(weights, self.risk_model.betas.index)
         risk = risk_of(self, holdings, unit)
         warn([*holdings.notes, *risk.warnings])
         return risk
 
     def hedges(self, ticker: str | None = None, *, most: int = 5) -> pd.DataFrame:
-        """The stocks that best offset a stock's residual risk; with no ticker, those of every stock."""
-        table = best_hedges(self.risk_model, most)
-        if ticker is None:
-            return table
-        return table[table.index.isin([tested_stock(self, ticker)], "ticker")].droplevel("ticker")
+        """The stocks that best offset a stock's residual risk; with no ticker, those of every stock.
+
+        Sell ``ratio`` of a hedge for each unit of money held, to remove the share ``risk_removed`` of the
+        residual variance. ``basket_ratio`` is for selling all the listed hedges at once.
+        """
+        return hedges_of(self, ticker, most)
 
     @property
     def recent_rows(self) -> int:

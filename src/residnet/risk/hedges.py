@@ -3,22 +3,43 @@
 import numpy as np
 import pandas as pd
 
-from residnet.risk.model import RiskModel
+from residnet.arrays import Bools, Floats
 
 # A hedge that removes less of the residual variance is not worth its cost.
 LEAST_REMOVED = 0.01
 
 
-def best_hedges(model: RiskModel, most: int) -> pd.DataFrame:
-    """Up to ``most`` rows a stock, the best first, indexed by (ticker, hedge)."""
-    names, covariance = model.residual_covariance.index, model.residual_covariance.to_numpy()
+def best_hedges(residual_covariance: pd.DataFrame, allowed: Bools, most: int) -> pd.DataFrame:
+    """Up to ``most`` hedges of each stock, the best first, indexed by (ticker, hedge).
+
+    ``allowed`` has a row for each stock, and marks those that may hedge it. The covariance is the forecast
+    one, so a stock that fitted by luck, or on a few days, has already lost its place.
+    """
+    names, covariance = residual_covariance.index, residual_covariance.to_numpy()
     size = np.sqrt(covariance.diagonal())
-    correlation = covariance / np.outer(size, size) - np.eye(len(size))
-    hedge = np.argsort(-np.abs(correlation), axis=1, kind="stable")[:, :most].ravel()
-    stock = np.repeat(np.arange(len(size)), len(hedge) // len(size))
-    rho = correlation[stock, hedge]
-    table = pd.DataFrame(
-        {"ratio": rho * size[stock] / size[hedge], "risk_removed": rho**2, "correlation": rho},
-        pd.MultiIndex.from_arrays([names[stock], names[hedge]], names=["ticker", "hedge"]),
-    )
-    return table[table["risk_removed"] >= LEAST_REMOVED]
+    correlation = covariance / np.outer(size, size)
+    usable = np.where(allowed & (correlation**2 >= LEAST_REMOVED), correlation, 0.0)
+    hedge = np.argsort(-np.abs(usable), axis=1, kind="stable")[:, :most]
+    rho = np.take_along_axis(usable, hedge, axis=1)
+    listed, scale = rho != 0, size[:, None] / size[hedge]
+    basket, together = _baskets(correlation, hedge, rho)
+    columns = {
+        "ratio": rho * scale,
+        "risk_removed": rho**2,
+        "correlation": rho,
+        "basket_ratio": basket * scale,
+        "basket_risk_removed": together,
+    }
+    ends = [names[np.nonzero(listed)[0]], names[hedge[listed]]]
+    index = pd.MultiIndex.from_arrays(ends, names=["ticker", "hedge"])
+    return pd.DataFrame({name: values[listed] for name, values in columns.items()}, index)
+
+
+def _baskets(correlation: Floats, hedge: np.ndarray, rho: Floats) -> tuple[Floats, Floats]:
+    """The slopes on all of a stock's hedges at once, and the share that its first 1, 2, ... remove."""
+    listed = rho != 0
+    among = correlation[hedge[:, :, None], hedge[:, None, :]]
+    among = np.where(listed[:, :, None] & listed[:, None, :], among, np.eye(hedge.shape[1]))
+    root = np.linalg.cholesky(among)
+    steps = np.linalg.solve(root, rho[:, :, None])
+    return np.linalg.solve(root.transpose(0, 2, 1), steps)[:, :, 0], np.cumsum(steps[:, :, 0] ** 2, axis=1)

@@ -1,18 +1,27 @@
-"""The risk model: betas, the factors' covariance and the residuals' covariance."""
+"""The risk model: forecasts of the betas, the factors' covariance and the residuals' covariance."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from residnet.arrays import Floats
-from residnet.inference.components import unit_columns
-from residnet.risk.exposures import estimate_exposures
+from residnet.arrays import Floats, columns_by_pattern, standardise
+from residnet.inference.typical import LEAST_VOLATILITY, VOLATILITY_WIDTH, local_mean, typical_scores
+from residnet.parallel import single_threaded_blas
+from residnet.risk.correlation import forecast_correlation, sample_of
+
+# In rows, not days: fewer rows would be too noisy at any frequency. Chosen on outcomes of 2010-2017.
+HALF_LIFE, CORRELATION_HALF_LIFE = 90, 400
+# The share of the weight that decays; the rest is even. The market's volatility reverts the soonest.
+RECENT_SHARE, FACTORS_RECENT_SHARE = 0.8, 0.5
 
 
 @dataclass(frozen=True, eq=False)
 class RiskModel:
-    """A forecast per period: ``betas @ factor_covariance @ betas.T + residual_covariance``."""
+    """A forecast per period: ``betas @ factor_covariance @ betas.T + residual_covariance``.
+
+    It leans on recent rows, so its betas differ from the whole window's exposures.
+    """
 
     betas: pd.DataFrame
     factor_covariance: pd.DataFrame
@@ -30,18 +39,58 @@ class RiskModel:
         return np.sqrt(self.per_year * pd.DataFrame({"volatility": total, "residual_volatility": residual}))
 
 
-def fit_risk_model(
-    returns: pd.DataFrame, factors: pd.DataFrame, residuals: Floats, scores: Floats, per_year: int
-) -> RiskModel:
-    stocks = returns.columns
-    betas = estimate_exposures(returns.to_numpy(), factors.to_numpy(), 0.05).beta
-    unit = unit_columns(scores)
-    correlation = 0.9 * unit.T @ unit / len(unit)
-    np.fill_diagonal(correlation, 1.0)
-    size = np.nanstd(residuals, axis=0)
+def fit_risk_model(returns: pd.DataFrame, factors: pd.DataFrame, per_year: int) -> RiskModel:
+    """``returns`` may have gaps, but each stock needs more rows than there are factors.
+
+    The residuals are those of the model's own betas, not the learners', so that no risk is lost between
+    the two parts.
+    """
+    y, z, stocks = returns.to_numpy(), factors.to_numpy(), returns.columns
+    recent = _row_weights(len(y), HALF_LIFE, RECENT_SHARE)
+    with single_threaded_blas():
+        # A turbulent day says less about a beta than its size suggests.
+        turbulence = _turbulence(_regress(y, z, np.ones(len(y)))[1])
+        betas, residuals = _regress(y, z, recent / turbulence**2)
+        sample = sample_of(typical_scores(residuals, z), _row_weights(len(y), CORRELATION_HALF_LIFE, 1.0))
+        correlation = forecast_correlation(sample)
+    present = np.isfinite(y)
+    unfitted = 1 - (z.shape[1] + 1) / present.sum(axis=0)
+    size = np.sqrt(recent @ np.square(np.where(present, residuals, 0.0)) / (recent @ present) / unfitted)
+    weighted = (z - z.mean(axis=0)) * np.sqrt(_row_weights(len(z), HALF_LIFE, FACTORS_RECENT_SHARE))[:, None]
     return RiskModel(
         pd.DataFrame(betas, stocks, factors.columns),
-        factors.cov(),
+        pd.DataFrame(weighted.T @ weighted, factors.columns, factors.columns),
         pd.DataFrame(correlation * np.outer(size, size), stocks, stocks),
         per_year,
     )
+
+
+def _row_weights(rows: int, half_life: float, recent_share: float) -> Floats:
+    # The floor keeps a stock that ended long ago from underflowing.
+    decaying = np.maximum(0.5 ** (np.arange(rows)[::-1] / half_life), 1e-30)
+    return recent_share * decaying / decaying.sum() + (1 - recent_share) / rows
+
+
+def _regress(y: Floats, z: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """Weighted least squares with an intercept, each stock on its own rows: betas and residuals."""
+    present, design = np.isfinite(y), np.column_stack([np.ones(len(z)), standardise(z)])
+    sums = np.where(present, y, 0.0).T @ (design * weights[:, None])
+    slopes = np.empty_like(sums)
+    for stocks in columns_by_pattern(present):
+        gram = (design.T * (weights * present[:, stocks[0]])) @ design
+        # A factor that is constant on a stock's rows must get no beta from the intercept.
+        means = gram[0, 1:] / gram[0, 0]
+        centred = gram[1:, 1:] - np.outer(means, gram[0, 1:])
+        inverse = np.linalg.inv(centred + 1e-10 * gram[0, 0] * np.eye(len(means)))
+        slopes[stocks, 1:] = (sums[stocks, 1:] - np.outer(sums[stocks, 0], means)) @ inverse
+        slopes[stocks, 0] = sums[stocks, 0] / gram[0, 0] - slopes[stocks, 1:] @ means
+    return slopes[:, 1:] / z.std(axis=0), y - design @ slopes.T
+
+
+def _turbulence(residuals: Floats) -> Floats:
+    """The stocks' mean local volatility, as a multiple of the usual."""
+    present = np.isfinite(residuals)
+    sizes = np.where(present, np.abs(residuals), 0.0)
+    totals = sizes @ (present.sum(axis=0) / sizes.sum(axis=0))
+    local = local_mean(totals[None], present.sum(axis=1)[None] * 1.0, VOLATILITY_WIDTH)
+    return np.maximum(local[0], LEAST_VOLATILITY)

@@ -1,6 +1,7 @@
 """A run's portfolio: the stocks that it stands for, and what run.json keeps of it."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from residnet.network.holdings import ABSENT, none_held, risk_of
 from residnet.network.result import Network
 from residnet.prices.files.holdings import read_holdings
 from residnet.prices.holdings import Holdings, as_holdings, match_tickers, yahoo_symbol
-from residnet.runs.file_inputs import from_files, match_names
+from residnet.runs.file_inputs import from_files
 from residnet.runs.inputs import Inputs
 from residnet.runs.yahoo_inputs import from_yahoo
 
@@ -26,7 +27,7 @@ def prices_and_holdings(config: Config, session: Any) -> tuple[pd.DataFrame, Inp
     if not config.prices:
         prices, inputs = from_yahoo(with_held_stocks(config), session)
     elif holdings and _stocks_are_held(config):
-        prices, inputs = _held_in_files(config, holdings)
+        prices, inputs = from_files(config, partial(_held_among, holdings))
     else:
         prices, inputs = from_files(config)
     if holdings and not match_tickers(holdings.amounts, prices.columns):
@@ -82,12 +83,9 @@ def _stocks_are_held(config: Config) -> bool:
     return unset or [name.casefold() for name in config.stocks] == ["holdings"]
 
 
-def _held_in_files(config: Config, holdings: Holdings) -> tuple[pd.DataFrame, Inputs]:
-    prices, inputs = from_files(config.model_copy(update={"stocks": ("all",)}))
-    factors = match_names(config.factors, prices.columns)
-    held = dict.fromkeys(match_tickers(holdings.amounts, prices.columns).values())
-    stocks = _at_least_two([name for name in held if name not in factors], holdings, "in the price files")
-    return prices[[*stocks, *factors]], inputs
+def _held_among(holdings: Holdings, series: list[str]) -> list[str]:
+    held = dict.fromkeys(match_tickers(holdings.amounts, series).values())
+    return list(_at_least_two(list(held), holdings, "in the price files"))
 
 
 def _at_least_two(stocks: list[str], holdings: Holdings, what: str) -> tuple[str, ...]:

@@ -16,15 +16,16 @@ from residnet.network.periods import Period
 from residnet.network.review import review
 from residnet.prices.files.sectors import read_names, read_sectors
 from residnet.prices.returns import compute_returns
-from residnet.runs.file_inputs import from_files, match_names
+from residnet.runs.file_inputs import match_names
+from residnet.runs.holdings import prices_and_holdings
 from residnet.runs.inputs import Inputs
-from residnet.runs.yahoo_inputs import from_yahoo, staleness_alerts
+from residnet.runs.yahoo_inputs import staleness_alerts
 
 
 def load_inputs(config: Config, session: Any = None, periods: Sequence[Period] = ()) -> Inputs:
     """Where only some ``periods`` will be fitted, suspect data between them changes no result."""
     start, end = config.window()
-    prices, inputs = from_files(config) if config.prices else from_yahoo(config, session)
+    prices, inputs = prices_and_holdings(config, session)
     factors = match_names(config.factors, prices.columns)
     prices = _within(prices, start, end)
     declared = {name.casefold(): kind for name, kind in config.kinds.items()}
