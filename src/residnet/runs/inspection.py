@@ -52,14 +52,16 @@ def _file(read: FilePrices, account: Account, everything: bool) -> Iterator[str]
     yield ""
     names = list(dict.fromkeys(str(found.name) for found in account.series))
     listed = names if everything else names[:MOST_LISTED]
+    advice = undeclared_returns(account)
+    kind = account.kind or ("undeclared" if advice else "price")
     heading = ("series", "kind", "values", "from", "to", "spacing", "last")
-    yield from _aligned([heading, *(_series(read, account, name) for name in listed)])
+    yield from _aligned([heading, *(_series(read, account, name, kind) for name in listed)])
     if len(listed) < len(names):
         yield f"  and {len(names) - len(listed):,} more of {len(names):,} series; --all lists them"
 
     unadjusted = {name: file for name, file in read.unadjusted.items() if name in names}
     shared = read.shared_tickers if any(found.security for found in account.series) else []
-    warnings = [*account.warnings, *shared, undeclared_returns(account), *unadjusted_warnings(unadjusted)]
+    warnings = [*account.warnings, *shared, advice, *unadjusted_warnings(unadjusted)]
     yield from (f"\n  Warning: {_shown(warning, 2000)}" for warning in warnings if warning)
 
 
@@ -74,12 +76,12 @@ def _columns(uses: list[Use], everything: bool) -> Iterator[tuple[str, ...]]:
             yield f"{alike[0].position}-{alike[-1].position}", headings, _shown(fate, 200)
 
 
-def _series(read: FilePrices, account: Account, name: str) -> tuple[str, ...]:
+def _series(read: FilePrices, account: Account, name: str, kind: str) -> tuple[str, ...]:
     """This file's part of it."""
     days = np.concatenate(
         [found.days[~np.isnan(found.values)] for found in account.series if found.name == name]
     )
-    dates, kind = pd.DatetimeIndex(np.unique(days)), read.kinds.get(name, "price")
+    dates = pd.DatetimeIndex(np.unique(days))
     if dates.empty:
         return _shown(name), kind, "0", "", "", "", ""
     first, last = dates[0], dates[-1]

@@ -27,12 +27,15 @@ class TextRow:
 
 @dataclass
 class Body:
-    """``above`` holds the titles and the headings. ``notes`` is all the file's text outside its tables."""
+    """``above`` holds the titles and the headings. ``notes`` is the file's own text, and ``skipped`` the
+    undated rows among or below the data.
+    """
 
     above: list[TextRow]
     rows: np.ndarray
     tables: int = 1
     notes: str = ""
+    skipped: list[TextRow] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 
@@ -53,6 +56,7 @@ def find_body(grid: Grid, date: DateColumn, wanted: int | None) -> Body:
     body = Body(heading, rows, len(tables))
     others = _text_rows(grid, date, start + np.flatnonzero(~dated[start:end]))
     _refuse_lost_rows(grid, body, others)
+    body.skipped = others
     body.notes = " ".join(row.text for row in (*above, *others[-5:]))
     if len(tables) > 1 and not wanted:
         title = f" ({_title(heading)})" if _title(heading) else ""

@@ -13,7 +13,7 @@ from residnet.errors import DataError, listing, suggestion
 from residnet.prices.files.dates import SERIAL, looks_like_date, month_end, parse_days, unix_seconds
 from residnet.prices.files.grid import Grid, Positions, encoded, filled, matches
 from residnet.prices.files.names import is_date_label, is_field, squash
-from residnet.prices.files.numbers import looks_like_number
+from residnet.prices.files.numbers import is_missing, looks_like_number
 
 ROWS_SEARCHED, HEADER_ROWS = 200, 30
 _PROBED_ROWS = (2, 4, 8, 16, 32, 64, 128)
@@ -180,15 +180,17 @@ def blocks(grid: Grid, dates: list[DateColumn], forced: bool) -> list[range]:
     if len(starts) < 2 or (not forced and any(date.distinct < 0.9 * date.count for date in own)):
         return []
     top = grid.rows(range(min(grid.height, HEADER_ROWS)))
-    first = int(is_dated(dates[0].text(grid, range(len(top))), dates[0].style).argmax())
-    # A title may hold a date, so the data starts at the first row with a date and a number in every block.
     pairs = list(zip(starts, [*starts[1:], grid.width], strict=True))
+    # A title may hold a date too, so the data starts at the first date with a number to its right.
+    dated = is_dated(grid.text(range(len(top)), starts), dates[0].style).reshape(len(top), -1)
     data = [
-        r
-        for r in range(first, len(top))
-        if all(any(map(looks_like_number, top[r][a + 1 : b])) for a, b in pairs)
+        r for r, b in np.argwhere(dated) if any(map(looks_like_number, top[r][starts[b] + 1 : pairs[b][1]]))
     ]
-    if not data and not forced:
+    followed = [
+        any(looks_like_number(c) or is_missing(c) for row in top for c in row[a + 1 : b] if c)
+        for a, b in pairs
+    ]
+    if not (forced or all(followed)):
         return []
     headings = top[data[0] - 1] if data and data[0] else [""] * grid.width
     stems = [re.sub(r"\d+$", "", squash(heading)) for heading in headings]

@@ -101,6 +101,8 @@ def follows(values: Floats, price: Floats) -> bool:
     gap, own, move = logs(values) - logs(price), moves(values), typical(moves(price))
     if typical(np.diff(gap)) < 0.1 * move or correlation(own[1:], moves(price)[:-1]) > 0.99:
         return True
+    if len(_present(gap)) > 25 and abs(correlation(own, moves(price))) > 0.96:
+        return True
     if persistence(own) > 0.6 and typical(gap) < 30 * move and typical(own) < 0.5 * move:
         return True
     return len(_present(gap)) > 25 and typical(gap) < 1.5 * move and not persistence(gap) > 0.4

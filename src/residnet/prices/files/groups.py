@@ -7,6 +7,7 @@ from contextlib import suppress
 from residnet.errors import DataError, listing, suggestion
 from residnet.prices.files import evidence, names
 from residnet.prices.files.bars import are_bars
+from residnet.prices.files.bracket import MOST_COLUMNS
 from residnet.prices.files.close import Close, find_close
 from residnet.prices.files.headings import Headings
 from residnet.prices.files.plan import Plan
@@ -25,7 +26,7 @@ def _grouped(parts: dict[int, tuple[str, str]]) -> Groups:
 
 
 def _are_bars(table: Table, groups: Groups) -> bool:
-    weighed = [group for group in groups.values() if len(group) > 1][:GROUPS_WEIGHED]
+    weighed = [group for group in groups.values() if 1 < len(group) <= MOST_COLUMNS][:GROUPS_WEIGHED]
     votes = [are_bars(list(group.values()), table.evidence(list(group))).bars for group in weighed]
     return 2 * votes.count(True) > len(votes)
 
@@ -178,7 +179,9 @@ def plain_names(labels: dict[int, str]) -> dict[int, tuple[str, bool]]:
             ticker, field = part
             coded, joined = names.looks_like_ticker(ticker), " " not in label.replace(field, "")
             if names.is_close(field):
-                cut = shared or (coded and joined)
+                cut = shared or coded or joined
+            elif names.close_rank(field) == names.VALUE:
+                cut = shared and coded and joined and field.islower()
             else:
                 cut = shared and names.close_rank(field) == names.PRICE and (coded or joined)
             if cut:

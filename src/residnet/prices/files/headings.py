@@ -77,6 +77,9 @@ def read_headings(table: Table, line: int | None) -> Headings:
     if not distinct and (pair := _pair(naming, columns)):
         return pair
     most = max(len({row.cells[c] for c in columns} - {""}) for row in naming)
+    if most < 0.8 * len(columns):
+        # Tickers such as EUR or 101 look like units.
+        distinct = [row for row in rows if _tells_apart(row.cells, columns)]
     nearly = [row for row in naming if len({row.cells[c] for c in columns} - {""}) >= 0.8 * most]
     best = max(distinct or nearly, key=lambda row: _preference(row, columns, table.grid.turned))
     return _beside(best, [row for row in naming if row is not best], columns)
@@ -141,8 +144,9 @@ def _merged(cells: list[str]) -> list[str]:
 
 
 def _pair(rows: list[TextRow], columns: list[int]) -> Headings | None:
-    filled = [Headings(_merged(row.cells), row) for row in reversed(rows)]
-    for lower, upper in combinations(filled, 2):
+    likeliest = sorted(rows, key=lambda row: (names.names_tickers(row.label), row.row), reverse=True)
+    for pair in combinations(likeliest, 2):
+        upper, lower = (Headings(_merged(row.cells), row) for row in sorted(pair, key=lambda row: row.row))
         keys = Counter((upper.labels[column], lower.labels[column]) for column in columns)
         if len(keys) == len(columns) and all(all(key) for key in keys):
             return Headings(lower.labels, lower.row, second=upper)
@@ -162,7 +166,9 @@ def _beside(best: TextRow, others: list[TextRow], columns: list[int]) -> Heading
         cells = {row.cells[column] for column in columns} - {""}
         plain = abs(row.row - best.row) == 1 and (not row.label or names.is_date_label(row.label))
         repeated = len(columns) > 1 and all(row.cells[column] for column in columns)
-        if len(cells) == 1 and (_is_labelled(row) or plain or repeated) and not _is_note(row, columns):
+        # A company's name further up does not displace the file's name.
+        coded = _is_labelled(row) and (names.is_code_label(row.label) or abs(row.row - best.row) == 1)
+        if len(cells) == 1 and (coded or plain or repeated) and not _is_note(row, columns):
             rank = names.ticker_label_rank(row.label)
             titles.append((rank is None, rank or 0, cells.pop()))
     return Headings(best.cells, best, title=min(titles)[2] if titles else None)

@@ -48,7 +48,7 @@ def french_kind(notes: str, series: list[Found]) -> str | None:
 def settle_kind(account: Account, own: str | None, shared: str | None, several: bool) -> None:
     """Lay the file's ``own`` setting, or else the one ``shared`` by all files, over what the file tells."""
     declared = own or shared
-    if declared and account.kind and (account.kind == "price" or not own):
+    if declared and account.kind and (account.kind == "price" or (several and not own)):
         if declared != account.kind:
             account.warnings.append(
                 f"Its format fixes the kind as {account.kind}, so `kind: {declared}` is not used."

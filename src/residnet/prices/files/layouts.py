@@ -85,7 +85,7 @@ def _take_close(
             # Two columns under that heading must agree.
             plan.take_close([column], Close(0, "by the `column` setting", False), name)
         plan.leftover = "the `column` setting names another"
-    elif len(columns) == 1 and (names.close_rank(labels[0]) is not None or not names.is_field(labels[0])):
+    elif len(columns) == 1:
         close = Close(0, "the only column of numbers", names.close_rank(labels[0]) == names.CLOSE)
         plan.take_close(columns, close, name)
     else:
@@ -109,9 +109,9 @@ def _plan_one_row(table: Table, headings: Headings, file: PriceFile, plan: Plan,
     labels = {column: headings.labels[column] for column in columns}
     if file.layout == "wide" or (headings.fields and file.layout != "bars"):
         return _plan_wide(table, headings, file, plan, columns)
-    whole = file.column is not None and (
-        file.column.isdigit() or names.squash(file.column) in map(names.squash, labels.values())
-    )
+    wanted = file.column or ""
+    headed = [label for label in labels.values() if wanted and names.squash(label) == names.squash(wanted)]
+    whole = wanted.isdigit() or wanted in headed or len(set(headed)) == 1
     if not whole and (joined := groups.from_joined_headings(table, labels, file.column)):
         groups.take_closes(table, joined, file.column, plan)
         grouped = {column for group in joined.values() for column in group}
@@ -125,10 +125,14 @@ def _plan_one_row(table: Table, headings: Headings, file: PriceFile, plan: Plan,
             [c for c in columns if c not in grouped],
         )
         plan.pins.pop("column", None)
+        plan.picks.sort(key=lambda pick: pick.column)
         return "mixed"
     if file.layout != "bars" and file.column is None and not _is_one_ticker(table, headings, plan, columns):
         return _plan_wide(table, headings, file, plan, columns)
-    _take_close(table, headings, file, plan, columns, headings.title)
+    title = headings.title
+    if title and names.ticker_from_file(file.path).upper() in names.short_names(title):
+        title = None
+    _take_close(table, headings, file, plan, columns, title)
     return "bars"
 
 

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from residnet.errors import DataError
+from residnet.errors import DataError, listing
 from residnet.prices.files import date_columns, keys, names, research
 from residnet.prices.files.account import Account, Use
 from residnet.prices.files.body import Body, find_body
@@ -91,6 +91,7 @@ def _read_grid(grid: Grid, dates: list[DateColumn], file: PriceFile) -> tuple[Ac
         plan.pins["decimal"] = table.decimal
     if headings.row and not headings.second and sum(any(row.cells) for row in body.above) > 1:
         plan.pins["header_line"] = int(grid.lines[headings.row.row])
+    plan.notes += _unread_rows(grid, body, headings)
     if body.tables > 1:
         plan.pins["table"] = file.table or 1
     account.layout, account.pins, account.notes, account.warnings = (
@@ -100,6 +101,13 @@ def _read_grid(grid: Grid, dates: list[DateColumn], file: PriceFile) -> tuple[Ac
         plan.warnings,
     )
     return account, body
+
+
+def _unread_rows(grid: Grid, body: Body, headings: Headings) -> list[str]:
+    read = {row.row.row for row in (headings, headings.second) if row and row.row}
+    unread = [row for row in (*body.above, *body.skipped) if row.row not in read]
+    named = listing((f"{grid.place(row.row).lower()} ({row.text[:20].strip()})" for row in unread), 4)
+    return [f"Neither data nor the columns' names: {named}."] if unread else []
 
 
 def _use(table: Table, headings: Headings, plan: Plan, column: int, label: str) -> Use:

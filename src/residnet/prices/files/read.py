@@ -185,7 +185,7 @@ def _names(file: PriceFile, account: Account, renamed: dict[str, str]) -> list[s
             account.pins.setdefault("ticker", renamed.get(name.casefold(), name))
         known = [
             name,
-            *([found.security.key] if found.security else []),
+            *([found.security.key, found.security.key.partition("-")[0]] if found.security else []),
             *(short_names(name) if renamed else []),
         ]
         names.append(

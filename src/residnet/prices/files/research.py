@@ -8,9 +8,10 @@ import pandas as pd
 from residnet.arrays import Floats
 from residnet.prices.files import keys
 from residnet.prices.files.account import Found, Security
+from residnet.prices.files.evidence import moves, typical
 from residnet.prices.files.grid import matches
 from residnet.prices.files.headings import Headings
-from residnet.prices.files.names import squash
+from residnet.prices.files.names import ADJUSTED, close_rank, squash
 from residnet.prices.files.numbers import parse_numbers, read_numbers
 from residnet.prices.files.options import PriceFile
 from residnet.prices.files.plan import Plan
@@ -27,6 +28,7 @@ _PARTS = {
     "dividend factor": "trfd trfm",
     "price return": "retx dlyretx mthretx",
 }
+_MISSING_CODES = (-44, -55, -66, -77, -88, -99)
 _REASONS = {
     "security": "the security: one series each",
     "issue": "the company's issue: one series each",
@@ -52,7 +54,7 @@ class Extract:
     parts: dict[str, int]
 
     def numbers(self, part: str) -> Floats:
-        """CRSP writes a letter or a code from -66 to -99 for a missing return, and SAS writes .B."""
+        """CRSP writes a letter or a code such as -99 for a missing return, and SAS writes .B."""
         table, column = self.table, self.parts[part]
         values = read_numbers(table.grid, table.rows, [column], table.decimal)[:, 0]
         unread = np.flatnonzero(np.isinf(values))
@@ -61,38 +63,34 @@ class Extract:
             table.grid, table.rows[unread[~letters]], [column], table.decimal, [self.headings.name(column)]
         )
         values[unread] = np.nan
-        if part == "price":
-            # A minus marks the midpoint of bid and ask on a day with no trade.
-            values = np.abs(values)
-        elif squash(self.headings.labels[column]) == "trt1m":
-            values /= 100
-        return np.where(values > (-1 if part.endswith("return") else 0), values, np.nan)
+        if part.endswith("return"):
+            coded = np.isin(values, _MISSING_CODES) & (not self.in_percent(part))
+            return np.where(coded, np.nan, values)
+        # A minus marks the midpoint of bid and ask on a day with no trade, and zero a day with neither.
+        return np.where(values == 0, np.nan, np.abs(values))
+
+    def in_percent(self, part: str) -> bool:
+        """Compustat's returns are, and so are CRSP's once someone has multiplied them."""
+        if squash(self.headings.labels[self.parts[part]]) == "trt1m":
+            return True
+        sample = self.table.evidence([self.parts[part]])
+        return bool(np.count_nonzero((sample < -1) & ~np.isin(sample, _MISSING_CODES)) > 0.02 * len(sample))
 
 
 def find_extract(table: Table, headings: Headings, file: PriceFile) -> Extract | None:
-    columns = {squash(headings.labels[c]): c for c in reversed(table.contents)}
-    parts = {}
-    for part, labels in _PARTS.items():
-        if found := [columns[label] for label in labels.split() if label in columns]:
-            parts[part] = next((c for c in found if table.contents[c] != "empty"), found[0])
-    parts = {p: c for p, c in parts.items() if table.contents[c] != "empty" or p in ("ticker", "issue")}
     if file.layout in ("wide", "bars") or headings.second:
         return None
-    if "security" not in parts or squash(headings.labels[parts["security"]]) != "gvkey":
-        parts.pop("issue", None)
+    parts = _find_parts(table, headings)
+    if not parts.keys() & {"security", "price"}:
+        return None
     if file.ticker_column is not None:
         parts["ticker"] = headings.find(file.ticker_column, list(table.contents), "ticker_column")[0]
     if file.column is not None:
         wanted = headings.find(file.column, list(table.contents), "column")[0]
-        own = {p: c for p, c in parts.items() if c == wanted} or {"other": wanted}
+        own = {p: c for p, c in parts.items() if c == wanted and not p.endswith("factor")} or {
+            "other": wanted
+        }
         parts = {p: c for p, c in parts.items() if p in ("security", "issue", "ticker")} | own
-    elif "security" in parts and "price" not in parts:
-        for label in columns.keys() & {"price", "close"}:
-            parts["price"] = max(columns[label], parts.get("price", 0))
-    if "return" in parts and "dividend factor" in parts:
-        del parts["return"]
-    if "return" in parts or "split factor" in parts:
-        parts.pop("price return", None)
     extract = Extract(table, headings, parts)
     if "security" in parts:
         return extract if parts.keys() & {"price", "return", "price return", "other"} else None
@@ -101,73 +99,105 @@ def find_extract(table: Table, headings: Headings, file: PriceFile) -> Extract |
     return extract if "price" in parts and (named or "split factor" in parts) and _agrees(extract) else None
 
 
+def _find_parts(table: Table, headings: Headings) -> dict[str, int]:
+    held = [column for column, content in table.contents.items() if content != "empty"]
+    columns = {squash(headings.labels[column]): column for column in reversed(held)}
+    parts = {}
+    for part, labels in _PARTS.items():
+        if found := [columns[label] for label in labels.split() if label in columns]:
+            parts[part] = found[0]
+    if "security" in parts:
+        closes = sorted((rank, c) for c in held if (rank := close_rank(headings.labels[c])) is not None)
+        if closes and closes[0][0] == ADJUSTED:
+            # Someone has applied the factors already.
+            parts = {p: c for p, c in parts.items() if not p.endswith("factor") and p != "price return"}
+            parts["price"] = closes[0][1]
+        elif closes:
+            parts.setdefault("price", closes[0][1])
+    if parts.get("security", -1) != columns.get("gvkey"):
+        parts.pop("issue", None)
+    elif "ticker" in parts:
+        # A company's share classes have one key.
+        parts.setdefault("issue", parts["ticker"])
+    if "dividend factor" in parts:
+        parts.pop("return", None)
+    if parts.keys() & {"return", "split factor"}:
+        parts.pop("price return", None)
+    return parts
+
+
 def _agrees(extract: Extract) -> bool:
-    """Whether the returns, if there are any, are the prices' own and are fractions."""
+    """Whether the returns, if there are any, are the prices' own."""
     if "return" not in extract.parts:
         return True
     table, parts = extract.table, extract.parts
     groups = table.codes(parts["ticker"])[0] if "ticker" in parts else None
     prices, returns = table.evidence([parts["price"], parts["return"]], groups).T
-    errors = np.abs(prices[1:] / np.where(prices[:-1] == 0, np.nan, prices[:-1])) - 1 - returns[1:]
-    return bool(
-        np.isnan(errors).all() or np.nanmedian(np.abs(errors)) < 0.2 * np.nanmedian(np.abs(returns)) + 1e-4
-    )
+    changes = np.expm1(moves(np.abs(prices))) * (100 if extract.in_percent("return") else 1)
+    return not typical(changes - returns[1:]) > 0.3 * typical(changes)
 
 
 def read_extract(extract: Extract, plan: Plan) -> tuple[list[Found], str | None]:
-    """The series, and their kind if they are not prices."""
-    table, headings, parts = extract.table, extract.headings, extract.parts
-    plan.layout, plan.leftover = (
-        "CRSP or Compustat: a row for each security and date",
-        "not needed for returns",
-    )
-    plan.used |= {column: _REASONS.get(part, "by the `column` setting") for part, column in parts.items()}
-    plan.ignored |= {
-        c: _LEFT_OUT[squash(label)] for c, label in enumerate(headings.labels) if squash(label) in _LEFT_OUT
-    }
-    plan.pins["layout"] = "long"
-
-    returns = next((extract.numbers(part) for part in ("return", "price return") if part in parts), None)
-    kind: str | None = "price"
-    if "other" in parts:
-        column = parts["other"]
-        values, kind = (
-            parse_numbers(table.grid, table.rows, [column], table.decimal, [headings.name(column)])[:, 0],
-            None,
-        )
-    elif "price" in parts:
-        values = extract.numbers("price")
-    else:
-        assert returns is not None
-        values, returns, kind = returns, None, "return"
-        plan.used |= {c: "the return" for p, c in parts.items() if p.endswith("return")}
-    factors = [
-        (extract.numbers(p), power)
-        for p, power in (("split factor", -1), ("dividend factor", 1))
-        if p in parts
-    ]
-    adjusted = parts.keys() & {"return", "price return", "split factor", "dividend factor"}
-    if adjusted and not adjusted & {"return", "dividend factor"}:
-        plan.warn("It has no total return, so dividends will look like falls. Export RET or TRFD too.")
+    """The series, and their kind if the format tells it."""
+    table, parts = extract.table, extract.parts
+    adjusted = _explain(extract, plan)
+    values, returns, kind = _values(extract)
+    powers = {"split factor": -1, "dividend factor": 1}
+    factors = [extract.numbers(part) ** power for part, power in powers.items() if part in parts]
+    wanted = ("security", "issue") if "security" in parts else ("ticker",)
+    identifiers = [parts[part] for part in wanted if part in parts]
+    keys.refuse_second_key(table, extract.headings, identifiers, values)
 
     found = []
-    identifiers = [parts[p] for p in ("security", "issue") if p in parts] or [
-        parts[p] for p in ("ticker",) if p in parts
-    ]
-    keys.refuse_second_key(table, headings, identifiers, values)
     for key, rows in _securities(table, identifiers, ~np.isnan(values)).items():
         rows = rows[np.argsort(table.days[rows], kind="stable")]
         series = Found(key, table.days[rows], values[rows], kind == "price" and not adjusted)
-        for factor, power in factors:
+        for factor in factors:
             # Compustat leaves the factor empty for a company that has paid nothing.
-            series.values = (
-                series.values * pd.Series(factor[rows]).ffill().bfill().fillna(1).to_numpy() ** power
-            )
+            series.values *= pd.Series(factor[rows]).ffill().bfill().fillna(1).to_numpy()
         series.returns = None if returns is None else returns[rows]
         if "security" in parts and key:
             series.security = Security(key, _tickers(table, parts, rows))
         found.append(series)
     return found, kind
+
+
+def _explain(extract: Extract, plan: Plan) -> bool:
+    """Give each column its reason, and return whether the prices will be adjusted."""
+    parts, labels = extract.parts, extract.headings.labels
+    plan.layout = "CRSP or Compustat: a row for each security and date"
+    plan.leftover, plan.pins["layout"] = "not needed for returns", "long"
+    plan.ignored |= {
+        c: _LEFT_OUT[squash(label)] for c, label in enumerate(labels) if squash(label) in _LEFT_OUT
+    }
+    for part, column in parts.items():
+        alone = part.endswith("return") and "price" not in parts
+        plan.used[column] = "the return" if alone else _REASONS.get(part, "by the `column` setting")
+    adjusting = parts.keys() & {"return", "price return", "split factor", "dividend factor"}
+    if adjusting and not adjusting & {"return", "dividend factor"}:
+        plan.warn("It has no total return, so dividends will look like falls. Export RET or TRFD too.")
+    return bool(adjusting) or ("price" in parts and close_rank(labels[parts["price"]]) == ADJUSTED)
+
+
+def _values(extract: Extract) -> tuple[Floats, Floats | None, str | None]:
+    """(values, returns to chain as fractions, kind)."""
+    table, parts = extract.table, extract.parts
+    if "other" in parts:
+        label = extract.headings.name(parts["other"])
+        return (
+            parse_numbers(table.grid, table.rows, [parts["other"]], table.decimal, [label])[:, 0],
+            None,
+            None,
+        )
+    part = next((part for part in parts if part.endswith("return")), None)
+    if part is None:
+        return extract.numbers("price"), None, "price"
+    returns, percent = extract.numbers(part), extract.in_percent(part)
+    if "price" not in parts:
+        return returns, None, "percent-return" if percent else "return"
+    returns = returns / 100 if percent else returns
+    # A total loss has no logarithm.
+    return extract.numbers("price"), np.where(returns > -1, returns, np.nan), "price"
 
 
 def _securities(table: Table, identifiers: list[int], held: np.ndarray) -> dict[str | None, np.ndarray]:
@@ -182,7 +212,8 @@ def _securities(table: Table, identifiers: list[int], held: np.ndarray) -> dict[
             continue
         codes, issues = table.codes(identifiers[1])
         found |= {
-            f"{key.zfill(6)}-{issues[i].zfill(2)}": rows[codes[rows] == i] for i in np.unique(codes[rows])
+            f"{key.zfill(6)}-{issues[i].zfill(2 * issues[i].isdigit())}": rows[codes[rows] == i]
+            for i in np.unique(codes[rows])
         }
     return found
 

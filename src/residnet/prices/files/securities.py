@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from residnet.arrays import Floats
-from residnet.errors import listing
+from residnet.errors import DataError, listing
 from residnet.prices.files.account import Found
 
 
@@ -22,15 +22,19 @@ def name_securities(series: Iterable[Found]) -> tuple[dict[str, list[str]], list
         tickers[security.key] = [*earlier, *security.tickers]
     bearers = Counter(ticker.casefold() for own in tickers.values() for ticker in own)
     shared = {key: own for key, own in tickers.items() if any(bearers[t.casefold()] > 1 for t in own)}
-    names = {key: own[-1] if own and key not in shared else key for key, own in tickers.items()}
+    # Compustat's key alone will do for a company with one issue.
+    issues = Counter(key.partition("-")[0] for key in tickers)
+    labels = {key: company if issues[company := key.partition("-")[0]] == 1 else key for key in tickers}
+    names = {key: own[-1] if own and key not in shared else labels[key] for key, own in tickers.items()}
     for found in pieces:
         found.name = names[found.security.key] if found.security else found.name
     aliases = {
-        names[key]: [name for name in (key, *own) if name != names[key]] for key, own in tickers.items()
+        names[key]: [name for name in (labels[key], *own) if name != names[key]]
+        for key, own in tickers.items()
     }
     if not shared:
         return aliases, []
-    named = listing(f"{key} ({', '.join(own)})" for key, own in shared.items())
+    named = listing(f"{names[key]} ({', '.join(own)})" for key, own in shared.items())
     return aliases, [
         f"Securities that shared a ticker go by their identifiers: {named}. `rename` gives them names."
     ]
@@ -49,6 +53,13 @@ def chain_returns(pieces: list[Found]) -> None:
     # CRSP repeats a row for each distribution of that day. The fullest row stands.
     order = np.lexsort((np.isnan(prices), np.isnan(returns), days))
     distinct, first = np.unique(days[order], return_index=True)
+    standing = order[first][np.searchsorted(distinct, days)]
+    for values in (returns, prices if len(pieces) == 1 else returns):
+        for row in np.flatnonzero(np.abs(values - values[standing]) > 1e-5)[:1]:
+            raise DataError(
+                f"Conflicting duplicates: {pieces[0].name or 'the security'} has both {values[row]:.10g} and "
+                f"{values[standing[row]]:.10g} on {days[row]}. Export PERMNO too, or delete the wrong row."
+            )
     index = _index(prices[order[first]], returns[order[first]])
     for piece in pieces:
         piece.values, piece.returns = index[np.searchsorted(distinct, piece.days)], None
