@@ -75,7 +75,11 @@ def _leaves_out(strangers: list[str]) -> str:
 def _is_other_price(label: str, values: Floats, price: Floats, adjusted: bool = False) -> bool:
     if names.is_derived(label) or not evidence.is_price(values) or evidence.dwarfs(values, price):
         return False
-    if not evidence.says_enough(values) or evidence.is_idle(values):
+    if not evidence.says_enough(values):
+        # A few rows show little but the level. Whole numbers are counts or codes.
+        apart = evidence.typical(evidence.logs(values) - evidence.logs(price)) > 0.15
+        return apart and not names.is_field(label) and bool(np.nansum(values % 1) > 0)
+    if evidence.is_idle(values):
         return False
     if names.is_volume(label) and (np.nan_to_num(values) % 1 == 0).all():
         return False

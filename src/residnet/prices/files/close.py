@@ -32,8 +32,14 @@ def closes_by_word(labels: list[str], values: Floats) -> list[int]:
     return [i for i, rank in ranks.items() if rank == min(ranks.values())]
 
 
-def find_close(labels: list[str], values: Floats) -> Close:
-    """The close among columns that are known to describe one ticker. The adjusted close wins."""
+def find_close(labels: list[str], history: Floats) -> Close:
+    """The close among columns that are known to describe one ticker. The adjusted close wins.
+
+    It may take years of ``history`` to see an adjustment. The rest is judged on its last rows.
+    """
+    values = history[-evidence.RECENT_ROWS :]
+    if (np.isnan(values).all(axis=0) & ~np.isnan(history).all(axis=0)).any():
+        values = history
     bracket = find_bracket(values, one_ticker=True)
     index, reason, doubt = _plain_close(labels, values, bracket)
     rank = names.close_rank(labels[index])
@@ -44,7 +50,7 @@ def find_close(labels: list[str], values: Floats) -> Close:
             for i, label in enumerate(labels)
             if i != index
             and not names.is_field(label)
-            and evidence.adjusts(values[:, i], values[:, index], names.hints_adjusted(label))
+            and evidence.adjusts(history[:, i], history[:, index], names.hints_adjusted(label))
         ]
         if twins:
             reason = f"it is {labels[index]} adjusted"

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -12,8 +11,7 @@ import pyarrow.compute as pc
 from residnet.errors import DataError, listing, suggestion
 from residnet.prices.files.dates import SERIAL, looks_like_date, month_end, parse_days, unix_seconds
 from residnet.prices.files.grid import Grid, Positions, encoded, filled, matches
-from residnet.prices.files.names import is_date_label, is_field, squash
-from residnet.prices.files.numbers import is_missing, looks_like_number
+from residnet.prices.files.names import is_date_label, squash
 
 ROWS_SEARCHED, HEADER_ROWS = 200, 30
 _PROBED_ROWS = (2, 4, 8, 16, 32, 64, 128)
@@ -171,39 +169,3 @@ def turned(grid: Grid, down: list[DateColumn], forced: bool) -> Grid | None:
     if forced:
         raise DataError("No row of dates was found. Correct `layout`.")
     return None
-
-
-def blocks(grid: Grid, dates: list[DateColumn], forced: bool) -> list[range]:
-    """The columns of each ticker, where each has a date column of its own; else nothing."""
-    own = [d for d in dates if d.style == dates[0].style and (d.count > (1 if d.labelled or forced else 4))]
-    starts = sorted(date.position for date in own)
-    if len(starts) < 2 or (not forced and any(date.distinct < 0.9 * date.count for date in own)):
-        return []
-    top = grid.rows(range(min(grid.height, HEADER_ROWS)))
-    pairs = list(zip(starts, [*starts[1:], grid.width], strict=True))
-    # A title may hold a date too, so the data starts at the first date with a number to its right.
-    dated = is_dated(grid.text(range(len(top)), starts), dates[0].style).reshape(len(top), -1)
-    data = [
-        r for r, b in np.argwhere(dated) if any(map(looks_like_number, top[r][starts[b] + 1 : pairs[b][1]]))
-    ]
-    followed = [
-        any(looks_like_number(c) or is_missing(c) for row in top for c in row[a + 1 : b] if c)
-        for a, b in pairs
-    ]
-    if not (forced or all(followed)):
-        return []
-    headings = top[data[0] - 1] if data and data[0] else [""] * grid.width
-    stems = [re.sub(r"\d+$", "", squash(heading)) for heading in headings]
-    shift = (
-        starts[0] if starts[0] and stems[0] and all(stems[s - starts[0]] == stems[0] for s in starts) else 0
-    )
-    edges = [0, *(start - shift for start in starts[1:]), grid.width]
-    spans = [range(a, b) for a, b in pairwise(edges)]
-    shapes = {tuple(_shape(headings[c]) for c in range(a + 1, b) if headings[c]) for a, b in pairs}
-    regular = len(set(np.diff(starts))) == 1 and 0 <= len(spans[0]) - len(spans[-1]) <= 1
-    alike = len({stems[start] for start in starts}) == 1 or (regular and len(shapes) == 1)
-    return spans if forced or (alike and any(headings)) else []
-
-
-def _shape(heading: str) -> str:
-    return squash(heading) if is_field(heading) else ""

@@ -9,6 +9,7 @@ from residnet.arrays import Floats
 
 # With fewer steps from row to row than this, the numbers are taken to say nothing.
 ENOUGH = 7
+RECENT_ROWS, HISTORY_ROWS = 260, 5000
 
 
 def _present(values: Floats) -> Floats:
@@ -92,7 +93,7 @@ def is_idle(values: Floats) -> bool:
 def wanders(values: Floats, price: Floats) -> bool:
     """Whether it moves as another asset's price would, and not as an oscillator or an average does."""
     own = moves(values)
-    smoothed = persistence(own) > 0.35 + 1.5 / np.sqrt(len(_present(own)))
+    smoothed = persistence(own) > 0.35 + 1.5 / np.sqrt(len(_present(own)) + 1)
     return not smoothed and not typical(own) > max(0.06, 5 * typical(moves(price)))
 
 
@@ -119,22 +120,29 @@ def keeps_near(values: Floats, price: Floats, adjusted: bool = False) -> bool:
     weekly = [logs(series)[5:] - logs(series)[:-5] for series in (values, price)]
     drift = weekly[0] - weekly[1]
     return (
-        adjusted and typical(np.diff(drift)) > typical(drift) and not persistence(gap) > 0.3 + len(gap) / 200
+        adjusted and typical(np.diff(drift)) > typical(drift) and not persistence(gap) > 0.2 + len(gap) / 300
     )
 
 
 def adjusts(values: Floats, close: Floats, hinted: bool) -> bool:
-    """Whether it is that close times a factor that steps now and then, and reaches or nears 1."""
+    """Whether it is that close times a factor that steps at dividends and splits, and starts or ends near 1.
+
+    A market value or a ratio to earnings steps too, but at another level, or both ways.
+    """
     ratio = logs(values) - logs(close)
-    steps, move, held = _present(np.diff(ratio)), typical(moves(close)), _present(ratio)
-    if len(steps) < 2 or not np.quantile(np.abs(steps), 0.6) < 0.15 * move:
+    steps, held = np.diff(ratio), _present(ratio)
+    if len(_present(steps)) < 2:
         return False
-    if hinted:
-        return True
-    jumps = steps[np.abs(steps) > max(10 * np.quantile(np.abs(steps), 0.6), 5e-4)]
-    dividends = (jumps > 0).all() and (jumps < 0.08).all() and -0.7 < held[-1] < 0
-    anchored = min(abs(held[-1]), abs(held[0])) < 1e-4 and abs(held[-1] - held[0]) > 5e-4
-    return len(jumps) > 0 and bool(dividends or anchored)
+    noise = np.quantile(np.abs(_present(steps)), 0.6)
+    if not noise < 0.15 * typical(moves(close)):
+        return False
+    jumped = np.abs(steps) > max(10 * noise, 5e-4)
+    if hinted or not jumped.any():
+        return hinted
+    # A dividend raises the factor. A split is a leap of the close that the adjusted close does not make.
+    sizes, split = np.abs(steps[jumped]), np.abs(steps[jumped]) > 0.15
+    right = np.where(split, (np.abs(moves(values)) < np.abs(moves(close)))[jumped], steps[jumped] > 0)
+    return bool(sizes[right].sum() > 0.8 * sizes.sum() and (-0.7 < held[-1] < 1e-3 or abs(held[0]) < 1e-3))
 
 
 def lead(early: Floats, late: Floats) -> float:

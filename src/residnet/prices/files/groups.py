@@ -27,7 +27,7 @@ def _grouped(parts: dict[int, tuple[str, str]]) -> Groups:
 
 def _are_bars(table: Table, groups: Groups) -> bool:
     weighed = [group for group in groups.values() if 1 < len(group) <= MOST_COLUMNS][:GROUPS_WEIGHED]
-    votes = [are_bars(list(group.values()), table.evidence(list(group))).bars for group in weighed]
+    votes = [are_bars(list(group.values()), table.recent(list(group))).bars for group in weighed]
     return 2 * votes.count(True) > len(votes)
 
 
@@ -137,7 +137,7 @@ def take_closes(table: Table, groups: Groups, wanted: str | None, plan: Plan) ->
     if not chosen:
         # This raises the error that names the fields.
         first = next(iter(groups.values()))
-        find_close(list(first.values()), table.evidence(list(first)))
+        find_close(list(first.values()), table.recent(list(first)))
     if len(chosen) == 1:
         plan.pins["column"] = chosen.pop()
 
@@ -150,14 +150,12 @@ def _shared_close(
         return Close(named[0], "by the `column` setting", False) if named else None
     if len(labels) == 1 and not names.is_field(labels[0]):
         return (
-            None
-            if evidence.is_volume(table.evidence(members[0])[:, 0])
-            else Close(0, "the only column", False)
+            None if evidence.is_volume(table.recent(members[0])[:, 0]) else Close(0, "the only column", False)
         )
     found = []
     for columns in members[: 2 * GROUPS_WEIGHED] if labels else ():
         with suppress(DataError):
-            found.append(find_close(labels, table.evidence(columns)))
+            found.append(find_close(labels, table.history(columns)))
         if len(found) == GROUPS_WEIGHED:
             break
     # One ticker's dividends are enough to show which field is the adjusted close.
@@ -172,6 +170,7 @@ def plain_names(labels: dict[int, str]) -> dict[int, tuple[str, bool]]:
     """
     parts = {column: names.split_field(label) for column, label in labels.items()}
     shared = all(parts.values()) and len({names.squash(part[1]) for part in parts.values() if part}) == 1
+    coded_closes = sum(names.looks_like_ticker(p[0]) and names.is_close(p[1]) for p in parts.values() if p)
     found = {}
     for column, label in labels.items():
         found[column] = (label, False)
@@ -179,7 +178,7 @@ def plain_names(labels: dict[int, str]) -> dict[int, tuple[str, bool]]:
             ticker, field = part
             coded, joined = names.looks_like_ticker(ticker), " " not in label.replace(field, "")
             if names.is_close(field):
-                cut = shared or coded or joined
+                cut = shared or joined or (coded and coded_closes > 1)
             elif names.close_rank(field) == names.VALUE:
                 cut = shared and coded and joined and field.islower()
             else:

@@ -89,7 +89,7 @@ def _take_close(
         close = Close(0, "the only column of numbers", names.close_rank(labels[0]) == names.CLOSE)
         plan.take_close(columns, close, name)
     else:
-        plan.take_close(columns, find_close(labels, table.evidence(columns, tickers)), name)
+        plan.take_close(columns, find_close(labels, table.history(columns, tickers)), name)
     chosen = plan.picks[0].column
     plan.pins["column"] = (
         headings.name(chosen) if headings.labels.count(headings.labels[chosen]) == 1 else chosen + 1
@@ -146,7 +146,7 @@ def _is_one_ticker(table: Table, headings: Headings, plan: Plan, columns: list[i
         return not headings.labels[columns[0]]
     if len(columns) > MOST_COLUMNS and not any(map(names.is_close, labels)):
         return False
-    verdict = are_bars(labels, table.evidence(columns))
+    verdict = are_bars(labels, table.recent(columns))
     if verdict.bars is None:
         raise DataError(
             f"{verdict.doubt}. Either these are one ticker's bars: set `layout: bars`. "
@@ -171,7 +171,7 @@ def _plan_wide(table: Table, headings: Headings, file: PriceFile, plan: Plan, co
         plain = headings.fields is not None and names.close_rank(headings.fields[column]) == names.CLOSE
         plan.take_series(column, name, unadjusted or plain)
     if file.layout != "wide" and len(columns) <= MOST_COLUMNS:
-        sample = table.evidence(columns)
+        sample = table.recent(columns)
         if volumes := [
             headings.labels[c] for c, own in zip(columns, sample.T, strict=True) if evidence.is_volume(own)
         ]:

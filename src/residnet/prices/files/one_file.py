@@ -1,14 +1,14 @@
 """Read one file, and account for each of its columns."""
 
-import re
 from collections import Counter
+from typing import Any
 
 from residnet.errors import DataError, listing
-from residnet.prices.files import date_columns, keys, names, research
+from residnet.prices.files import blocks, date_columns, keys, names, research
 from residnet.prices.files.account import Account, Use
 from residnet.prices.files.body import Body, find_body
 from residnet.prices.files.date_columns import DateColumn
-from residnet.prices.files.dates import day_month_order, looks_like_date
+from residnet.prices.files.dates import day_month_order
 from residnet.prices.files.formats import read_grid
 from residnet.prices.files.grid import Grid
 from residnet.prices.files.headings import Headings, read_headings
@@ -40,14 +40,19 @@ def read_file(file: PriceFile) -> Account:
         raise DataError(_NO_DATES)
 
     forced = file.layout == "blocks"
-    spans = date_columns.blocks(grid, dates, forced) if forced or free else []
+    spans = blocks.find_spans(grid, dates, forced) if forced or free else []
     account = _read_blocks(grid, spans, file) if spans else _read_grid(grid, dates, file)[0]
     if grid.turned:
         account.layout = f"dates across the top, so rows count as columns; {account.layout}"
-        account.pins = {"layout": "transposed"} | {
-            k: v for k, v in account.pins.items() if k in ("where", "date_order", "decimal")
+        kept = {
+            key: value for key, value in account.pins.items() if key in ("where", "date_order", "decimal")
         }
-    account.pins |= {key: getattr(file, key) for key in ("sheet", "encoding") if getattr(file, key)}
+        account.pins = {"layout": "transposed"} | kept
+    account.pins |= {
+        key: getattr(file, key)
+        for key in ("column", "sheet", "encoding")
+        if key not in account.pins and getattr(file, key)
+    }
     if grid.guessed_encoding:
         account.pins["encoding"] = grid.guessed_encoding
         foreign = [found.name for found in account.series if found.name and not found.name.isascii()]
@@ -64,13 +69,12 @@ def _read_grid(grid: Grid, dates: list[DateColumn], file: PriceFile) -> tuple[Ac
     headings = read_headings(table, file.header_line)
     plan = Plan(warnings=body.warnings)
     table = keys.filter_rows(table, headings, file, plan)
-    account = Account(file.path)
     if extract := research.find_extract(table, headings, file):
-        account.series, account.kind = research.read_extract(extract, plan)
+        series, kind = research.read_extract(extract, plan)
         plan.pins |= {key: getattr(file, key) for key in ("column", "ticker_column") if getattr(file, key)}
     else:
-        account.series = read_table(table, headings, file, plan)
-        account.kind = french_kind(body.notes, account.series)
+        series = read_table(table, headings, file, plan)
+        kind = french_kind(body.notes, series)
     if file.date_column is None and plan.pins.get("layout") == "wide":
         _refuse_other_calendar(table, headings, dates, plan, file)
 
@@ -78,29 +82,27 @@ def _read_grid(grid: Grid, dates: list[DateColumn], file: PriceFile) -> tuple[Ac
     label = label or (headings.row.label if headings.row else "")
     what = "the month, dated at its last day" if date.style == "month" else "the date"
     plan.used |= dict.fromkeys(date.columns, what)
-    account.uses = [
-        _use(table, headings, plan, column, label if column == date.position else "")
-        for column in range(grid.width)
-    ]
+    uses = [_use(table, headings, plan, c, label if c == date.position else "") for c in range(grid.width)]
+    pins = plan.pins | _pins(table, body, headings, date, label)
+    if body.tables > 1:
+        pins["table"] = file.table or 1
+    notes = [*plan.notes, *_unread_rows(grid, body, headings)]
+    return Account(file.path, plan.layout, uses, series, pins, kind, notes, plan.warnings), body
+
+
+def _pins(table: Table, body: Body, headings: Headings, date: DateColumn, label: str) -> dict[str, Any]:
+    """The settings for the guesses that every layout makes. ``label`` heads the dates."""
+    pins: dict[str, Any] = {}
     if len(date.columns) == 1:
         unique = label and not label.isdigit() and label not in headings.labels
-        plan.pins["date_column"] = label if unique else date.position + 1
-    if order := day_month_order(date.text(grid, table.rows[-300:]).to_pylist(), table.days[-300:]):
-        plan.pins["date_order"] = order
+        pins["date_column"] = label if unique else date.position + 1
+    if order := day_month_order(date.text(table.grid, table.rows[-300:]).to_pylist(), table.days[-300:]):
+        pins["date_order"] = order
     if table.decimal != ".":
-        plan.pins["decimal"] = table.decimal
+        pins["decimal"] = table.decimal
     if headings.row and not headings.second and sum(any(row.cells) for row in body.above) > 1:
-        plan.pins["header_line"] = int(grid.lines[headings.row.row])
-    plan.notes += _unread_rows(grid, body, headings)
-    if body.tables > 1:
-        plan.pins["table"] = file.table or 1
-    account.layout, account.pins, account.notes, account.warnings = (
-        plan.layout,
-        plan.pins,
-        plan.notes,
-        plan.warnings,
-    )
-    return account, body
+        pins["header_line"] = int(table.grid.lines[headings.row.row])
+    return pins
 
 
 def _unread_rows(grid: Grid, body: Body, headings: Headings) -> list[str]:
@@ -140,20 +142,20 @@ def _refuse_other_calendar(
 def _read_blocks(grid: Grid, spans: list[range], file: PriceFile) -> Account:
     """Each block is a table of its own. Where their headings are alike, a cell above them is the ticker."""
     inner = file.model_copy(update={"layout": None, "date_column": None})
-    blocks = []
+    parts = []
     for span in spans:
         block = grid.select(span)
         dates = date_columns.date_columns(block) or [date_columns.named_date_column(block, "1")]
-        blocks.append(_read_grid(block, dates, inner))
-    named = Counter(found.name for account, _ in blocks for found in account.series)
+        parts.append(_read_grid(block, dates, inner))
+    named = Counter(found.name for account, _ in parts for found in account.series)
     if None in named or max(named.values()) > 1:
-        titles = _block_titles([body for _, body in blocks])
-        for (account, _), title in zip(blocks, titles, strict=True):
+        titles = blocks.titles([body for _, body in parts])
+        for (account, _), title in zip(parts, titles, strict=True):
             for found in account.series:
                 found.name = title if len(account.series) == 1 else f"{title} {found.name}"
 
     whole = Account(file.path, "blocks: a date column for each ticker", pins={"layout": "blocks"})
-    for span, (account, _) in zip(spans, blocks, strict=True):
+    for span, (account, _) in zip(spans, parts, strict=True):
         whole.series += account.series
         whole.uses += [
             Use(span[use.position - 1] + 1, use.heading, use.used, use.reason) for use in account.uses
@@ -161,16 +163,3 @@ def _read_blocks(grid: Grid, spans: list[range], file: PriceFile) -> Account:
         whole.warnings += [warning for warning in account.warnings if warning not in whole.warnings]
         whole.pins |= {key: value for key, value in account.pins.items() if key in ("date_order", "decimal")}
     return whole
-
-
-def _block_titles(bodies: list[Body]) -> list[str]:
-    """The lowest header cell that differs between every two blocks."""
-    for depth in range(1, min(len(body.above) for body in bodies) + 1):
-        rows = [[body.above[-depth].label, *body.above[-depth].cells] for body in bodies]
-        for cells in zip(*rows, strict=False):
-            bare = {re.sub(r"^Unnamed: \d+$|(?<=\D)\.\d+$", "", cell) for cell in cells}
-            if len(bare - {""}) == len(bodies) and not any(map(looks_like_date, cells)):
-                return list(cells)
-    raise DataError(
-        "Each block has its own dates, but no heading names its ticker. Add the tickers above them."
-    )

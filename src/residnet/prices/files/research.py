@@ -73,7 +73,7 @@ class Extract:
         """Compustat's returns are, and so are CRSP's once someone has multiplied them."""
         if squash(self.headings.labels[self.parts[part]]) == "trt1m":
             return True
-        sample = self.table.evidence([self.parts[part]])
+        sample = self.table.history([self.parts[part]])
         return bool(np.count_nonzero((sample < -1) & ~np.isin(sample, _MISSING_CODES)) > 0.02 * len(sample))
 
 
@@ -132,7 +132,7 @@ def _agrees(extract: Extract) -> bool:
         return True
     table, parts = extract.table, extract.parts
     groups = table.codes(parts["ticker"])[0] if "ticker" in parts else None
-    prices, returns = table.evidence([parts["price"], parts["return"]], groups).T
+    prices, returns = table.history([parts["price"], parts["return"]], groups).T
     changes = np.expm1(moves(np.abs(prices))) * (100 if extract.in_percent("return") else 1)
     return not typical(changes - returns[1:]) > 0.3 * typical(changes)
 

@@ -12,13 +12,14 @@ from residnet.arrays import Floats
 from residnet.errors import DataError
 from residnet.prices.files.body import Body, TextRow
 from residnet.prices.files.date_columns import DateColumn
+from residnet.prices.files.evidence import HISTORY_ROWS, RECENT_ROWS
 from residnet.prices.files.grid import Grid, encoded
 from residnet.prices.files.limits import check_limits
 from residnet.prices.files.names import squash
 from residnet.prices.files.numbers import decimal_mark, is_missing, read_numbers, written_cells
 from residnet.prices.files.options import PriceFile
 
-ROWS_SAMPLED, ROWS_OF_EVIDENCE = 24, 260
+ROWS_SAMPLED = 24
 # "figures" look like numbers but cannot be read: where they are wanted, that is an error.
 Content = Literal["numbers", "figures", "text", "dates", "times", "row numbers", "empty"]
 
@@ -34,7 +35,7 @@ class Table:
     decimal: str
     contents: dict[int, Content]
     _codes: dict[int, tuple[np.ndarray, list[str]]] = field(default_factory=dict)
-    _evidence: dict[tuple[int, ...], Floats] = field(default_factory=dict)
+    _recent: dict[tuple[int, ...], Floats] = field(default_factory=dict)
 
     def holding(self, *contents: Content) -> list[int]:
         return [column for column, content in self.contents.items() if content in contents]
@@ -45,21 +46,26 @@ class Table:
         return self._codes[column]
 
     def only(self, kept: np.ndarray) -> "Table":
-        return replace(self, rows=self.rows[kept], days=self.days[kept], _codes={}, _evidence={})
+        return replace(self, rows=self.rows[kept], days=self.days[kept], _codes={}, _recent={})
 
     @cached_property
     def repeats(self) -> int:
         """How many rows have the date of an earlier row."""
         return len(self.days) - _distinct(self.days)
 
-    def evidence(self, columns: list[int], groups: np.ndarray | None = None) -> Floats:
+    def recent(self, columns: list[int]) -> Floats:
+        """About a year of `history`, which is enough for most questions."""
+        if tuple(columns) not in self._recent:
+            self._recent[tuple(columns)] = self.history(columns, most=RECENT_ROWS)
+        return self._recent[tuple(columns)]
+
+    def history(
+        self, columns: list[int], groups: np.ndarray | None = None, most: int = HISTORY_ROWS
+    ) -> Floats:
         """The latest rows in the order of time, with a row of NaN between two of the ``groups``."""
-        if groups is None:
-            if tuple(columns) not in self._evidence:
-                self._evidence[tuple(columns)] = self.evidence(columns, np.zeros(len(self.rows), dtype=int))
-            return self._evidence[tuple(columns)]
+        groups = np.zeros(len(self.rows), dtype=int) if groups is None else groups
         order = np.lexsort((self.days.view(np.int64), groups))
-        chosen = order[-ROWS_OF_EVIDENCE:]
+        chosen = order[-most:]
         values = read_numbers(self.grid, self.rows[chosen], columns, self.decimal)
         for index in np.flatnonzero(np.isnan(values).all(axis=0))[: 20 * (len(chosen) < len(order))]:
             # A series that ended early speaks through its own last rows.
@@ -130,7 +136,7 @@ def _numbers_rows(grid: Grid, body: Body, column: int, date: DateColumn) -> bool
     unnamed = all(heading.startswith("Unnamed: ") for heading in headings)
     if not unnamed and column > date.position and squash(headings[-1]) not in ("index", "time"):
         return False
-    numbers = read_numbers(grid, body.rows[:ROWS_OF_EVIDENCE], [column], ".")[:, 0]
+    numbers = read_numbers(grid, body.rows[:RECENT_ROWS], [column], ".")[:, 0]
     steps = np.abs(np.diff(numbers[np.isfinite(numbers)]))
     counting = len(steps) > 0 and np.mean(steps == 1) > 0.7
     if unnamed:
