@@ -33,6 +33,11 @@ def test_the_row_that_tells_the_columns_apart_names_them(header):
     assert assert_reads(f"{header}\n{ROWS}", WIDE) == []
 
 
+def test_a_first_row_that_lost_its_date_is_not_dropped_silently():
+    warned = assert_reads(",AAA,BBB,CCC\n" + ROWS.replace("2024-01-15", "#VALUE!"), WIDE[1:])
+    assert warned == ["AAA.csv: Line 2 has numbers but no date, and is left out."]
+
+
 def test_header_line_chooses_among_rows_that_all_tell_them_apart():
     text = f"Title\n\nName,Aa Inc,Bb Inc,Cc Inc\nCode,AAA,BBB,CCC\n{ROWS}"
     assert list(read(text, header_line=3)[0]) == ["Aa Inc", "Bb Inc", "Cc Inc"]
@@ -153,7 +158,9 @@ def test_an_open_time_and_a_close_time_are_not_two_blocks():
     table = bars(["open", "high", "low", "close", "volume"])
     opened = DAYS.as_unit("ms").astype("int64")
     written = table.assign(close_time=opened + 86_399_999, **dict.fromkeys("vwxyz", table["volume"]))
-    assert_reads(written.set_axis(opened.rename("open_time")), table["close"])
+    text = written.set_axis(opened.rename("open_time")).to_csv()
+    assert_reads(text, table["close"])
+    assert_reads(text.replace("\n", "\n" + ",-,-,-,-,-," * 2 + "\n", 1), table["close"])
 
 
 @pytest.mark.parametrize("spelling", ["%Y%m", "%Y-%m", "%YM%m", "%b-%y", "%B %Y", "%m/%Y", "%Y,%m"])
@@ -161,6 +168,13 @@ def test_a_month_is_dated_at_its_last_day(spelling):
     table = walks("AB", days=pd.date_range("2019-11-30", periods=14, freq="ME"))
     rows = "".join(f"{day:{spelling}},{a},{b}\n" for day, a, b in table.itertuples())
     assert_reads(("Jahr,Monat" if "," in spelling else "Periode") + f",A,B\n{rows}", table)
+
+
+@pytest.mark.parametrize(
+    "spelling", ["113/{:%m/%d}", "{:%d/%m}/2567", "{:%Y년 %m월 %d일}", "{:%Y/%m/%d}(月)"]
+)
+def test_other_calendars_and_scripts(spelling):
+    assert_reads(WIDE.set_axis([spelling.format(day) for day in DAYS]), WIDE)
 
 
 def test_row_numbers_and_whole_prices():

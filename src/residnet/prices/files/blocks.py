@@ -33,7 +33,10 @@ def find_spans(grid: Grid, dates: list[DateColumn], forced: bool) -> list[range]
     ]
     if not (forced or all(followed)):
         return []
-    headings = top[data[0] - 1] if data and data[0] else [""] * grid.width
+    above = top[: data[0]] if data else []
+    # A row of units may stand between the headings and the data.
+    dates_headed = [row for row in above if all(row[start] for start in starts)]
+    headings = (dates_headed or above or [[""] * grid.width])[-1]
     stems = [re.sub(r"\d+$", "", squash(heading)) for heading in headings]
     # Each block may start with a column before its dates, such as the ticker.
     shift = (

@@ -63,6 +63,8 @@ def find_body(grid: Grid, date: DateColumn, wanted: int | None) -> Body:
         body.warnings.append(
             f"It holds {len(tables)} tables, and the first{title} is read. `table` picks another."
         )
+    if len(heading) > 1 and _lost_its_date(heading[-1]):
+        body.warnings.append(f"{grid.place(heading[-1].row)} has numbers but no date, and is left out.")
     widths = grid.widths[rows]
     if len(rows) > 2 and widths[-1] < widths[:-1].min():
         body.warnings.append(
@@ -82,6 +84,12 @@ def _text_rows(grid: Grid, date: DateColumn, rows: np.ndarray) -> list[TextRow]:
 
 def _has_number(row: TextRow) -> bool:
     return any(map(looks_like_number, filter(None, row.cells)))
+
+
+def _lost_its_date(row: TextRow) -> bool:
+    """A first row of data whose date is damaged would pass for a header row."""
+    fractions = [cell for cell in row.cells if looks_like_number(cell) and not cell.isdigit()]
+    return bool(fractions) and (is_missing(row.label) or any(map(str.isdigit, row.label)))
 
 
 def _first_row(grid: Grid, date: DateColumn, dated: np.ndarray) -> int:
@@ -124,10 +132,11 @@ def _tables(
         title, earlier_title = (re.sub(r"\d", "", _title(rows)) for rows in (run, tables[-1][1]))
         if not headings or not above:
             continue
+        ended = not dated[row.row :].any()
         if all(heading.cells in known for heading in headings):
             if title not in ("", earlier_title) and _starts_again(grid, date, dated, tables[-1][0], below[0]):
                 tables.append((row.row + 1, run))
-        elif title and (is_date_label(headings[-1].label) or headings[-1].label == above[-1].label):
+        elif title and (is_date_label(label := headings[-1].label) or label == above[-1].label or ended):
             tables.append((row.row + 1, run))
     return tables
 

@@ -62,6 +62,9 @@ def _split(text: str) -> tuple[tuple[str, ...] | None, int]:
     text, hour = _WEEKDAY.sub("", text.lower().lstrip("'")), 0
     if time := _TIME.search(text):
         text, hour = text[: time.start()], int(time["hour"])
+    # Taiwan counts its years from 1912, and Thailand from 543 BC.
+    text = re.sub(r"^1[01]\d(?=/\d\d/\d\d$)", lambda year: str(int(year[0]) + 1911), text)
+    text = re.sub(r"(?<=\d/)25\d\d$", lambda year: str(int(year[0]) - 543), text)
     match = _PARTS.fullmatch(text) or _COMPACT.fullmatch(text)
     parts = tuple(part for part in match.groups() if part) if match else ()
     named = [part for part in parts if not part.isdigit()]

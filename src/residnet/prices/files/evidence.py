@@ -85,8 +85,10 @@ def is_change(values: Floats, price: Floats) -> bool:
 
 
 def is_idle(values: Floats) -> bool:
-    """The same on most rows, as dividends, split ratios and flags are."""
+    """The same on most rows, as dividends, split ratios and codes are."""
     held = _present(values)
+    if says_enough(values) and typical(np.diff(values)) == 0 and np.nansum(values % 1) == 0:
+        return True
     return not len(held) or np.unique(held, return_counts=True)[1].max() > 0.8 * len(held)
 
 

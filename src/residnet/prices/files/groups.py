@@ -178,7 +178,7 @@ def plain_names(labels: dict[int, str]) -> dict[int, tuple[str, bool]]:
             ticker, field = part
             coded, joined = names.looks_like_ticker(ticker), " " not in label.replace(field, "")
             if names.is_close(field):
-                cut = shared or joined or (coded and coded_closes > 1)
+                cut = (shared and ticker.count(" ") < 3) or joined or (coded and coded_closes > 1)
             elif names.close_rank(field) == names.VALUE:
                 cut = shared and coded and joined and field.islower()
             else:

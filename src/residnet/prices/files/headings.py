@@ -127,14 +127,18 @@ def _is_amount(cell: str) -> bool:
     return looks_like_number(cell) and not (cell.isdigit() and len(cell) > 3)
 
 
-def _preference(row: TextRow, columns: list[int], turned: bool) -> tuple[bool, bool, bool, int]:
-    """The row beside "Date", then one beside "Ticker", then the lowest. A row of closes names nothing."""
+def _preference(row: TextRow, columns: list[int], turned: bool) -> tuple[int, ...]:
+    """The row beside "Date", then one beside "Ticker", one with a close, the lowest.
+
+    A row of nothing but closes names nothing.
+    """
     if turned:
         # These were the columns to the left of the dates, where the first is the key.
         return True, names.names_tickers(row.label), _is_labelled(row), -row.row
     closes = _share(row, columns, lambda cell: names.close_rank(cell) is not None) == 1
     naming = _is_labelled(row) or not closes or len(columns) == 1
-    return naming, names.is_date_label(row.label), _is_labelled(row), row.row
+    known = len(columns) > 1 and _share(row, columns, names.is_close) > 0
+    return naming, names.is_date_label(row.label), _is_labelled(row), known, row.row
 
 
 def _merged(cells: list[str]) -> list[str]:
@@ -143,9 +147,13 @@ def _merged(cells: list[str]) -> list[str]:
     return [cells[column] for column in filled]
 
 
+def _belong_together(first: TextRow, second: TextRow) -> bool:
+    return abs(first.row - second.row) == 1 or names.names_tickers(first.label)
+
+
 def _pair(rows: list[TextRow], columns: list[int]) -> Headings | None:
     likeliest = sorted(rows, key=lambda row: (names.names_tickers(row.label), row.row), reverse=True)
-    for pair in combinations(likeliest, 2):
+    for pair in sorted(combinations(likeliest, 2), key=lambda pair: not _belong_together(*pair)):
         upper, lower = (Headings(_merged(row.cells), row) for row in sorted(pair, key=lambda row: row.row))
         keys = Counter((upper.labels[column], lower.labels[column]) for column in columns)
         if len(keys) == len(columns) and all(all(key) for key in keys):

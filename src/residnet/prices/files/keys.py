@@ -145,7 +145,9 @@ def rows_by_ticker(table: Table, column: int, held: np.ndarray) -> dict[str, np.
     codes, texts = table.codes(column)
     check_limits(series=len(texts))
     groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
-    found = dict(zip(texts, groups, strict=True))
+    # A column of codes with a gap comes out of pandas as 14593.0.
+    whole = all(re.fullmatch(r"\d+\.0|", text) for text in texts)
+    found = dict(zip((text.removesuffix(".0") if whole else text for text in texts), groups, strict=True))
     nameless = found.pop("", np.array([], dtype=int))
     for row in nameless[held[nameless]][:1]:
         raise DataError(

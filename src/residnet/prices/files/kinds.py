@@ -26,17 +26,19 @@ def likely_returns(series: list[Found]) -> str | None:
         return None
     samples = _samples(series)
     returns = [values for values in samples if evidence.is_returns(values)]
-    if not returns or 2 * len(returns) < len(samples):
+    if not returns or 2 * len(returns) < len(samples) or any(map(_is_plain_price, samples)):
         return None
     return "percent-return" if np.median([values.std() for values in returns]) > 0.2 else "return"
 
 
+def _is_plain_price(values: np.ndarray) -> bool:
+    """An interest rate is positive and smooth too, but stays below 2% a period."""
+    return bool(values.min() > 0 and np.median(values) > 2 and evidence.is_price(values))
+
+
 def plainly_prices(series: list[Found]) -> bool:
-    """No interest rate a period is as high as 2%, so it is not taken for a price."""
     samples = _samples(series)
-    return all(values.min() > 0 and evidence.is_price(values) for values in samples) and any(
-        np.median(values) > 2 for values in samples
-    )
+    return any(map(_is_plain_price, samples)) and all(values.min() > 0 for values in samples)
 
 
 def french_kind(notes: str, series: list[Found]) -> str | None:

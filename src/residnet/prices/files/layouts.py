@@ -176,7 +176,7 @@ def _plan_wide(table: Table, headings: Headings, file: PriceFile, plan: Plan, co
             headings.labels[c] for c, own in zip(columns, sample.T, strict=True) if evidence.is_volume(own)
         ]:
             plan.warn(
-                f"{listing(volumes)} is read as a series, but looks like a trading volume. If the columns "
+                f"Read as a series, but looks like a trading volume: {listing(volumes)}. If the columns "
                 "are one ticker's, name its price with `column`; if not, set `layout: wide`."
             )
     return "wide"

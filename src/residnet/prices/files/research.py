@@ -205,8 +205,6 @@ def _securities(table: Table, identifiers: list[int], held: np.ndarray) -> dict[
         return {None: np.arange(len(table.rows))}
     found: dict[str | None, np.ndarray] = {}
     for key, rows in keys.rows_by_ticker(table, identifiers[0], held).items():
-        # A column with a gap comes out of pandas as 14593.0.
-        key = key.removesuffix(".0")
         if len(identifiers) == 1:
             found[key] = rows
             continue

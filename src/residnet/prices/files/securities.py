@@ -20,7 +20,7 @@ def name_securities(series: Iterable[Found]) -> tuple[dict[str, list[str]], list
     for security in filter(None, (found.security for found in pieces)):
         earlier = [t for t in tickers.get(security.key, []) if t not in security.tickers]
         tickers[security.key] = [*earlier, *security.tickers]
-    bearers = Counter(ticker.casefold() for own in tickers.values() for ticker in own)
+    bearers = Counter(ticker for own in tickers.values() for ticker in set(map(str.casefold, own)))
     shared = {key: own for key, own in tickers.items() if any(bearers[t.casefold()] > 1 for t in own)}
     # Compustat's key alone will do for a company with one issue.
     issues = Counter(key.partition("-")[0] for key in tickers)
