@@ -11,9 +11,11 @@ from residnet.arrays import Floats, Ints
 from residnet.inference.typical import to_typical
 from residnet.risk.correlation import Sample, average_linkage
 
-# Two groups join if their mean correlation is at least this, and at least this share of that within them.
+# Two groups join if their mean correlation is at least this, and not far below that within them.
+LEAST_STRENGTH = 0.18
+# How far, as a share, for the smallest groups. The means of large ones are surer, and get less.
 # Both were chosen on 2010-2017.
-LEAST_STRENGTH, LEAST_SHARE = 0.18, 0.65
+SLACK = 0.55
 # The chance that unrelated stocks yield any cluster at all.
 FALSE_CLUSTER_CHANCE = 0.05
 MEMBERS_IN_NAME = 3
@@ -53,8 +55,10 @@ def _tight_groups(correlation: Floats) -> list[Ints]:
         sides, between = (int(merge[0]), int(merge[1])), 1 - merge[2]
         if between < LEAST_STRENGTH:
             break
+        if not all(side in groups for side in sides):
+            continue
         within = np.sqrt(np.prod([strengths.get(side, between) for side in sides]))
-        if all(side in groups for side in sides) and between >= LEAST_SHARE * within:
+        if between >= within * (1 - SLACK / np.prod([len(groups[side]) for side in sides]) ** 0.25):
             group = groups[node] = np.concatenate([groups.pop(side) for side in sides])
             strengths[node] = (correlation[np.ix_(group, group)].mean() * len(group) - 1) / (len(group) - 1)
     return [group for group in groups.values() if len(group) > 1]

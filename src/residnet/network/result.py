@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from residnet.arrays import Bools
+from residnet.arrays import Bools, Ints
 from residnet.errors import ConfigError, listing, warn
 from residnet.inference.moments import pair_scores
 from residnet.inference.scores import Scores
@@ -40,7 +40,7 @@ VIEWS = {
     "strong": ("strong_edge", "rho"),
     "backbone": ("backbone", "rho"),
 }
-_EDGE_COLUMNS = (
+EDGE_COLUMNS = (
     "n",
     "rho",
     "ci_low",
@@ -50,6 +50,7 @@ _EDGE_COLUMNS = (
     "direct_rho",
     "direct_edge",
     "backbone",
+    "typical_rho",
 )
 NO_SECTOR, NO_CLUSTER = "No sector", "No cluster"
 
@@ -94,7 +95,16 @@ class Network:
 
     def matrix(self, column: str) -> pd.DataFrame:
         """A column of `pairs` as a symmetric (stocks, stocks) table with an empty diagonal."""
-        return pair_matrix(self.pairs, column, list(self.returns.columns))
+        stocks, (a, b) = pd.Index(list(self.returns.columns)), self.pair_ends
+        values = np.full((len(stocks), len(stocks)), np.nan)
+        values[a, b] = values[b, a] = self.pairs[column].to_numpy(float)
+        return pd.DataFrame(values, stocks, stocks, copy=False)
+
+    @cached_property
+    def pair_ends(self) -> tuple[Ints, Ints]:
+        """Where each pair's ``a`` and ``b`` stand among the stocks."""
+        a, b = (self.returns.columns.get_indexer(self.pairs[side]) for side in "ab")
+        return a, b
 
     @cached_property
     def correlation(self) -> pd.DataFrame:
@@ -268,7 +278,7 @@ class Network:
             return {key: value for key, value in record.items() if value == value and value != ""}
 
         links = self.links(view).iloc[:most]
-        links = links[["a", "b", *_EDGE_COLUMNS]].assign(weight=links["value"].abs())
+        links = links[["a", "b", *EDGE_COLUMNS]].assign(weight=links["value"].abs())
         graph = nx.Graph()
         graph.add_nodes_from((name, known(row)) for name, row in self.stocks.to_dict("index").items())
         graph.add_edges_from((row.pop("a"), row.pop("b"), known(row)) for row in links.to_dict("records"))

@@ -17,9 +17,9 @@ def stock_table(network: Network) -> pd.DataFrame:
         "cluster": stocks["cluster"],
         "cluster_name": stocks["cluster"].map(network.clusters["name"]),
         **{
-            f"{label}_{factor}": intervals[part, factor]
+            f"{part}_{factor}": intervals[part, factor]
             for factor in network.factors.columns
-            for label, part in (("beta", "beta"), ("ci_low", "ci_low"), ("ci_high", "ci_high"))
+            for part in ("beta", "ci_low", "ci_high")
         },
         **stocks.drop(columns=["sector", "cluster"]),
         **model.volatilities(),
@@ -33,11 +33,8 @@ def stock_table(network: Network) -> pd.DataFrame:
 def _peers(network: Network) -> dict[str, np.ndarray]:
     """The strongest significant positive links, by the correlation that was tested."""
     stocks, pairs = network.returns.columns, network.pairs
-    strength = pairs["typical_rho"].fillna(pairs["rho"])
-    linked = pairs.loc[pairs["edge"] & (strength > 0), ["a", "b"]]
-    a, b = (stocks.get_indexer(linked[side]) for side in "ab")
-    values = np.zeros((len(stocks), max(len(stocks), PEERS)))
-    values[a, b] = values[b, a] = strength[linked.index]
+    (a, b), values = network.pair_ends, np.zeros((len(stocks), len(stocks)))
+    values[a, b] = values[b, a] = pairs["typical_rho"].fillna(pairs["rho"]).where(pairs["edge"], 0.0)
     columns, rows = {}, np.arange(len(stocks))
     for place in range(1, PEERS + 1):
         peer = values.argmax(axis=1)

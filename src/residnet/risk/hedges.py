@@ -5,8 +5,9 @@ import pandas as pd
 
 from residnet.arrays import Bools, Floats
 
-# A hedge that removes less of the residual variance is not worth its cost.
-LEAST_REMOVED = 0.01
+# The weakest correlation that is worth the cost of selling a stock, and of buying one. Buying adds
+# market risk, and a weak negative link often says only that both stocks are in the market factor.
+WEAKEST_TO_SELL, WEAKEST_TO_BUY = 0.1, -0.3
 
 
 def best_hedges(residual_covariance: pd.DataFrame, allowed: Bools, most: int) -> pd.DataFrame:
@@ -18,7 +19,8 @@ def best_hedges(residual_covariance: pd.DataFrame, allowed: Bools, most: int) ->
     names, covariance = residual_covariance.index, residual_covariance.to_numpy()
     size = np.sqrt(covariance.diagonal())
     correlation = covariance / np.outer(size, size)
-    usable = np.where(allowed & (correlation**2 >= LEAST_REMOVED), correlation, 0.0)
+    strong = (correlation >= WEAKEST_TO_SELL) | (correlation <= WEAKEST_TO_BUY)
+    usable = np.where(allowed & strong, correlation, 0.0)
     hedge = np.argsort(-np.abs(usable), axis=1, kind="stable")[:, :most]
     rho = np.take_along_axis(usable, hedge, axis=1)
     listed, scale = rho != 0, size[:, None] / size[hedge]

@@ -10,7 +10,7 @@ from xml.parsers import expat
 import pandas as pd
 import pyarrow.compute as pc
 
-from residnet.network.result import _EDGE_COLUMNS, Network
+from residnet.network.result import EDGE_COLUMNS, Network
 from residnet.storage import as_text, write_rows
 
 MOST_EDGES = 250_000
@@ -28,7 +28,7 @@ def write_graphml(network: Network, path: Path) -> None:
     """Every stock with its ticker as ``label``, and the strongest significant pairs."""
     nodes = network.stocks.assign(label=network.stocks.index)
     links = network.links().iloc[:MOST_EDGES]
-    edges = links[list(_EDGE_COLUMNS)].assign(weight=links["value"].abs())
+    edges = links[list(EDGE_COLUMNS)].assign(weight=links["value"].abs())
     # A key's id is unique in the whole file, and stocks and pairs both have an `n`.
     node_keys = {name: _token(f"node:{name}" if name in edges else name) for name in nodes}
     edge_keys = {name: _token(name) for name in edges}

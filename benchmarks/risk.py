@@ -1,0 +1,219 @@
+"""Walk forward through a panel of prices: fit on two years, and score the forecasts on the next.
+
+The constants of the risk model and the clusters were chosen on outcomes up to 2017.
+"""
+
+import argparse
+import time
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from sklearn.cluster import AffinityPropagation
+from sklearn.metrics import adjusted_mutual_info_score
+
+from benchmarks.risk_peers import PEERS
+from residnet import Network, ResidnetWarning, estimate_network, log_returns, read_prices
+from residnet.network.stock_table import stock_table
+
+LAST_TUNING_YEAR = 2017
+SMALL, PORTFOLIO_SIZE, PORTFOLIOS_A_SECTOR = 100, 15, 10
+# Two series this alike are one company, and a minimum-variance portfolio would bet on their spread.
+SHARE_CLASSES = 0.95
+MOST_UNCHANGED = 0.2
+
+Row = tuple[str, str, float]
+
+
+@dataclass(frozen=True)
+class Year:
+    """A network fitted on two years, and the returns of the next."""
+
+    network: Network
+    returns: pd.DataFrame
+    factors: pd.DataFrame
+
+    @property
+    def residuals(self) -> pd.DataFrame:
+        """What is left with the exposures that were known when the year began."""
+        return self.returns - self.factors @ self.network.exposures.T
+
+
+def universe(stocks: pd.DataFrame) -> pd.DataFrame:
+    """The stocks that trade on every day, one class a company."""
+    stocks = stocks.dropna(axis=1)
+    stocks = stocks.loc[:, (stocks == 0).groupby(stocks.index.year).mean().max() < MOST_UNCHANGED]
+    return stocks.loc[:, ~(np.triu(np.corrcoef(stocks.T), 1) > SHARE_CLASSES).any(axis=0)]
+
+
+def minimum_variance(year: Year, size: str) -> Iterator[Row]:
+    """With no limit on short positions."""
+    network, past = year.network, year.network.returns.to_numpy()
+    ours = network.covariance().to_numpy()
+    residual = network.risk_model.residual_covariance.to_numpy()
+    forecasts = {name: peer(past) for name, peer in PEERS.items()}
+    forecasts |= {"residnet without links": ours - residual + np.diag(residual.diagonal()), "residnet": ours}
+    for name, covariance in forecasts.items():
+        weights = np.linalg.solve(covariance, np.ones(len(covariance)))
+        weights /= weights.sum()
+        realised = (year.returns @ weights).std()
+        yield f"minimum-variance volatility, {size} (mean, %)", name, 100 * np.sqrt(252) * realised
+    forecast = np.sqrt(weights @ ours @ weights)
+    yield (
+        f"realised / forecast volatility, minimum variance, {size} (median)",
+        "residnet",
+        realised / forecast,
+    )
+
+
+def sector_portfolios(year: Year, sectors: pd.Series, rng: np.random.Generator) -> Iterator[Row]:
+    residuals = year.residuals
+    for members in sectors.reindex(residuals.columns).groupby(sectors).groups.values():
+        for _ in range(PORTFOLIOS_A_SECTOR if len(members) >= PORTFOLIO_SIZE else 0):
+            held = list(rng.choice(members, PORTFOLIO_SIZE, replace=False))
+            risk = year.network.risk(held)
+            total, residual = (np.sqrt(252) * t[held].mean(axis=1).std() for t in (year.returns, residuals))
+            measure = "realised / forecast residual volatility, sector portfolios (median)"
+            yield measure, "independent residuals", residual / risk.independent_residual_volatility
+            yield measure, "residnet", residual / risk.residual_volatility
+            measure = "realised / forecast volatility, sector portfolios (median)"
+            yield measure, "residnet", total / risk.volatility
+
+
+def hedges(year: Year) -> Iterator[Row]:
+    """A stock with no hedge counts, with nothing removed."""
+    network, residuals = year.network, year.residuals.to_numpy()
+    stocks, each = network.returns.columns, np.arange(residuals.shape[1])
+
+    def removed(stock: np.ndarray, hedge: np.ndarray, ratio: np.ndarray) -> float:
+        positions = np.eye(len(stocks))
+        positions[hedge, stock] = -ratio
+        return 100 * (1 - (residuals @ positions).var(axis=0) / residuals.var(axis=0)).mean()
+
+    measure = "residual variance that a hedge removes (mean, %)"
+    past = (network.returns - network.factors @ network.exposures.T).cov().to_numpy()
+    for name, table in (("returns", network.returns), ("residuals", network.residuals)):
+        best = (np.corrcoef(table.T) - np.eye(len(stocks))).argmax(axis=1)
+        # The peers get the ratio that is best for the residuals, not that of the raw returns.
+        yield measure, f"most correlated by {name}", removed(each, best, past[each, best] / past[best, best])
+    table = network.hedges().reset_index()
+    stock, hedge = (stocks.get_indexer(table[end]) for end in ("ticker", "hedge"))
+    first = ~table["ticker"].duplicated().to_numpy()
+    yield measure, "residnet's best", removed(stock[first], hedge[first], table["ratio"].to_numpy()[first])
+    yield measure, "residnet's forecast of that", 100 * table["risk_removed"][first].sum() / len(stocks)
+    yield measure, "residnet's basket", removed(stock, hedge, table["basket_ratio"].to_numpy())
+
+
+def walk_forward(
+    stocks: pd.DataFrame, factors: pd.DataFrame, sectors: pd.Series, years: range
+) -> pd.DataFrame:
+    rows = []
+    for number in years:
+        past, ahead = stocks.loc[str(number - 2) : str(number - 1)], stocks.loc[str(number)]
+        rng = np.random.default_rng(number)
+
+        def fitted(names: pd.Index) -> Year:
+            return Year(estimate_network(past[names], factors), ahead[names], factors.loc[ahead.index])  # noqa: B023
+
+        year = fitted(stocks.columns)
+        found = [*minimum_variance(year, f"{stocks.shape[1]} stocks")]
+        shuffled = stocks.columns[rng.permutation(stocks.shape[1])]
+        for start in range(0, len(shuffled) - SMALL + 1, SMALL):
+            found += minimum_variance(fitted(shuffled[start : start + SMALL]), f"{SMALL} stocks")
+        found += [*sector_portfolios(year, sectors, rng), *hedges(year)]
+        rows += [(number, *row) for row in found]
+    return pd.DataFrame(rows, columns=["year", "measure", "method", "value"])
+
+
+def print_by_period(rows: pd.DataFrame) -> None:
+    early = rows["year"] <= LAST_TUNING_YEAR
+    for measure, part in rows.groupby("measure", sort=False):
+        average = "median" if "median" in measure else "mean"
+        table = {
+            f"{period['year'].min()}-{period['year'].max()}": period.groupby("method", sort=False)[
+                "value"
+            ].agg(average)
+            for period in (part[early[part.index]], part[~early[part.index]], part)
+            if len(period)
+        }
+        print(f"\n{measure}\n{pd.DataFrame(table).rename_axis(None).round(2).to_string()}")
+        if measure.startswith("minimum-variance"):
+            yearly = part.pivot_table("value", "year", "method")
+            wins = (yearly["residnet"] < yearly[list(PEERS)].min(axis=1)).sum()
+            print(f"residnet is below every peer in {wins} of {len(yearly)} years")
+
+
+def cluster_agreement(stocks: pd.DataFrame, factors: pd.DataFrame, industries: pd.Series) -> dict[str, float]:
+    stocks = stocks.dropna(axis=1).filter(industries.index)
+    found = estimate_network(stocks, factors).stocks
+    propagation = AffinityPropagation(affinity="precomputed", random_state=0, max_iter=1000)
+    labels = {
+        "affinity propagation": propagation.fit_predict(np.corrcoef(stocks.T)),
+        "residnet's communities": found["community"],
+        "residnet's clusters": found["cluster"],
+    }
+    return {name: adjusted_mutual_info_score(industries[stocks.columns], own) for name, own in labels.items()}
+
+
+def cost(stocks: pd.DataFrame, factors: pd.DataFrame) -> str:
+    """The CPU time of all that a run takes from the risk model, beside that of the fit."""
+    times = []
+    for _ in range(3):
+        start = time.process_time()
+        network = estimate_network(stocks, factors)
+        fitted = time.process_time()
+        _ = network.correlation, network.typical_scores
+        ready = time.process_time()
+        _ = network.clusters, network.exposures, network.hedges(), network.recent_changes
+        done = time.process_time()
+        _ = network.stocks
+        tabling = time.process_time()
+        stock_table(network)
+        times.append((fitted - start, done - ready + time.process_time() - tabling))
+    fit, risk = np.min(times, axis=0)
+    return f"{stocks.shape[1]} stocks, {len(stocks)} days: {risk:.3f} s, {risk / fit:.0%} of the fit's"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--prices", type=Path, required=True, help="daily prices of the stocks and the factors"
+    )
+    parser.add_argument("--companies", type=Path, required=True, help="ticker, sector and sub_industry")
+    parser.add_argument("--factors", default="SPY,^VIX,TLT,USO,UUP")
+    parser.add_argument("--years", type=int, nargs=2, default=(2010, 2025), help="first and last outcome")
+    parser.add_argument("--only", choices=("forecasts", "clusters", "cost"))
+    options = parser.parse_args()
+    warnings.simplefilter("ignore", ResidnetWarning)
+    returns = log_returns(read_prices(options.prices))
+    factors = returns[options.factors.split(",")]
+    stocks, companies = (
+        returns.drop(columns=factors.columns),
+        pd.read_csv(options.companies, index_col="ticker"),
+    )
+
+    if options.only in (None, "forecasts"):
+        first, last = options.years
+        traded = universe(stocks.loc[str(first - 2) : str(last)])
+        print_by_period(walk_forward(traded, factors, companies["sector"], range(first, last + 1)))
+    if options.only in (None, "clusters"):
+        table = {
+            f"{y}-{y + 2}": cluster_agreement(
+                stocks.loc[str(y) : str(y + 2)], factors, companies["sub_industry"]
+            )
+            for y in (2015, 2018, 2021)
+        }
+        print(
+            f"\nadjusted mutual information with sub-industries\n{pd.DataFrame(table).round(3).to_string()}"
+        )
+    if options.only in (None, "cost"):
+        print("\nCPU time of exposures, clusters, the model, hedges, recent changes and stocks.csv")
+        window = stocks.loc["2018":"2023"]
+        print(cost(window.dropna(axis=1).iloc[:, :12], factors), cost(window, factors), sep="\n")
+
+
+if __name__ == "__main__":
+    main()
