@@ -1,7 +1,7 @@
 """A run's prices from Yahoo, and whether prices are up to date."""
 
 from collections import Counter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -9,10 +9,10 @@ from residnet.config.model import Config
 from residnet.errors import ConfigError, listing
 from residnet.prices import markets
 from residnet.prices.spacing import spacing_of
-from residnet.prices.yahoo import cache
-from residnet.prices.yahoo.download import Yahoo
-from residnet.prices.yahoo.refresh import Refresh
 from residnet.runs.inputs import Inputs
+
+if TYPE_CHECKING:
+    from residnet.prices.yahoo.refresh import Refresh
 
 # Data is late once it is more than this many days behind, and the row after its last
 # has been due for this many sessions.
@@ -38,7 +38,10 @@ def from_yahoo(config: Config, session: Any = None) -> tuple[pd.DataFrame, Input
     )
 
 
-def refreshed(config: Config, session: Any) -> tuple[pd.DataFrame, Refresh]:
+def refreshed(config: Config, session: Any) -> tuple[pd.DataFrame, "Refresh"]:
+    from residnet.prices.yahoo.download import Yahoo
+    from residnet.prices.yahoo.refresh import Refresh
+
     yahoo = Yahoo(session, config.timeout, config.retries, config.backoff, config.pace)
     refresh = Refresh(
         config.cache,
@@ -69,6 +72,8 @@ def staleness_alerts(factors: pd.DataFrame, config: Config) -> list[str]:
 
 def _exchanges(factors: pd.DataFrame, dates: pd.DatetimeIndex, config: Config) -> set[str]:
     """Those that must be open for a row to exist: each factor's, and that of most stocks."""
+    from residnet.prices.yahoo import cache
+
     exchanges = markets.exchanges_shown_by(dates)
     for name in factors:
         cached = None if config.prices else cache.load(config.cache, name)
