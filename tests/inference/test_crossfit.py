@@ -40,3 +40,18 @@ def test_repeats_reduce_the_dependence_on_the_seed():
         return np.std([cross_fit(y, z, np.arange(150), s).residuals for s in settings], axis=0).mean()
 
     assert 0 < spread(9) < 0.5 * spread(1)
+
+
+def test_a_target_with_small_gaps_keeps_its_own_ols_and_nearly_its_own_blend():
+    rng = np.random.default_rng(2)
+    z, keys = rng.standard_normal((900, 2)), np.arange(900)
+    y = (z[:, 0] * np.sin(keys / 150) + 0.3 * z[:, 1] ** 2)[:, None] + rng.standard_normal((900, 3))
+    y[rng.random(y.shape) < 0.05] = y[:400, 2] = np.nan
+    together = cross_fit(y, z, keys, Settings())
+    for target, rows in enumerate(np.isfinite(y).T):
+        alone = cross_fit(y[rows, target, None], z[rows], keys[rows], Settings())
+        np.testing.assert_allclose(
+            together.linear_residuals[rows, target], alone.linear_residuals[:, 0], atol=1e-9
+        )
+        assert np.std(together.residuals[rows, target] - alone.residuals[:, 0]) < 0.15
+    assert (np.isnan(together.residuals) == np.isnan(y)).all()

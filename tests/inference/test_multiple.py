@@ -2,7 +2,10 @@ from functools import partial
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy.stats import false_discovery_control
+from statsmodels.stats.multitest import multipletests
 
 from residnet.inference.moments import pair_products, pair_scores
 from residnet.inference.multiple import adjust
@@ -52,3 +55,10 @@ def test_romano_wolf_is_monotone_never_zero_and_gains_from_dependence():
     assert stepdown.min() > 0 and (stepdown >= p_values).all()
     assert (np.diff(stepdown[np.argsort(p_values)]) >= 0).all()
     assert stepdown.max() < adjusted(e, "holm")[1].max() / 3
+
+
+@given(st.lists(st.floats(0, 1), min_size=1, max_size=30))
+def test_benjamini_hochberg_equals_statsmodels(p_values):
+    np.testing.assert_allclose(
+        adjust(np.array(p_values), Settings(), None), multipletests(p_values, method="fdr_bh")[1]
+    )

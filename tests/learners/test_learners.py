@@ -13,12 +13,14 @@ from residnet import estimate_network
 from residnet.arrays import standardise
 from residnet.learners import paper, smoothers
 from residnet.learners.bases import Bases
+from residnet.learners.least_squares import LeastSquares
 from residnet.learners.library import build_library
 from residnet.learners.super_learner import super_learn
 from residnet.settings import TIMELESS_LEARNERS
 from tests.helpers import simulated_returns
 
 TRAIN, TEST = np.arange(240), np.arange(240, 300)
+IN_TRAIN = np.arange(300)[None] < 240
 
 
 class Broken(RegressorMixin, BaseEstimator):
@@ -40,16 +42,21 @@ def data():
 def test_closed_forms_equal_refitting_without_the_row(data, smoother, monkeypatch):
     _, y, bases = data
     monkeypatch.setattr(smoothers, "PENALTIES", np.array([0.01]))
-    fit = smoother.fit(smoothers.LeastSquares(bases, TRAIN, TEST, y[TRAIN, None]))
+    ols = LeastSquares(bases, np.vstack([IN_TRAIN[:, ::-1], IN_TRAIN]), y[None])
+    fit = smoother.fit(ols)
     design = bases.design(smoother.blocks)[0]
     penalty = np.diag([0.0] * 5 + [smoother.undersmoothing(240) * 0.01 * 240] * (design.shape[1] - 5))
 
     def ridge(rows):
         return np.linalg.solve(design[rows].T @ design[rows] + penalty, design[rows].T @ y[rows])
 
-    np.testing.assert_allclose(fit.test[:, 0], design[TEST] @ ridge(TRAIN), atol=1e-8)
+    np.testing.assert_allclose(
+        (ols.fitted + fit.beyond_linear)[1, 0, TEST], design[TEST] @ ridge(TRAIN), atol=1e-8
+    )
     for row in (0, 99, 239):
-        assert fit.held_out[row, 0] == pytest.approx(design[row] @ ridge(np.delete(TRAIN, row)), abs=1e-8)
+        assert y[row] - fit.errors[1, 0, row] == pytest.approx(
+            design[row] @ ridge(np.delete(TRAIN, row)), abs=1e-8
+        )
 
 
 def test_the_focused_kernel_runs_only_for_interactions_and_helps_there(data):
@@ -58,12 +65,12 @@ def test_the_focused_kernel_runs_only_for_interactions_and_helps_there(data):
     y = np.column_stack([additive, truth + 0.2 * np.random.default_rng(1).standard_normal(300)])
     names = TIMELESS_LEARNERS
     full, shared = (
-        super_learn(build_library(n), bases, TRAIN, TEST, y[TRAIN], 0) for n in (names, names[:-1])
+        super_learn(build_library(n), bases, IN_TRAIN, ~IN_TRAIN, y.T, 0) for n in (names, names[:-1])
     )
-    assert full.weights[0, -1] == 0 and full.weights[1, -1] > 0.5
-    np.testing.assert_allclose(full.weights.sum(axis=1), 1)
-    assert np.mean((full.test[:, 1] - truth[TEST]) ** 2) < 0.5 * np.mean(
-        (shared.test[:, 1] - truth[TEST]) ** 2
+    assert full.weights[0, 0, -1] == 0 and full.weights[0, 1, -1] > 0.5
+    np.testing.assert_allclose(full.weights.sum(axis=2), 1)
+    assert np.mean((full.fitted[0, 1, TEST] - truth[TEST]) ** 2) < 0.5 * np.mean(
+        (shared.fitted[0, 1, TEST] - truth[TEST]) ** 2
     )
 
 
@@ -76,10 +83,10 @@ def test_stacking_equals_a_plain_scikit_learn_super_learner(data):
     )[0]
     weights /= weights.sum()
     expected = np.column_stack([m.fit(z[TRAIN], y[TRAIN]).predict(z[TEST]) for m in models]) @ weights
-    blend = super_learn(build_library(["linear", models[1]]), bases, TRAIN, TEST, y[TRAIN, None], 7)
+    blend = super_learn(build_library(["linear", models[1]]), bases, IN_TRAIN, ~IN_TRAIN, y[None], 7)
     # Inputs are rounded to five decimals on the way in.
-    np.testing.assert_allclose(blend.weights[0], weights, atol=1e-4)
-    np.testing.assert_allclose(blend.test[:, 0], expected, atol=1e-4)
+    np.testing.assert_allclose(blend.weights[0, 0], weights, atol=1e-4)
+    np.testing.assert_allclose(blend.fitted[0, 0, TEST], expected, atol=1e-4)
 
 
 def test_the_papers_learners_match_their_library_versions(data):
@@ -110,8 +117,8 @@ def test_a_failing_learner_gets_no_weight_and_a_warning(market):
 
 def test_the_mean_stands_in_when_every_learner_fails(data):
     _, y, bases = data
-    blend = super_learn(build_library([Broken()]), bases, TRAIN, TEST, y[TRAIN, None], 0)
-    np.testing.assert_allclose(blend.test, y[TRAIN].mean())
+    blend = super_learn(build_library([Broken()]), bases, IN_TRAIN, ~IN_TRAIN, y[None], 0)
+    np.testing.assert_allclose(blend.fitted[0, 0, TEST], y[TRAIN].mean())
 
 
 def test_an_unknown_learner_gets_a_suggestion():

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from residnet.arrays import Floats
+from residnet.arrays import Floats, Ints
 from residnet.inference.scores import Scores, critical_value, upper_tail
 from residnet.settings import SERIAL
 
@@ -33,3 +33,11 @@ def change_test(before: Scores, after: Scores, alpha: float) -> Change:
     se = se * np.divide(reported, difference, out=np.ones(len(se)), where=np.abs(difference) > 1e-9)
     margin = critical_value(alpha, dof) * se
     return Change(reported, se, np.maximum(reported - margin, -2), np.minimum(reported + margin, 2), p_value)
+
+
+def centred_products(residuals: Floats, a: Ints, b: Ints) -> Floats:
+    """Each day's influence on each pair's correlation, as (pairs, days)."""
+    both = np.isfinite(residuals.T[a] + residuals.T[b])
+    u, v = (np.where(both, residuals.T[side], 0.0) for side in (a, b))
+    u, v = (x / np.linalg.norm(x, axis=1, keepdims=True) for x in (u, v))
+    return u * v - (u * v).sum(axis=1, keepdims=True) * (u * u + v * v) / 2

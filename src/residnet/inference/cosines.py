@@ -3,11 +3,11 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.fft import dct
 
 from residnet.arrays import Floats
 
-COSINES_PER_BLOCK = 12
+COSINES_PER_BLOCK = 5
+SERIES_WORTH_A_BASIS = 12
 
 
 def cosine_count(n: np.ndarray | int) -> np.ndarray:
@@ -17,7 +17,18 @@ def cosine_count(n: np.ndarray | int) -> np.ndarray:
 
 def coefficients(series: Floats) -> Floats:
     """Orthonormal DCT-II coefficients 1..nu of each row of ``series`` (series, n), as (nu, series)."""
-    return dct(series, norm="ortho")[:, 1 : cosine_count(series.shape[1]) + 1].T
+    if len(series) < SERIES_WORTH_A_BASIS:
+        from scipy.fft import dct
+
+        return dct(series, norm="ortho")[:, 1 : cosine_count(series.shape[1]) + 1].T
+    # So few are needed that a matrix product beats a fast transform, most of all where n is prime.
+    return _basis(series.shape[1]) @ series.T
+
+
+@lru_cache(maxsize=4)
+def _basis(n: int) -> Floats:
+    circle = np.sqrt(2 / n) * np.cos(np.pi / (2 * n) * np.arange(4 * n))
+    return circle[np.outer(np.arange(1, int(cosine_count(n)) + 1), 2 * np.arange(n) + 1) % (4 * n)]
 
 
 def product_coefficients(u: Floats, v: Floats) -> Floats:
@@ -38,7 +49,7 @@ def _factorised_basis(n: int) -> tuple[list[tuple[slice, Floats]], Floats]:
     a fixed number of passes over the rows and not nu, which grows with n.
     """
     nu = int(cosine_count(n))
-    basis = np.sqrt(2 / n) * np.cos(np.pi * np.outer(np.arange(1, nu + 1), np.arange(n) + 0.5) / n)
+    basis = _basis(n)
     edges = np.linspace(0, n, max(nu // COSINES_PER_BLOCK, 1) + 1).astype(int)
     blocks, mixes = [], []
     for rows in map(slice, edges[:-1], edges[1:]):

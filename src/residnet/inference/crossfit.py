@@ -9,14 +9,20 @@ import numpy as np
 from residnet.arrays import Bools, Floats, Ints, chunks, columns_by_pattern
 from residnet.inference.folds import keyed_uniforms, splits
 from residnet.learners.bases import Bases
+from residnet.learners.blend import Blend
 from residnet.learners.library import Learner, build_library, is_shared
-from residnet.learners.super_learner import Blend, super_learn
+from residnet.learners.smoothers import DRIFT
+from residnet.learners.super_learner import super_learn
 from residnet.parallel import Where, run_tasks
 from residnet.settings import Settings
 
 # Larger arrays fall out of the processor's cache; fewer targets repeat the factorisation too often.
 CELLS_PER_TASK, TARGETS_PER_TASK = 1_000_000, (128, 256)
 ROWS_WORTH_THREADS = 700
+# Small folds are fitted together, which spares the interpreter.
+CELLS_PER_BATCH, USUAL_FEATURES = 400_000, 100
+# The share of its rows that a target may lack and still be fitted with the others.
+SMALL_GAPS = 0.1
 
 
 @dataclass(frozen=True)
@@ -55,31 +61,35 @@ def cross_fit(y: Floats, z: Floats, keys: Ints, settings: Settings, jobs: int | 
     ``keys`` (n,) name the rows, by date or position, and decide their folds.
     """
     library = build_library(settings.learners)
-    shares = _plan(np.isfinite(y), is_shared(library), settings)
-    tasks = [partial(_fit_share, share, y[:, share.targets], z, keys, library, settings) for share in shares]
+    series = np.ascontiguousarray(y.T)
+    shares = _plan(np.isfinite(y), library, settings)
+    tasks = [
+        partial(_fit_share, share, series[share.targets], z, keys, library, settings) for share in shares
+    ]
     where: Where = "threads" if len(y) >= ROWS_WORTH_THREADS or y.shape[1] > 50 else "here"
     if not is_shared(library):
         where = "processes"
 
-    fitted, linear = np.zeros(y.shape), np.zeros(y.shape)
-    weights, dof = np.zeros((y.shape[1], len(library))), np.zeros(y.shape[1])
+    fitted, linear = np.zeros((2, *series.shape))
+    weights, dof = np.zeros((len(series), len(library))), np.zeros(len(series))
     failures: dict[str, set[int]] = {}
     results = run_tasks(tasks, jobs=jobs, where=where, label="Fitting")
-    for result, share in zip(results, shares, strict=True):
-        for test, blend in result:
-            cells = np.ix_(share.rows[test], share.targets)
-            fitted[cells] += blend.test / settings.repeats
-            linear[cells] += blend.linear_test / settings.repeats
-            portion = len(test) / len(share.rows) / settings.repeats
-            weights[share.targets] += portion * blend.weights
-            dof[share.targets] += portion * blend.dof
-            for message in blend.failures:
-                failures.setdefault(message, set()).update(share.targets.tolist())
+    for blend, share in zip(results, shares, strict=True):
+        cells = np.ix_(share.targets, share.rows)
+        fitted[cells] += blend.fitted
+        linear[cells] += blend.linear_fitted
+        weights[share.targets] += blend.weights
+        dof[share.targets] += blend.dof
+        for message in blend.failures:
+            failures.setdefault(message, set()).update(share.targets.tolist())
     names = tuple(learner.name for learner in library)
-    return CrossFit(y - fitted, y - linear, weights, dof, names, failures)
+    return CrossFit((series - fitted).T, (series - linear).T, weights, dof, names, failures)
 
 
-def _plan(present: Bools, shared: bool, settings: Settings) -> list[_Share]:
+def _plan(present: Bools, library: Sequence[Learner], settings: Settings) -> list[_Share]:
+    shared = is_shared(library)
+    if shared and DRIFT in library:
+        present = _without_small_gaps(present)
     size = int(np.clip(CELLS_PER_TASK // len(present), *TARGETS_PER_TASK)) if shared else 1
     groups = [
         targets
@@ -92,22 +102,45 @@ def _plan(present: Bools, shared: bool, settings: Settings) -> list[_Share]:
     parts = fits if not shared else 2 if len(groups) == 1 and len(present) >= ROWS_WORTH_THREADS else 1
     return [
         _Share(np.flatnonzero(present[:, targets[0]]), targets, part, parts)
-        for targets in groups
+        for targets in sorted(groups, key=len, reverse=True)
         for part in range(parts)
     ]
 
 
+def _without_small_gaps(present: Bools) -> Bools:
+    """The rows to fit each target on: all, or else all of its own span, if it lacks few of them.
+
+    Targets with the same rows share their factorisations, which gaps of their own would prevent.
+    """
+    span = np.logical_or.accumulate(present) & np.logical_or.accumulate(present[::-1])[::-1]
+    least = present.sum(axis=0) / (1 - SMALL_GAPS)
+    return (least >= len(present)) | np.where(least >= span.sum(axis=0), span, present)
+
+
 def _fit_share(
     share: _Share, y: Floats, z: Floats, keys: Ints, library: Sequence[Learner], settings: Settings
-) -> list[tuple[Ints, Blend]]:
-    y, keys = y[share.rows], keys[share.rows]
+) -> Blend:
+    """This share's part of the averages over folds and repeats, as a `Blend` with no axis for folds."""
+    y, keys = y[:, share.rows], keys[share.rows]
     bases = Bases(z[share.rows], keyed_uniforms(keys, settings.seed, stream=0))
     work = [
         (train, test, (settings.seed + 7919 * repeat) % 2**32)
         for repeat in range(settings.repeats)
         for train, test in splits(keys, settings.folds, settings.seed, repeat)
-    ]
-    return [
-        (test, super_learn(library, bases, train, test, y[train], seed))
-        for train, test, seed in work[share.part :: share.parts]
-    ]
+    ][share.part :: share.parts]
+    fitted, linear = np.zeros((2, *y.shape))
+    weights, dof = np.zeros((len(y), len(library))), np.zeros(len(y))
+    failures: tuple[str, ...] = ()
+    for batch in chunks(np.arange(len(work)), CELLS_PER_BATCH // (len(keys) * max(len(y), USUAL_FEATURES))):
+        train, test = np.zeros((2, len(batch), len(keys)), dtype=bool)
+        for fold, position in enumerate(batch):
+            train[fold, work[position][0]] = test[fold, work[position][1]] = True
+        blend = super_learn(library, bases, train, test, y, work[batch[0]][2])
+        for fold, rows in enumerate(work[position][1] for position in batch):
+            fitted[:, rows] += blend.fitted[fold][:, rows]
+            linear[:, rows] += blend.linear_fitted[fold][:, rows]
+            weights += len(rows) / len(keys) * blend.weights[fold]
+            dof += len(rows) / len(keys) * blend.dof[fold]
+        failures += blend.failures
+    fitted, linear, weights, dof = (total / settings.repeats for total in (fitted, linear, weights, dof))
+    return Blend(fitted, linear, weights, dof, failures)

@@ -17,7 +17,7 @@ from residnet.parallel import run_tasks
 from residnet.settings import SERIAL, Variance
 
 FEWEST_ROWS = 30
-TILE = 128
+TILE = 96
 # Below this many pairs with the same rows, transforming each product beats matrix products.
 PAIRS_WORTH_TILING = 1000
 CELLS_PER_BATCH = 200_000
@@ -50,7 +50,7 @@ def pair_scores(
     tasks = _plan(series, _Formula(variance, halves, row_weights))
     table = np.full((5, k * (k - 1) // 2), np.nan)
     large = table.shape[1] >= PAIRS_WORTH_TILING
-    for a, b, values in run_tasks(tasks, jobs=jobs, where="threads" if large else "here", label="Testing"):
+    for a, b, values in run_tasks(tasks, jobs=jobs, where="threads" if large else "here"):
         table[:, pair_position(a, b, k)] = values
     n, rho = table[0].astype(int), np.clip(table[1], -1, 1)
     if dof is not None and variance != "gaussian":

@@ -15,7 +15,7 @@ PAIRS_PER_STEP = 1000
 # Given positions in the family, each one's score series as (pairs, rows), 0 where missing.
 ScoreSeries = Callable[[Ints], Floats]
 
-_STATSMODELS_NAMES = {"bh": "fdr_bh", "by": "fdr_by", "holm": "holm", "bonferroni": "bonferroni"}
+_STATSMODELS_NAMES = {"by": "fdr_by", "holm": "holm", "bonferroni": "bonferroni"}
 
 
 def adjust(p_values: Floats, settings: Settings, series: ScoreSeries) -> Floats:
@@ -27,10 +27,21 @@ def adjust(p_values: Floats, settings: Settings, series: ScoreSeries) -> Floats:
     if settings.correction == "romano-wolf":
         order = tested[np.argsort(-p_values[tested], kind="stable")]
         adjusted[order] = _romano_wolf(p_values, order, series, settings)
+    elif settings.correction == "bh":
+        adjusted[tested] = _benjamini_hochberg(p_values[tested])
     else:
         from statsmodels.stats.multitest import multipletests
 
         adjusted[tested] = multipletests(p_values[tested], method=_STATSMODELS_NAMES[settings.correction])[1]
+    return adjusted
+
+
+def _benjamini_hochberg(p_values: Floats) -> Floats:
+    """The default is written out, since importing statsmodels takes a third of a small run's time."""
+    weakest_first = np.argsort(p_values)[::-1]
+    shares = np.arange(len(p_values), 0, -1) / len(p_values)
+    adjusted = np.empty(len(p_values))
+    adjusted[weakest_first] = np.minimum.accumulate(p_values[weakest_first] / shares)
     return adjusted
 
 

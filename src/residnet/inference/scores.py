@@ -12,6 +12,8 @@ from residnet.inference.cosines import cosine_count
 from residnet.inference.typical import from_typical, to_typical
 from residnet.settings import SERIAL, Variance
 
+MOST_QUANTILES = 5000
+
 
 @dataclass(frozen=True)
 class Scores:
@@ -111,4 +113,12 @@ def critical_value(alpha: float, dof: Floats) -> Floats:
     if np.isinf(dof).all():
         return np.full(len(dof), -special.ndtri(alpha / 2))
     distinct, position = np.unique(dof, return_inverse=True)
+    if len(distinct) > MOST_QUANTILES:
+        # Welch's degrees of freedom differ for every pair, and the quantile is smooth in their inverse.
+        quantile = np.polynomial.Chebyshev.interpolate(
+            lambda inverse: -special.stdtrit(1 / inverse, alpha / 2),
+            24,
+            (0.99 / np.nanmax(dof), 1 / np.nanmin(dof)),
+        )
+        return quantile(1 / dof)
     return -special.stdtrit(distinct, alpha / 2)[position]

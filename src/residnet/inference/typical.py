@@ -42,7 +42,7 @@ def typical_scores(residuals: Floats, factors: Floats) -> Floats:
 
 
 def rescored(series: Floats, present: Bools) -> Floats:
-    """For what a regression leaves of scores, a series a row: it has a volatility and wild days of its own."""
+    """What a regression leaves of scores has a volatility and wild days of its own. A series a row."""
     series = series * present
     capped = np.clip(series * _precision(series, present), -CAP, CAP)
     return capped - capped.sum(axis=1, keepdims=True) / np.maximum(present.sum(axis=1, keepdims=True), 1)

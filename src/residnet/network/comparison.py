@@ -11,7 +11,7 @@ import pandas as pd
 
 from residnet.arrays import Floats, Ints
 from residnet.errors import ConfigError, DataError, warn
-from residnet.inference.change import change_test
+from residnet.inference.change import centred_products, change_test
 from residnet.inference.multiple import adjust
 from residnet.inference.scores import Scores
 from residnet.network.estimate import fit_network
@@ -164,7 +164,7 @@ def fit_comparison(
 
     def influence(pairs: Ints) -> Floats:
         tables = [network.typical_scores if adaptive else network.residuals for network in networks]
-        series = [_centred_products(table.to_numpy(), first[pairs], second[pairs]) for table in tables]
+        series = [centred_products(table.to_numpy(), first[pairs], second[pairs]) for table in tables]
         return np.hstack([-series[0], series[1]])
 
     adjusted = adjust(tested.p_value, settings, influence)
@@ -190,11 +190,3 @@ def fit_comparison(
     )
     pairs = pairs.sort_values("change", key=abs, ascending=False, kind="stable", ignore_index=True)
     return Comparison(pairs, networks[0], networks[1], warnings)
-
-
-def _centred_products(residuals: Floats, a: Ints, b: Ints) -> Floats:
-    """Each day's influence on each pair's correlation, as (pairs, days)."""
-    both = np.isfinite(residuals.T[a] + residuals.T[b])
-    u, v = (np.where(both, residuals.T[side], 0.0) for side in (a, b))
-    u, v = (x / np.linalg.norm(x, axis=1, keepdims=True) for x in (u, v))
-    return u * v - (u * v).sum(axis=1, keepdims=True) * (u * u + v * v) / 2

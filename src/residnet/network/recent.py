@@ -47,9 +47,9 @@ def recent_changes(network: "Network") -> pd.DataFrame:
         change = change_test(before, after, settings.alpha)
 
         def influence(pairs: Ints) -> Floats:
-            from residnet.network.comparison import _centred_products
+            from residnet.inference.change import centred_products
 
-            old, new = (_centred_products(series[s], first[pairs], second[pairs]) for s in (earlier, recent))
+            old, new = (centred_products(series[s], first[pairs], second[pairs]) for s in (earlier, recent))
             return np.hstack([-old, new])
 
         adjusted = adjust(change.p_value, settings, influence)

@@ -1,0 +1,96 @@
+"""Blend smoothers by their closed-form leave-one-out errors, for all folds and targets at once."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from residnet.arrays import Bools, Floats
+from residnet.learners.blend import Blend, convex_weights
+from residnet.learners.focused import FOCUSED
+from residnet.learners.least_squares import LeastSquares
+from residnet.learners.smoothers import DRIFT, LINEAR, Predictions, Smoother
+
+# Standard errors of held-out gain that a smoother needs: over OLS to join the blend,
+# and over the additive smoothers to call in the costly focused kernel.
+ERRORS_TO_JOIN = 1.0
+ERRORS_TO_FOCUS = 1.5
+# Deviance that drifting betas must save. It is low, since drift that is left in looks like a link.
+DRIFT_EVIDENCE = 1.0
+
+
+def blend_smoothers(library: Sequence[Smoother], ols: LeastSquares) -> Blend:
+    """Where betas drift, `drift` takes the place of OLS, as a learner and beneath the curves.
+
+    As one more candidate it would be averaged with OLS, and the drift that is left would look like a link.
+    """
+    if DRIFT not in library or LINEAR not in library:
+        return _blend(library, ols)[0]
+    blend, curves = _blend([smoother for smoother in library if smoother != DRIFT], ols)
+    ridge = DRIFT.ridge(ols.refitted(ols.given - curves) if curves.any() else ols)
+    drifts = ridge.evidence > DRIFT_EVIDENCE
+    ridge.coefficients[~drifts] = 0
+    weights = np.insert(blend.weights, library.index(DRIFT), 0.0, axis=2)
+    weights[..., library.index(DRIFT)] = drifts * weights[..., library.index(LINEAR)]
+    weights[drifts, library.index(LINEAR)] = 0
+    fitted = np.add(blend.fitted, ridge.beyond_linear(), out=blend.fitted)
+    return Blend(fitted, ols.fitted, weights, blend.dof + drifts * (ridge.dof - ols.terms))
+
+
+def _blend(library: Sequence[Smoother], ols: LeastSquares) -> tuple[Blend, Floats]:
+    """Also returns what the blend adds to OLS's held-out predictions."""
+    fits, allowed = _candidates(library, ols)
+    weights, fitted, curves = allowed.astype(float), ols.fitted.copy(), np.zeros(ols.fitted.shape)
+    dof = ols.terms + np.zeros(ols.squares.shape)
+    others = [smoother != LINEAR for smoother in library]
+    used, means = np.broadcast_to(ols.used, fitted.shape), ols.means
+    for cell in zip(*np.nonzero(allowed[..., others].any(axis=2)), strict=True):
+        chosen = [fits[smoother] for smoother, flag in zip(library, allowed[cell], strict=True) if flag]
+        errors, y = np.array([fit.errors[cell] for fit in chosen]), ols.y[cell[1]] * used[cell]
+        shares = convex_weights(y - errors, y) if len(chosen) > 1 else np.ones(1)
+        weights[cell][allowed[cell]] = shares
+        added = shares @ [fit.beyond_linear[cell] for fit in chosen]
+        fitted[cell] = fitted[cell] + added if shares.any() else means[cell]
+        dof[cell] = shares @ [fit.dof[cell] for fit in chosen]
+        if LINEAR in fits:
+            curves[cell] = shares @ (fits[LINEAR].errors[cell] - errors)
+    return Blend(fitted, ols.fitted, weights, dof), curves
+
+
+def _candidates(library: Sequence[Smoother], ols: LeastSquares) -> tuple[dict[Smoother, Predictions], Bools]:
+    """Each smoother's fit, and (folds, targets, learners) where it may join the blend."""
+    fits = {smoother: smoother.fit(ols) for smoother in library if smoother != FOCUSED}
+    allowed = {smoother: np.ones(ols.squares.shape, dtype=bool) for smoother in library}
+    if FOCUSED in library:
+        allowed[FOCUSED] = _show_interactions(fits, allowed[FOCUSED])
+        if allowed[FOCUSED].any():
+            fits[FOCUSED] = FOCUSED.fit_some(ols, allowed[FOCUSED])
+    if LINEAR in library:
+        # On returns a few wild days would otherwise hand weight to curves that do not generalise.
+        for smoother in fits.keys() - {LINEAR}:
+            allowed[smoother] = _beats(fits[smoother], fits[LINEAR], ERRORS_TO_JOIN, allowed[smoother])
+    return fits, np.stack(list(allowed.values()), axis=2)
+
+
+def _beats(fit: Predictions, rival: Predictions, standard_errors: float, among: Bools) -> Bools:
+    """For the folds and targets ``among``, whether the held-out loss is that far below the rival's."""
+    # Few have a lower total loss, so only those are examined row by row.
+    wins = among & (fit.loss < rival.loss)
+    if wins.any():
+        gain = np.square(rival.errors[wins]) - np.square(fit.errors[wins])
+        wins[wins] = gain.sum(axis=1) > standard_errors * np.sqrt(np.vecdot(gain, gain))
+    return wins
+
+
+def _show_interactions(fits: dict[Smoother, Predictions], everywhere: Bools) -> Bools:
+    """Where some smoother beats every additive one; everywhere, if none can be compared."""
+    additive = [fit for smoother, fit in fits.items() if smoother.is_additive]
+    richer = [fit for smoother, fit in fits.items() if not smoother.is_additive]
+    if not additive or not richer:
+        return everywhere
+    wanted = ~everywhere
+    for fit in richer:
+        wins = ~wanted
+        for rival in additive:
+            wins = _beats(fit, rival, ERRORS_TO_FOCUS, wins)
+        wanted |= wins
+    return wanted
