@@ -24,7 +24,7 @@ from residnet.settings import Settings, check_jobs
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
-WINDOWS_WORTH_PROCESSES = 50
+WINDOWS_WORTH_THREADS, WINDOWS_WORTH_PROCESSES = 4, 300
 SHORTEST_DEFAULT_WINDOW = 36
 
 
@@ -166,10 +166,7 @@ def fit_windows(
 ) -> Windows:
     if not periods or len({period.name for period in periods}) < len(periods):
         raise ConfigError("Give at least one period, and a different name to each.")
-    shared = is_shared(build_library(settings.learners))
-    # Windows are dealt out whole where they are enough to repay starting the workers.
-    enough = (1 if on_cluster() else WINDOWS_WORTH_PROCESSES) if shared else 2 * returns.shape[1]
-    where: Where = "processes" if len(periods) >= enough else "here"
+    where = _where(len(periods), returns.shape[1], settings)
     tasks = [
         partial(
             _fit_window,
@@ -194,6 +191,15 @@ def fit_windows(
     if not networks:
         raise DataError(f"No window could be estimated. {warnings[0]}")
     return Windows(networks, warnings)
+
+
+def _where(windows: int, stocks: int, settings: Settings) -> Where:
+    """Windows are dealt out whole, and to processes only where they are enough to repay starting them."""
+    if not is_shared(build_library(settings.learners)):
+        return "processes" if windows >= 2 * stocks else "here"
+    if on_cluster() or windows >= WINDOWS_WORTH_PROCESSES:
+        return "processes"
+    return "threads" if windows >= WINDOWS_WORTH_THREADS else "here"
 
 
 def _fit_window(*arguments: Any) -> Network | str:
