@@ -15,6 +15,7 @@ import pandas as pd
 from sklearn.cluster import AffinityPropagation
 from sklearn.metrics import adjusted_mutual_info_score
 
+from benchmarks.risk_errors import coverage, false_changes
 from benchmarks.risk_peers import PEERS
 from residnet import Network, ResidnetWarning, estimate_network, log_returns, read_prices
 from residnet.network.stock_table import stock_table
@@ -35,6 +36,10 @@ class Year:
     network: Network
     returns: pd.DataFrame
     factors: pd.DataFrame
+
+    @classmethod
+    def of(cls, past: pd.DataFrame, ahead: pd.DataFrame, factors: pd.DataFrame) -> "Year":
+        return cls(estimate_network(past, factors), ahead[past.columns], factors.loc[ahead.index])
 
     @property
     def residuals(self) -> pd.DataFrame:
@@ -114,15 +119,12 @@ def walk_forward(
     for number in years:
         past, ahead = stocks.loc[str(number - 2) : str(number - 1)], stocks.loc[str(number)]
         rng = np.random.default_rng(number)
-
-        def fitted(names: pd.Index) -> Year:
-            return Year(estimate_network(past[names], factors), ahead[names], factors.loc[ahead.index])  # noqa: B023
-
-        year = fitted(stocks.columns)
+        year = Year.of(past, ahead, factors)
         found = [*minimum_variance(year, f"{stocks.shape[1]} stocks")]
         shuffled = stocks.columns[rng.permutation(stocks.shape[1])]
         for start in range(0, len(shuffled) - SMALL + 1, SMALL):
-            found += minimum_variance(fitted(shuffled[start : start + SMALL]), f"{SMALL} stocks")
+            few = Year.of(past[shuffled[start : start + SMALL]], ahead, factors)
+            found += minimum_variance(few, f"{SMALL} stocks")
         found += [*sector_portfolios(year, sectors, rng), *hedges(year)]
         rows += [(number, *row) for row in found]
     return pd.DataFrame(rows, columns=["year", "measure", "method", "value"])
@@ -185,7 +187,7 @@ def main() -> None:
     parser.add_argument("--companies", type=Path, required=True, help="ticker, sector and sub_industry")
     parser.add_argument("--factors", default="SPY,^VIX,TLT,USO,UUP")
     parser.add_argument("--years", type=int, nargs=2, default=(2010, 2025), help="first and last outcome")
-    parser.add_argument("--only", choices=("forecasts", "clusters", "cost"))
+    parser.add_argument("--only", choices=("forecasts", "clusters", "errors", "cost"))
     options = parser.parse_args()
     warnings.simplefilter("ignore", ResidnetWarning)
     returns = log_returns(read_prices(options.prices))
@@ -209,6 +211,11 @@ def main() -> None:
         print(
             f"\nadjusted mutual information with sub-industries\n{pd.DataFrame(table).round(3).to_string()}"
         )
+    if options.only in (None, "errors"):
+        covered = {f"{start}-2023": coverage(factors.loc[start:"2023"]) for start in ("2023", "2022", "2018")}
+        print(f"\ncoverage of 95% intervals for exposures\n{pd.DataFrame(covered).round(3).to_string()}")
+        false = false_changes(stocks.loc["2021":"2023"], factors.loc["2021":"2023"])
+        print(f"\nrecent changes where there is none\n{pd.Series(false).round(3).to_string()}")
     if options.only in (None, "cost"):
         print("\nCPU time of exposures, clusters, the model, hedges, recent changes and stocks.csv")
         window = stocks.loc["2018":"2023"]

@@ -19,8 +19,10 @@ from residnet.risk.correlation import sample_of
 if TYPE_CHECKING:
     from residnet.network.result import Network
 
-# The rest of the window, as a multiple of the recent rows: the least that is tested, and a long one.
-SHORTEST_REST, LONG_REST = 0.9, 4
+# The rest of the window must be at least this multiple of the recent rows.
+SHORTEST_REST = 0.9
+# The share of a step that the variance's slow cosines pick up, at the least.
+STEP_IN_COSINES = 0.9
 
 
 def recent_rows(index: pd.Index) -> int:
@@ -39,11 +41,11 @@ def recent_changes(network: "Network") -> pd.DataFrame:
     untested = np.isnan(network.correlation.to_numpy()[first, second]) | (rows == 0)
     earlier, recent = slice(len(series) - rows), slice(-rows, None)
     with single_threaded_blas():
-        after = network.scores(list(names), recent, typical=typical).without(untested)
-        if len(series) - rows >= LONG_REST * rows:
-            before = _with_the_windows_variance(network, series[earlier], first, second)
+        if typical:
+            before, after = _with_one_variance(network, series[earlier], series[recent])
         else:
-            before = network.scores(list(names), earlier, typical=typical)
+            before, after = (network.scores(list(names), stretch) for stretch in (earlier, recent))
+        after = after.without(untested)
         change = change_test(before, after, settings.alpha)
 
         def influence(pairs: Ints) -> Floats:
@@ -70,20 +72,38 @@ def recent_changes(network: "Network") -> pd.DataFrame:
     return pd.DataFrame(ends | {name: values[order] for name, values in columns.items()}, copy=False)
 
 
-def _with_the_windows_variance(network: "Network", series: Floats, first: Ints, second: Ints) -> Scores:
-    """Scores of a long earlier stretch, with the variance a row that the run found for the whole window.
+def _with_one_variance(network: "Network", earlier: Floats, recent: Floats) -> tuple[Scores, Scores]:
+    """The two stretches' typical-day scores, with one variance a row for both, as in a pooled t test.
 
-    With no change the two are the same, and a long stretch is a small part of the difference's variance.
-    Finding it afresh would cost as much as the run's own test.
+    Scores have the same size in calm and in turbulent times, so with no change that holds. Half a
+    year's own variance is so rough that, among many pairs, some would seem changed because it came
+    out small. The first scores carry the whole variance, so that its degrees of freedom apply.
     """
-    pairs, settings = network.pairs, network.settings
-    n, se = pairs["n"].to_numpy(), pairs["se"].to_numpy()
-    if settings.variance == "adaptive":
-        low, high = (from_typical(pairs[f"typical_ci_{end}"].to_numpy()) for end in ("low", "high"))
-        se = (high - low) / 2 / critical_value(settings.alpha, cosine_count(n) * 1.0)
-    spread, zero = np.empty(len(pairs)), np.zeros(len(pairs))
-    spread[pair_position(*network.pair_ends, series.shape[1])] = n * se**2
-    sample = sample_of(series, np.ones(len(series)))
-    rows = sample.rows[first, second].round().astype(int)
-    rho = np.where(rows > 0, sample.correlation[first, second], np.nan)
-    return Scores(settings.variance, rows, rho, spread, zero, zero)
+    (n_before, before), (n_after, after) = _correlations(earlier), _correlations(recent)
+    n, window = np.maximum(n_before + n_after, 1), _variance_a_row(network)
+    cosines, zero = cosine_count(n), np.zeros(len(n))
+    # A change adds to the window's variance, and would hide itself.
+    step = STEP_IN_COSINES * n_before * n_after / n * np.square(after - before)
+    # At least half of what independent Gaussian rows give at the stronger of the two correlations.
+    least = np.square(1 - np.maximum(before**2, after**2)) / 2
+    within = np.maximum((cosines * window - step) / np.maximum(cosines - 1, 1), least)
+    return (
+        Scores("adaptive", n_before, before, within * n / np.maximum(n_after, 1), zero, zero),
+        Scores("adaptive", n_after, after, zero, zero, zero),
+    )
+
+
+def _correlations(series: Floats) -> tuple[Ints, Floats]:
+    sample, upper = sample_of(series, np.ones(len(series))), np.triu_indices(series.shape[1], 1)
+    rows = sample.rows[upper].round().astype(int)
+    return rows, np.where(rows > 0, sample.correlation[upper], np.nan)
+
+
+def _variance_a_row(network: "Network") -> Floats:
+    """Over the whole window. The run's intervals hold it; finding it afresh would double their cost."""
+    pairs, n = network.pairs, network.pairs["n"].to_numpy()
+    low, high = (from_typical(pairs[f"typical_ci_{end}"].to_numpy()) for end in ("low", "high"))
+    se = (high - low) / 2 / critical_value(network.settings.alpha, cosine_count(n) * 1.0)
+    variance = np.empty(len(pairs))
+    variance[pair_position(*network.pair_ends, network.returns.shape[1])] = n * se**2
+    return variance
