@@ -3,13 +3,11 @@
 import argparse
 import json
 import statistics
-import subprocess
 import sys
 import tempfile
 import time
 import warnings
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -17,12 +15,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import psutil
 from threadpoolctl import threadpool_limits
 
 import residnet
-from benchmarks import baselines
-from residnet.config.model import PAPER_FACTORS
+from benchmarks import baselines, panels
+from benchmarks.watching import watch
 
 Data = tuple[pd.DataFrame, pd.DataFrame]
 
@@ -74,9 +71,9 @@ CASES = {
     "windows-again": Case("60 one-year windows, later calls", "small", _windows, 3),
     "large": Case("large panel", "large", _network(), 3),
     "romano-wolf": Case("large panel, Romano-Wolf", "large", _network(correction="romano-wolf")),
-    "gaps": Case("large panel, different gaps in every stock", "gappy", _network()),
+    "gaps": Case("large panel, different gaps in every stock", "gappy", _network(), 1),
     "scale": Case("simulated", "1500x500", _network(), 3),
-    "rows": Case("simulated, ten times the rows", "15000x500", _network()),
+    "rows": Case("simulated, ten times the rows", "15000x500", _network(), 1),
     "stocks": Case("simulated, ten times the stocks", "1500x5000", _network()),
 }
 
@@ -87,9 +84,11 @@ def _load(kind: str, options: argparse.Namespace) -> Data:
         rows, stocks = map(int, kind.split("x"))
         factors = rng.standard_t(5, (rows, 5))
         returns = factors @ rng.random((5, stocks)) + rng.standard_t(5, (rows, stocks))
-        return pd.DataFrame(returns), pd.DataFrame(factors)
+        return pd.DataFrame(0.01 * returns), pd.DataFrame(0.01 * factors)
     names = options.factors.split(",")
-    prices = residnet.read_prices(options.prices if kind == "small" else options.large)
+    with tempfile.TemporaryDirectory() as folder:
+        path = options.prices if kind == "small" else panels.large_file(options, Path(folder))
+        prices = residnet.read_prices(path)
     table = residnet.log_returns(prices.loc[options.start : options.end], factors=names)
     returns, factors = table.drop(columns=names), table[names]
     if kind == "small":
@@ -116,39 +115,6 @@ def _measure(case: Case, options: argparse.Namespace) -> dict[str, Any]:
     return result
 
 
-def _watch(command: list[Any]) -> tuple[str, float, float]:
-    """Run a command; return its output, its seconds, and the peak MB of it and its workers together."""
-    start, peak = time.perf_counter(), 0
-    with tempfile.TemporaryFile("w+") as output:
-        process = psutil.Popen([sys.executable, *map(str, command)], stdout=output, stderr=subprocess.STDOUT)
-        while process.poll() is None:
-            with suppress(psutil.Error):
-                peak = max(
-                    peak, sum(p.memory_info().rss for p in [process, *process.children(recursive=True)])
-                )
-            time.sleep(0.05)
-        output.seek(0)
-        text = output.read()
-    if process.returncode:
-        raise SystemExit(f"{command} failed:\n{text}")
-    return text, time.perf_counter() - start, peak / 1e6
-
-
-def _whole_runs(options: argparse.Namespace) -> list[dict[str, Any]]:
-    rows = []
-    for title, path in (("", options.prices), (", large panel", options.large)):
-        if path:
-            with tempfile.TemporaryDirectory() as out:
-                data = ["--prices", path, "--stocks", "all", "--factors", options.factors]
-                dates = ["--start", options.start, "--end", options.end]
-                _, seconds, peak = _watch(["-m", "residnet", "run", *data, *dates, "--out", out])
-            rows.append(
-                {"title": f"`residnet run`, start-up to report{title}", "seconds": seconds, "peak": peak}
-            )
-    _, seconds, peak = _watch(["-m", "residnet", "--help"])
-    return [*rows, {"title": "`residnet --help`", "seconds": seconds, "peak": peak}]
-
-
 def _print(rows: list[dict[str, Any]], baseline: float | None) -> None:
     print("| work | rows x stocks | seconds | times faster than the baseline | peak MB | out-of-fold error |")
     print("|---|---|--:|--:|--:|--:|")
@@ -167,12 +133,8 @@ def _print(rows: list[dict[str, Any]], baseline: float | None) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--prices", type=Path, required=True, help="its first 12 stocks are the small panel")
-    parser.add_argument("--large", type=Path, help="a file of hundreds of stocks")
-    parser.add_argument("--factors", default=",".join(PAPER_FACTORS))
-    parser.add_argument("--start", default="2018-01-01")
-    parser.add_argument("--end", default="2023-12-31")
-    parser.add_argument("--only", nargs="+", choices=[*CASES, "run"], default=[*CASES, "run"])
+    panels.add_options(parser)
+    parser.add_argument("--only", nargs="+", choices=CASES, default=list(CASES))
     parser.add_argument("--child", help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.child:
@@ -181,10 +143,10 @@ def main() -> None:
 
     results = {}
     for name, case in CASES.items():
-        if name in options.only and (options.large or case.data not in ("large", "gappy")):
+        if name in options.only:
             print(f"Measuring {case.title}", file=sys.stderr)
             # A process each, so that no case inherits another's memory or warm caches.
-            text, _, peak = _watch(["-m", "benchmarks.speed", *sys.argv[1:], "--child", name])
+            text, _, peak = watch([sys.executable, "-m", "benchmarks.speed", *sys.argv[1:], "--child", name])
             title = case.title + (
                 f" (extrapolated from {baselines.SAMPLED_PAIRS} pairs)" if case.sampled else ""
             )
@@ -192,8 +154,7 @@ def main() -> None:
                 "title": title,
                 "peak": peak,
             }
-    rows = [*results.values(), *(_whole_runs(options) if "run" in options.only else [])]
-    _print(rows, results.get("baseline", {}).get("seconds"))
+    _print(list(results.values()), results.get("baseline", {}).get("seconds"))
 
 
 if __name__ == "__main__":
