@@ -90,3 +90,9 @@ def test_a_few_crash_days_do_not_hide_a_link_from_one_pairs_test():
     assert (adaptive.rho, adaptive.se, adaptive.ci_low) == (hac.rho, hac.se, hac.ci_low)
     assert adaptive.typical_ci_low < 0.447 < adaptive.typical_ci_high and "typical" in str(adaptive)
     assert np.isnan(hac.typical_rho) and "typical" not in str(hac)
+
+
+def test_a_short_period_against_a_long_one_keeps_its_level_far_in_the_tail():
+    rng = np.random.default_rng(4)
+    long, short = (pair_scores(rng.standard_normal((n, 500)), "adaptive") for n in (1100, 126))
+    assert 0.3e-3 < np.mean(change_test(long, short, 0.05).p_value < 1e-3) < 1.15e-3

@@ -19,13 +19,16 @@ class Change:
 
 
 def change_test(before: Scores, after: Scores, alpha: float) -> Change:
-    """Both variances are taken at the pooled correlation, as the null says; Welch's t under `hac`."""
+    """Both variances are taken at the pooled correlation, as the null says; Welch's t for time series."""
     pooled = (before.n * before.rho + after.n * after.rho) / np.maximum(before.n + after.n, 1)
     first, second = before.se_at(pooled) ** 2, after.se_at(pooled) ** 2
     dof = before.dof
     if before.variance in SERIAL:
-        share = first / (first + second)
-        dof = 1 / (share**2 / before.dof + (1 - share) ** 2 / after.dof)
+        dof = _welch(first / (first + second), before, after)
+    if before.variance == "adaptive":
+        # Welch's figure rises just when a short period's variance comes out small, and misleads in the tail.
+        expected = _welch(after.n / np.maximum(before.n + after.n, 1), before, after)
+        dof = np.where(second > 1e-200, np.minimum(dof, expected), dof)
     difference, se = after.rho - before.rho, np.sqrt(first + second)
     p_value = 2 * upper_tail(np.abs(difference) / se, dof)
     # To the reported scale by one factor, so that the interval still agrees with the test.
@@ -33,6 +36,10 @@ def change_test(before: Scores, after: Scores, alpha: float) -> Change:
     se = se * np.divide(reported, difference, out=np.ones(len(se)), where=np.abs(difference) > 1e-9)
     margin = critical_value(alpha, dof) * se
     return Change(reported, se, np.maximum(reported - margin, -2), np.minimum(reported + margin, 2), p_value)
+
+
+def _welch(share_before: Floats, before: Scores, after: Scores) -> Floats:
+    return 1 / (share_before**2 / before.dof + (1 - share_before) ** 2 / after.dof)
 
 
 def centred_products(residuals: Floats, a: Ints, b: Ints) -> Floats:
