@@ -24,7 +24,7 @@ def simulated_prices(days: int, series: int) -> pd.DataFrame:
 
 
 def simulated_files(folder: Path) -> Iterator[Path]:
-    for days, series in ((5000, 500), (5000, 20), (250, 3000)):
+    for days, series in ((5000, 500), (5000, 20), (250, 3000), (250, 10)):
         simulated_prices(days, series).to_csv(path := folder / f"{days} days x {series}.csv")
         yield path
     simulated_prices(5000, 100).to_csv(
@@ -57,7 +57,7 @@ def main() -> None:
             ours = partial(residnet.read_prices, path)
             np.testing.assert_allclose(ours(), baseline().dropna(how="all"), rtol=1e-12)
             theirs, own = best_times(baseline, ours, arguments.repeats)
-            print(f"| {path.name} | {1000 * theirs:.0f} | {1000 * own:.0f} | {own / theirs:.2f} |")
+            print(f"| {path.name} | {1000 * theirs:.1f} | {1000 * own:.1f} | {own / theirs:.2f} |")
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ def inspect(
     flags: dict[str, Any],
     paths: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="PATH...", help="Price files or folders; by default those of the config."),
+        typer.Argument(metavar="PATH", help="Price files or folders; by default those of the config."),
     ] = None,
     config: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Settings file; config.yaml if there is one.")

@@ -61,6 +61,16 @@ def test_returns_in_percent(headings):
     assert_total_returns(read(written(headings, extract().assign(ret=lambda t: 100 * t["ret"])))[0])
 
 
+def test_the_new_formats_other_dates_do_not_date_the_rows():
+    table = extract().query("name == 'AAA'").assign(listed="1990-01-02", before=DAYS - pd.offsets.BDay())
+    for first in ("", "listed=SecInfoStartDt "):
+        columns = "day=DlyCalDt price=DlyPrc ret=DlyRet before=DlyPrevDt splits=DlyCumFacPr dividends=DlyVol"
+        returns = log_returns(read(written(f"id=PERMNO {first}{columns}", table))[0])
+        pd.testing.assert_series_equal(
+            returns["10001"], np.log1p(TRUE["AAA"][1:]), check_names=False, check_freq=False
+        )
+
+
 def test_a_split_factor_alone_leaves_dividends_and_says_so():
     prices, warned = read(written("id=PERMNO day=date name=TICKER price=PRC splits=CFACPR"))
     errors = log_returns(prices)["AAA"] - np.log1p(TRUE["AAA"][1:])

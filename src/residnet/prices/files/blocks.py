@@ -44,15 +44,12 @@ def find_spans(grid: Grid, dates: list[DateColumn], forced: bool) -> list[range]
     )
     edges = [0, *(start - shift for start in starts[1:]), grid.width]
     spans = [range(a, b) for a, b in pairwise(edges)]
-    shapes = {tuple(_shape(headings[c]) for c in range(a + 1, b) if headings[c]) for a, b in pairs}
-    # An open time and a close time are two date columns too, but what follows each is not alike.
-    regular = len(set(np.diff(starts))) == 1 and 0 <= len(spans[0]) - len(spans[-1]) <= 1
-    alike = len({stems[start] for start in starts}) == 1 or (regular and len(shapes) == 1)
+    # A trade's date and the previous one are two date columns too, but what follows each is not alike.
+    followers = {tuple(stems[c] for c in range(a + 1, b) if headings[c]) for a, b in pairs}
+    lone_names = all(len(own) == 1 and not is_field(own[0]) for own in followers)
+    regular = starts[0] == 0 and len(set(np.diff(starts))) == 1 and 0 <= len(spans[0]) - len(spans[-1]) <= 1
+    alike = len({stems[start] for start in starts}) == 1 or (regular and (len(followers) == 1 or lone_names))
     return spans if forced or (alike and any(headings)) else []
-
-
-def _shape(heading: str) -> str:
-    return squash(heading) if is_field(heading) else ""
 
 
 def titles(bodies: list[Body]) -> list[str]:

@@ -124,7 +124,9 @@ def _tables(
         if row.cells not in known and _has_number(row):
             run = []
             continue
-        run = [*run, row] if run and run[-1].row == row.row - 1 else [row]
+        if run and run[-1].row != row.row - 1:
+            run = []
+        run.append(row)
         below = _text_rows(grid, date, np.arange(row.row + 1, min(row.row + 2, grid.height)))
         if not below or not _has_number(below[0]) or below[0].cells in known:
             continue
@@ -135,9 +137,9 @@ def _tables(
         ended = not dated[row.row :].any()
         if all(heading.cells in known for heading in headings):
             if title not in ("", earlier_title) and _starts_again(grid, date, dated, tables[-1][0], below[0]):
-                tables.append((row.row + 1, run))
+                tables.append((row.row + 1, run.copy()))
         elif title and (is_date_label(label := headings[-1].label) or label == above[-1].label or ended):
-            tables.append((row.row + 1, run))
+            tables.append((row.row + 1, run.copy()))
     return tables
 
 

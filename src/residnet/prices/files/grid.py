@@ -49,7 +49,6 @@ class Grid:
             fields = pa.concat_arrays([fields, pa.array([""], fields.type)])
             typed = None if typed is None else np.append(typed, False)
         check_limits(columns=int(widths.max(initial=0)))
-        check_limits(cells=int(np.count_nonzero(widths > 1) * widths.max(initial=0)))
         grid = cls(fields, step * (np.cumsum(widths) - widths), widths, lines, typed, step)
         kept = filled(grid.text(np.arange(len(widths)), [0]))
         for width in np.unique(widths[~kept & (widths > 1)]):
@@ -57,6 +56,7 @@ class Grid:
             kept[rows] = filled(grid.text(rows, np.arange(width))).reshape(-1, width).any(axis=1)
         if not kept.any():
             raise DataError("It is empty. Export it again.")
+        check_limits(cells=int(kept.sum()) * int(widths[kept].max()))
         return replace(grid, starts=grid.starts[kept], widths=widths[kept], lines=lines[kept])
 
     @property
