@@ -20,7 +20,6 @@ from residnet.inference.moments import pair_products, pair_scores
 from residnet.inference.multiple import adjust
 from residnet.network.conditioning import on_all_factors
 from residnet.network.direct import direct_links
-from residnet.network.estimate import fit_network
 from residnet.network.panel import Panel, build_panel
 from residnet.settings import Listed, Settings, Variance
 from residnet.simulation.checkpoints import replication_blocks, run_parts
@@ -56,7 +55,13 @@ def run_sign_study(
     if max(study.n, default=0) > rows:
         raise DataError(f"n = {max(study.n)} is more than the {rows} returns in the window. Lower it.")
     panel = build_panel(complete, panel.factors)
-    residuals = fit_network(panel.returns, panel.factors, settings, None, jobs).residuals.to_numpy()
+    # The truth has fixed betas. Fitted drift is partly noise, which would dilute the planted links.
+    fixed = settings.model_copy(
+        update={"learners": [name for name in settings.learners if name != "drift"] or ["linear"]}
+    )
+    residuals = cross_fit(
+        panel.returns.to_numpy(), panel.factors.to_numpy(), panel.keys, fixed, jobs
+    ).residuals
     digest = hashlib.sha256(np.hstack([panel.returns, panel.factors]).tobytes()).hexdigest()
     parts = {
         repr((digest, settings.statistical(), get_args(Variance), arguments)): partial(
