@@ -19,11 +19,12 @@ CASH, ABSENT, UNTESTED = "cash", "not in the run", "not tested"
 
 def holdings_from(weights: Any, stocks: Iterable[str] = ()) -> Holdings:
     """From a file's path, or from weights given in Python."""
-    if isinstance(weights, str | PathLike):
+    stocks = list(stocks)
+    if isinstance(weights, PathLike) or (isinstance(weights, str) and weights not in stocks):
         from residnet.prices.files.holdings import read_holdings
 
         return read_holdings(weights)
-    return weights if isinstance(weights, Holdings) else as_holdings(weights, list(stocks))
+    return weights if isinstance(weights, Holdings) else as_holdings(weights, stocks)
 
 
 def risk_of(network: "Network", weights: Any, unit: str | None = None) -> Risk:

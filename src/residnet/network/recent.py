@@ -19,8 +19,8 @@ from residnet.risk.correlation import sample_of
 if TYPE_CHECKING:
     from residnet.network.result import Network
 
-# The rest of the window must be at least this multiple of the recent rows.
-SHORTEST_REST = 0.9
+# The rest of the window, as a multiple of the recent rows: the shortest that is tested, and a long one.
+SHORTEST_REST, LONG_REST = 0.9, 2.5
 # The share of a step that the variance's slow cosines pick up, at the least.
 STEP_IN_COSINES = 0.9
 
@@ -41,10 +41,12 @@ def recent_changes(network: "Network") -> pd.DataFrame:
     untested = np.isnan(network.correlation.to_numpy()[first, second]) | (rows == 0)
     earlier, recent = slice(len(series) - rows), slice(-rows, None)
     with single_threaded_blas():
-        if typical:
+        if typical and len(series) - rows >= LONG_REST * rows:
             before, after = _with_one_variance(network, series[earlier], series[recent])
         else:
-            before, after = (network.scores(list(names), stretch) for stretch in (earlier, recent))
+            before, after = (
+                network.scores(list(names), stretch, typical=typical) for stretch in (earlier, recent)
+            )
         after = after.without(untested)
         change = change_test(before, after, settings.alpha)
 
@@ -75,9 +77,10 @@ def recent_changes(network: "Network") -> pd.DataFrame:
 def _with_one_variance(network: "Network", earlier: Floats, recent: Floats) -> tuple[Scores, Scores]:
     """The two stretches' typical-day scores, with one variance a row for both, as in a pooled t test.
 
-    Scores have the same size in calm and in turbulent times, so with no change that holds. Half a
-    year's own variance is so rough that, among many pairs, some would seem changed because it came
-    out small. The first scores carry the whole variance, so that its degrees of freedom apply.
+    Scores have the same size in calm and in turbulent times, so with no change that holds. Beside
+    a long stretch, half a year's own variance would decide the test, and it is so rough that some of
+    many pairs would seem changed only because it came out small.
+    The first scores carry the whole variance, so that its degrees of freedom apply.
     """
     (n_before, before), (n_after, after) = _correlations(earlier), _correlations(recent)
     n, window = np.maximum(n_before + n_after, 1), _variance_a_row(network)

@@ -11,15 +11,16 @@ import numpy as np
 import pandas as pd
 
 from residnet.arrays import Bools, Ints
-from residnet.errors import ConfigError, listing, warn
+from residnet.errors import listing, warn
 from residnet.inference.moments import pair_scores
 from residnet.inference.scores import Scores
 from residnet.inference.typical import to_typical, typical_scores
-from residnet.network import recent, structure
-from residnet.network.clusters import cluster_numbers, find_clusters
+from residnet.network import recent, structure, views
+from residnet.network.clusters import find_clusters
 from residnet.network.drivers import Drivers, find_drivers
 from residnet.network.hedging import hedges_of
 from residnet.network.holdings import holdings_from, risk_of
+from residnet.network.stock_table import stock_summary
 from residnet.network.story import Story, pair_story
 from residnet.parallel import single_threaded_blas
 from residnet.prices.spacing import spacing_of
@@ -33,25 +34,6 @@ if TYPE_CHECKING:
     import networkx as nx
     import plotly.graph_objects as go
 
-# For each view, the column that selects its pairs and the column that weighs them.
-VIEWS = {
-    "residual": ("edge", "rho"),
-    "direct": ("direct_edge", "direct_rho"),
-    "strong": ("strong_edge", "rho"),
-    "backbone": ("backbone", "rho"),
-}
-EDGE_COLUMNS = (
-    "n",
-    "rho",
-    "ci_low",
-    "ci_high",
-    "p_value",
-    "p_adjusted",
-    "direct_rho",
-    "direct_edge",
-    "backbone",
-    "typical_rho",
-)
 NO_SECTOR, NO_CLUSTER = "No sector", "No cluster"
 
 
@@ -114,35 +96,21 @@ class Network:
     @cached_property
     def stocks(self) -> pd.DataFrame:
         """A row a stock: what the factors explain, its residuals' shape and its place in the graph."""
-        names = list(self.returns.columns)
-        edges = self.pairs.loc[self.pairs["edge"], ["a", "b"]]
-        columns = {
-            "sector": {name: self.sectors.get(name, "") for name in names},
-            "n": self.returns.count(),
-            "r2": self.fit["r2"],
-            "r2_linear": self.fit["r2_linear"],
-            "skew": self.residuals.skew(),
-            "excess_kurtosis": self.residuals.kurt(),
-            "degree": pd.concat([edges["a"], edges["b"]]).value_counts().reindex(names, fill_value=0),
-            "centrality": structure.centrality(self.pairs, names),
-            "community": structure.communities(self.pairs, names, self.settings.seed),
-            "cluster": cluster_numbers(self.clusters, self.returns.columns),
-        }
-        return pd.DataFrame(columns, index=pd.Index(names, name="ticker"))
+        return stock_summary(self)
 
     @cached_property
     def groups(self) -> dict[str, str]:
         """Each stock's sector or, unless most stocks have one, its cluster's name."""
-        stocks = self.stocks
-        if (stocks["sector"] != "").mean() > 0.5:
-            return stocks["sector"].replace("", NO_SECTOR).to_dict()
-        names = self.clusters["name"].to_dict()
-        return {ticker: names.get(number, NO_CLUSTER) for ticker, number in stocks["cluster"].items()}
+        sectors = {ticker: self.sectors.get(ticker) for ticker in self.returns.columns}
+        if sum(map(bool, sectors.values())) > len(sectors) / 2:
+            return {ticker: sector or NO_SECTOR for ticker, sector in sectors.items()}
+        named = {ticker: row.name for row in self.clusters.itertuples() for ticker in row.members}
+        return {ticker: named.get(ticker, NO_CLUSTER) for ticker in sectors}
 
     @cached_property
     def order(self) -> list[str]:
         """The stocks as the figures show them: groups together, related stocks adjacent."""
-        return structure.drawing_order(self.correlation, self.groups, self.previous_order)
+        return structure.drawing_order(self.typical_correlation, self.groups, self.previous_order)
 
     @cached_property
     def typical_scores(self) -> pd.DataFrame:
@@ -262,27 +230,11 @@ class Network:
 
     def links(self, view: str = "residual") -> pd.DataFrame:
         """The pairs that a view draws, strongest first, with the view's correlation as ``value``."""
-        if view not in VIEWS:
-            raise ConfigError(f"Unknown view {view!r}. Choose from {', '.join(VIEWS)}.")
-        selector, value = VIEWS[view]
-        chosen = self.pairs[self.pairs[selector]]
-        return chosen.assign(value=chosen[value]).sort_values(
-            "value", key=abs, ascending=False, kind="stable"
-        )
+        return views.links_in(self.pairs, view)
 
     def to_networkx(self, view: str = "residual", *, most: int | None = None) -> "nx.Graph":
         """Every stock, and the view's ``most`` strongest links. ``weight`` is a correlation's size."""
-        import networkx as nx
-
-        def known(record: dict[str, Any]) -> dict[str, Any]:
-            return {key: value for key, value in record.items() if value == value and value != ""}
-
-        links = self.links(view).iloc[:most]
-        links = links[["a", "b", *EDGE_COLUMNS]].assign(weight=links["value"].abs())
-        graph = nx.Graph()
-        graph.add_nodes_from((name, known(row)) for name, row in self.stocks.to_dict("index").items())
-        graph.add_edges_from((row.pop("a"), row.pop("b"), known(row)) for row in links.to_dict("records"))
-        return graph
+        return views.as_graph(self.stocks, self.links(view).iloc[:most])
 
     def plot_heatmap(self, *, absolute: bool = False) -> "go.Figure":
         """Residual correlations, with a dot on the significant ones."""

@@ -1,15 +1,39 @@
-"""The table of stocks.csv: all that a network says about each stock."""
+"""The tables with a row a stock: `Network.stocks`, and the fuller one of stocks.csv."""
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from residnet.network.result import Network
+from residnet.network import structure
+from residnet.network.clusters import cluster_numbers
+
+if TYPE_CHECKING:
+    from residnet.network.result import Network
 
 PEERS = 3
 
 
-def stock_table(network: Network) -> pd.DataFrame:
-    """A row a stock. `Network.stocks` supplies the fit and the place in the graph."""
+def stock_summary(network: "Network") -> pd.DataFrame:
+    names = list(network.returns.columns)
+    edges = network.pairs.loc[network.pairs["edge"], ["a", "b"]]
+    columns = {
+        "sector": {name: network.sectors.get(name, "") for name in names},
+        "n": network.returns.count(),
+        "r2": network.fit["r2"],
+        "r2_linear": network.fit["r2_linear"],
+        "skew": network.residuals.skew(),
+        "excess_kurtosis": network.residuals.kurt(),
+        "degree": pd.concat([edges["a"], edges["b"]]).value_counts().reindex(names, fill_value=0),
+        "centrality": structure.centrality(network.pairs, names),
+        "community": structure.communities(network.pairs, names, network.settings.seed),
+        "cluster": cluster_numbers(network.clusters, network.returns.columns),
+    }
+    return pd.DataFrame(columns, index=pd.Index(names, name="ticker"))
+
+
+def stock_table(network: "Network") -> pd.DataFrame:
+    """The summary with names, exposures, volatilities, peers and the best hedge."""
     stocks, model, intervals = network.stocks, network.risk_model, network.exposure_intervals
     columns = {
         "name": [network.names.get(ticker, "") for ticker in stocks.index],
@@ -30,7 +54,7 @@ def stock_table(network: Network) -> pd.DataFrame:
     return pd.DataFrame(columns, stocks.index).reset_index()
 
 
-def _peers(network: Network) -> dict[str, np.ndarray]:
+def _peers(network: "Network") -> dict[str, np.ndarray]:
     """The strongest significant positive links, by the correlation that was tested."""
     stocks, pairs = network.returns.columns, network.pairs
     (a, b), values = network.pair_ends, np.zeros((len(stocks), len(stocks)))

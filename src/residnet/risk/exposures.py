@@ -50,10 +50,17 @@ def _on_the_same_rows(y: Floats, factors: Floats, alpha: float) -> Floats:
     leverage = np.einsum("ij,ji->i", z, influence) + 1 / len(z)
     errors = (y - y.mean(axis=0) - z @ slopes) / np.maximum(1 - leverage, 1e-6)[:, None]
     se = np.sqrt(len(z) * np.square(_slow_cosines(influence, errors)).mean(axis=0))
-    critical = critical_value(alpha, np.array([cosines.cosine_count(len(z))], dtype=float))
+    critical = critical_value(alpha, _degrees_of_freedom(influence, errors).ravel()).reshape(se.shape)
     identified = np.einsum("ij,ji->i", influence, z) > 1 - 1e-6
     units = np.where(identified, factors.std(axis=0), np.nan)
-    return np.array([slopes.T, se.T, critical * se.T]) / units
+    return np.array([slopes.T, se.T, (critical * se).T]) / units
+
+
+def _degrees_of_freedom(influence: Floats, errors: Floats) -> Floats:
+    """Fewer than the cosines where a few rows carry a beta, as in a crash (Satterthwaite's rule)."""
+    weights, squares = np.square(influence), np.square(errors)
+    concentration = np.square(weights) @ np.square(squares) / np.maximum(np.square(weights @ squares), 1e-300)
+    return np.round(1 / (1 / cosines.cosine_count(len(errors)) + concentration), 1)
 
 
 def _slow_cosines(influence: Floats, errors: Floats) -> Floats:

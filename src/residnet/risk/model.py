@@ -29,14 +29,15 @@ class RiskModel:
     per_year: int
 
     def covariance(self) -> pd.DataFrame:
-        common = self.betas @ self.factor_covariance @ self.betas.T
-        return (common + common.T) / 2 + self.residual_covariance
+        betas = self.betas.to_numpy()
+        common = betas @ self.factor_covariance.to_numpy() @ betas.T
+        return self.residual_covariance + (common + common.T) / 2
 
     def volatilities(self) -> pd.DataFrame:
         """Each stock's ``volatility`` and ``residual_volatility``, a year."""
-        residual = self.residual_covariance.to_numpy().diagonal()
-        total = residual + (self.betas @ self.factor_covariance * self.betas).sum(axis=1)
-        return np.sqrt(self.per_year * pd.DataFrame({"volatility": total, "residual_volatility": residual}))
+        tables = {"volatility": self.covariance(), "residual_volatility": self.residual_covariance}
+        sizes = {name: np.sqrt(self.per_year * np.diag(table)) for name, table in tables.items()}
+        return pd.DataFrame(sizes, self.betas.index)
 
 
 def fit_risk_model(returns: pd.DataFrame, factors: pd.DataFrame, per_year: int) -> RiskModel:

@@ -10,7 +10,8 @@ from xml.parsers import expat
 import pandas as pd
 import pyarrow.compute as pc
 
-from residnet.network.result import EDGE_COLUMNS, Network
+from residnet.network.result import Network
+from residnet.network.views import EDGE_COLUMNS
 from residnet.storage import as_text, write_rows
 
 MOST_EDGES = 250_000

@@ -72,7 +72,9 @@ def holdings_record(config: Config, inputs: Inputs, network: Network) -> dict[st
 
 def _read(config: Config) -> Holdings | None:
     if isinstance(config.holdings, Path):
-        return read_holdings(config.holdings, encoding=config.encoding, decimal=config.decimal)
+        return read_holdings(
+            config.holdings, encoding=config.encoding, decimal=config.decimal, sheet=config.sheet
+        )
     if config.holdings is None and _stocks_are_held(config):
         raise ConfigError("`stocks: holdings` needs a portfolio. Add --holdings FILE, or list the tickers.")
     return None if config.holdings is None else as_holdings(config.holdings)

@@ -11,7 +11,8 @@ _HEADINGS = {
     "ticker": (
         r"(stock|security|holding|issuer|yahoo|trading|bbg|bloomberg)?(ticker|symbol)s?(symbol|cusip|code)?",
         r"(stock)?code|epic|ric|tic|kurzel|symbole|simbolo|(financial)?instrument|代码|コード",
-        r"(stock|asset|security|holding|investment|position|equity|titre|wertpapier)s?|name|company",
+        r"(your)?(stock|asset|security|holding|investment|position|equity|fund|titre|wertpapier)s?",
+        r"(security|investment|company|fund)?name|company",
     ),
     "value": (
         r"((market|mkt)?val(ue)?|mv|positionvalue)(in)?base(currency|ccy)?|base(market)?value",

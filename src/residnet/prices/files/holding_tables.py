@@ -1,7 +1,7 @@
 """Find the positions in a holdings file, among titles, other tables and footers."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 from residnet.errors import DataError, listing
@@ -25,7 +25,7 @@ class Table:
 
     def cell(self, row: list[str], role: str) -> str:
         others = (column for column in self.headings.roles[role] if column != self.ticker)
-        return next((row[column] for column in others if not is_missing(row[column])), "")
+        return next((row[column] for column in others if has_text(row[column])), "")
 
 
 def find_tables(cells: list[list[str]]) -> tuple[list[Table], list[int]]:
@@ -38,14 +38,19 @@ def find_tables(cells: list[list[str]]) -> tuple[list[Table], list[int]]:
     }
     usable = [table for table in tables.values() if table]
     if not usable:
-        return [_unlabelled(cells, wordy)], []
+        return [_unlabelled(cells)], []
 
     def kind(table: Table) -> list[str]:
         return [table.headings.cells[column] for column in table.amount]
 
     best = min(usable, key=lambda table: [source[0] for source in _SOURCES].index(table.source))
-    others = [start for start, table in tables.items() if not table or kind(table) != kind(best)]
+    others = [start for start, table in tables.items() if table and kind(table) != kind(best)]
     return [table for table in usable if kind(table) == kind(best)], others
+
+
+def has_text(cell: str) -> bool:
+    """NA is a ticker and USD a currency, though neither would do for a number."""
+    return cell.isalpha() or not is_missing(cell)
 
 
 def _is_figure(cell: str) -> bool:
@@ -80,31 +85,41 @@ def _table(headings: Headings, rows: list[int], cells: list[list[str]]) -> Table
     return None
 
 
-def _unlabelled(cells: list[list[str]], wordy: list[int]) -> Table:
+def runs_across(first: list[str], second: list[str]) -> bool:
+    """Whether a file of two rows has the tickers in the first and their amounts in the second."""
+    amounts = sum(map(_is_figure, second))
+    return (
+        amounts >= max(len(second) - 1, 2)
+        and not any(map(_is_figure, first))
+        and not _is_header(headings_of(first))
+    )
+
+
+def _unlabelled(cells: list[list[str]]) -> Table:
     """With no known headings: a column of tickers, and at most one column of numbers."""
-    rows = [r for r, row in enumerate(cells) if any(map(_is_figure, row))]
-    if not rows and not wordy:
+    rows, columns = [r for r, row in enumerate(cells) if any(map(_is_figure, row))], range(len(cells[0]))
+    if not rows and all(sum(map(bool, row)) == 1 for row in cells):
         return _list_of_tickers(cells)
-    above = [r for r in wordy if r < min(rows, default=len(cells))]
-    headings = headings_of(cells[above[-1]] if above else [""] * len(cells[0]))
-    numeric = [c for c in range(len(cells[0])) if 2 * sum(_is_figure(cells[r][c]) for r in rows) > len(rows)]
-    tickers = headings.roles["ticker"] or [c for c in range(len(cells[0])) if _symbols(cells, rows, c)]
-    if not tickers and len(numeric) == 2:  # tickers that are numbers, as 7203
-        tickers = numeric[:1]
+    numeric = [c for c in columns if 2 * sum(_is_figure(cells[r][c]) for r in rows) > len(rows)]
+    above = cells[rows[0] - 1 if rows else 0]
+    # A first line with a ticker and no number is a position, not a header.
+    has_header = not rows or (rows[0] > 0 and any(not is_missing(above[c]) for c in numeric))
+    headings = headings_of(above if has_header else [""] * len(columns))
+    tickers = headings.roles["ticker"] or [c for c in columns if _symbols(cells, rows, c)]
+    if not tickers and len(numeric) == 2 and all(cells[r][numeric[0]].isdecimal() for r in rows):
+        tickers = numeric[:1]  # as in Tokyo and Hong Kong
     numeric = [column for column in numeric if column not in tickers[:1]]
     if set(numeric) & set(headings.roles["quantity"]):
         raise DataError(
             "It counts shares but does not say what they are worth. "
             "Add a column `market value`, `weight` or `price`."
         )
-    if not tickers or len(numeric) != 1 or numeric[0] in headings.roles["other number"]:
-        among = f" among {listing(filter(None, headings.cells))}" if above else ""
+    not_amounts = [*headings.roles["other number"], *headings.roles["price"]]
+    if not tickers or len(numeric) != 1 or numeric[0] in not_amounts or tickers[0] in headings.roles["date"]:
+        among = f" among {listing(filter(None, headings.cells))}" if has_header else ""
         raise DataError(f"No tickers with weights or market values were found{among}. {ADVICE}")
     source = next((role for role in ("value", "weight") if numeric[0] in headings.roles[role]), "")
-    # A first line with a ticker and no number is a position, not a header.
-    is_header = above and not is_missing(headings.cells[numeric[0]])
-    table = Table(headings, list(range(len(cells))), tickers[0], (numeric[0],), source)
-    return replace(table, rows=table.rows[above[-1] + 1 :]) if is_header else table
+    return Table(headings, list(range(rows[0] * has_header, len(cells))), tickers[0], (numeric[0],), source)
 
 
 def _symbols(cells: list[list[str]], rows: list[int], column: int) -> bool:

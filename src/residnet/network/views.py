@@ -1,0 +1,51 @@
+"""The views of a network's links, as tables and as graphs."""
+
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from residnet.errors import ConfigError
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+# For each view, the column that selects its pairs and the column that weighs them.
+VIEWS = {
+    "residual": ("edge", "rho"),
+    "direct": ("direct_edge", "direct_rho"),
+    "strong": ("strong_edge", "rho"),
+    "backbone": ("backbone", "rho"),
+}
+EDGE_COLUMNS = (
+    "n",
+    "rho",
+    "ci_low",
+    "ci_high",
+    "p_value",
+    "p_adjusted",
+    "direct_rho",
+    "direct_edge",
+    "backbone",
+    "typical_rho",
+)
+
+
+def links_in(pairs: pd.DataFrame, view: str) -> pd.DataFrame:
+    if view not in VIEWS:
+        raise ConfigError(f"Unknown view {view!r}. Choose from {', '.join(VIEWS)}.")
+    selector, value = VIEWS[view]
+    chosen = pairs[pairs[selector]]
+    return chosen.assign(value=chosen[value]).sort_values("value", key=abs, ascending=False, kind="stable")
+
+
+def as_graph(stocks: pd.DataFrame, links: pd.DataFrame) -> "nx.Graph":
+    import networkx as nx
+
+    def known(record: dict[str, Any]) -> dict[str, Any]:
+        return {key: value for key, value in record.items() if value == value and value != ""}
+
+    links = links[["a", "b", *EDGE_COLUMNS]].assign(weight=links["value"].abs())
+    graph = nx.Graph()
+    graph.add_nodes_from((name, known(row)) for name, row in stocks.to_dict("index").items())
+    graph.add_edges_from((row.pop("a"), row.pop("b"), known(row)) for row in links.to_dict("records"))
+    return graph

@@ -1,0 +1,126 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import residnet
+from residnet import ResidnetWarning
+from residnet.risk.correlation import forecast_correlation, sample_of
+from residnet.risk.model import fit_risk_model
+from tests.helpers import FACTORS
+from tests.risk.markets import blocks, fitted, market
+
+
+def correlation_of(covariance):
+    size = np.sqrt(np.diag(covariance))
+    return np.asarray(covariance) / np.outer(size, size)
+
+
+def least_variance(covariance):
+    weights = np.linalg.solve(covariance, np.ones(len(covariance)))
+    return weights / weights.sum()
+
+
+def test_the_sample_equals_a_loop_over_pairs():
+    rng = np.random.default_rng(0)
+    series, weights = rng.standard_normal((90, 4)), rng.uniform(0.1, 1, 90)
+    series[:40, 1] = series[55:, 2] = np.nan
+    sample = sample_of(series, weights)
+    for a, b in [(0, 1), (0, 2), (0, 3), (3, 1)]:
+        both = np.isfinite(series[:, a] + series[:, b])
+        x, y, w = series[both, a], series[both, b], weights[both]
+        assert sample.correlation[a, b] == pytest.approx(w @ (x * y) / np.sqrt((w @ x**2) * (w @ y**2)))
+        assert sample.rows[a, b] == pytest.approx(w.sum() ** 2 / (w @ w))
+    assert sample.correlation[1, 2] == sample.rows[1, 2] == 0
+
+
+def test_it_recovers_a_known_covariance_with_links_that_fit_no_tree():
+    links = blocks(8, ([0, 1], 0.6), ([1, 2], 0.5), ([3, 4], -0.6))
+    returns, factors, truth = market(links, days=1500)
+    network = fitted(returns, factors)
+    assert list(network.covariance().index) == list(network.covariance()) == list(returns)
+    np.testing.assert_allclose(np.sqrt(np.diag(network.covariance())), np.sqrt(np.diag(truth)), rtol=0.1)
+    np.testing.assert_allclose(correlation_of(network.risk_model.residual_covariance), links, atol=0.13)
+
+
+def test_unrelated_stocks_keep_little_of_their_chance_correlation():
+    series = np.random.default_rng(0).standard_normal((250, 150))
+    sample, upper = sample_of(series, np.ones(250)), np.triu_indices(150, 1)
+    assert forecast_correlation(sample)[upper].std() < sample.correlation[upper].std() / 3
+
+
+@given(st.integers(2, 70), st.integers(40, 120), st.integers(0, 2**32 - 1))
+def test_it_is_positive_definite_with_gaps_copies_and_more_stocks_than_days(stocks, days, seed):
+    rng = np.random.default_rng(seed)
+    returns, factors, _ = market(blocks(stocks, (range(stocks // 2), rng.uniform(0, 0.95))), days, seed)
+    values = returns.to_numpy().copy()
+    for stock in range(stocks):
+        fault, cut = rng.integers(6), rng.integers(days - 29)
+        if fault == 0:
+            values[:, stock] = rng.choice([1, -1, 2]) * returns.iloc[:, 0]
+        values[:, stock][{1: slice(cut), 2: slice(days - cut, days)}.get(fault, slice(0))] = np.nan
+    model = fit_risk_model(pd.DataFrame(values, returns.index), factors, 252)
+    for covariance in (model.covariance().to_numpy(), model.residual_covariance.to_numpy()):
+        assert (covariance == covariance.T).all()
+        assert np.linalg.eigvalsh(correlation_of(covariance))[0] > 1e-7
+
+
+def test_share_classes_and_late_listings_keep_their_links():
+    returns, factors, _ = market(blocks(120, ([0, 1], 0.99), (range(2, 10), 0.6)), days=400)
+    returns.iloc[:300, 2] = np.nan
+    links = correlation_of(fit_risk_model(returns, factors, 252).residual_covariance)
+    assert links[0, 1] > 0.98 and 0.35 < links[2, 3:10].mean() < 0.7
+
+
+def test_recent_volatility_counts_for_more():
+    returns, factors, _ = market(np.eye(3), days=1000)
+    returns["S1"] = returns["S0"][::-1].to_numpy() * np.where(np.arange(1000) < 200, 3, 1)
+    returns["S2"] = returns["S1"][::-1].to_numpy()
+    calm_now, turbulent_now = np.diag(fit_risk_model(returns, factors, 252).covariance())[1:]
+    assert turbulent_now > 2 * calm_now
+
+
+def test_the_order_of_the_stocks_does_not_matter():
+    returns, factors, _ = market(blocks(12, (range(5), 0.4)))
+    given, reverse = (fitted(table, factors).covariance() for table in (returns, returns.iloc[:, ::-1]))
+    np.testing.assert_allclose(reverse.loc[given.index, given.columns], given, rtol=1e-9)
+
+
+def test_an_untested_stock_is_left_out_by_name():
+    returns, factors, _ = market(np.eye(4))
+    with pytest.warns(ResidnetWarning):
+        network = fitted(returns.assign(S1=0.0), factors)
+    with pytest.warns(ResidnetWarning, match="left out of the covariance: S1"):
+        assert list(network.covariance()) == ["S0", "S2", "S3"]
+
+
+def test_skfolio_optimises_with_it():
+    optimization, moments, prior = (
+        pytest.importorskip(f"skfolio.{name}") for name in ("optimization", "moments", "prior")
+    )
+    returns, factors, _ = market(blocks(10, (range(4), 0.5)))
+    covariance = fitted(returns, factors).covariance()
+
+    class Forecast(moments.BaseCovariance):
+        def fit(self, X, y=None):
+            self.covariance_ = covariance.loc[X.columns, X.columns].to_numpy()
+            return self
+
+    estimator = prior.EmpiricalPrior(covariance_estimator=Forecast())
+    optimiser = optimization.MeanRisk(prior_estimator=estimator, min_weights=None, max_weights=None)
+    np.testing.assert_allclose(optimiser.fit(returns).weights_, least_variance(covariance), atol=1e-3)
+
+
+@pytest.mark.filterwarnings("ignore::residnet.ResidnetWarning")
+def test_on_real_returns_it_beats_ledoit_wolf_next_year(shared):
+    from sklearn.covariance import LedoitWolf
+
+    prices = pd.read_csv(shared / "large_prices.csv.gz", index_col=0, parse_dates=True).loc["2017":"2019"]
+    returns = residnet.log_returns(prices).dropna(axis=1)
+    stocks = returns.drop(columns=FACTORS).iloc[:, ::2]
+    ours = fit_risk_model(stocks.loc[:"2018"], returns.loc[:"2018", FACTORS], 252).covariance()
+    peer = LedoitWolf().fit(stocks.loc[:"2018"]).covariance_
+    assert (stocks.loc["2019"] @ least_variance(ours)).std() < (
+        stocks.loc["2019"] @ least_variance(peer)
+    ).std()
