@@ -5,6 +5,7 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
+import residnet
 from tests.helpers import ROOT
 
 SOURCE = ROOT / "src" / "residnet"
@@ -69,9 +70,29 @@ def test_the_notebook_runs_offline(monkeypatch, tmp_path):
     assert kinds.count("application/vnd.plotly.v1+json") >= 4 and "text/html" in kinds
 
 
-@pytest.mark.parametrize(("page", "pairs"), [("README.md", 6), ("docs/python.md", 190)])
+@pytest.mark.parametrize(
+    ("page", "pairs"), [("README.md", 6), ("docs/python.md", 190), ("docs/tutorial.md", 190)]
+)
 def test_the_python_examples_run(page, pairs):
     guide = (ROOT / page).read_text(encoding="utf-8")
     names = {"__name__": "guide"}
     exec("\n".join(re.findall(r"```python\n(.*?)```", guide, re.DOTALL)), names)
     assert len(names["net"].pairs) == pairs
+
+
+def test_the_reference_has_every_public_name():
+    words = set(re.findall(r"`(\w+)", (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")))
+    results = [residnet.Network, residnet.Windows, residnet.Comparison, residnet.TestResult]
+    members = {name for result in results for name in (*dir(result), *result.__dataclass_fields__)}
+    assert {name for name in (*residnet.__all__, *members) if not name.startswith("_")} - words == set()
+
+
+def test_links_between_the_pages_lead_somewhere():
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+            target = page.parent / path if path else page
+            assert target.exists(), f"{page.name}: {path}"
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+                slugs = [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+                assert anchor in slugs, f"{page.name}: {path}#{anchor}"
