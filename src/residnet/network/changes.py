@@ -9,6 +9,9 @@ from residnet.network.result import Network
 
 MOST_LISTED = 10
 SMALLEST_MOVE = 0.0005
+# An edge that came or went with a smaller move has merely crossed the threshold.
+CLEAR_MOVE = 0.05
+_LISTS = ("edges_gained", "edges_lost", "largest_moves")
 
 
 def changes_since(earlier: Network, network: Network) -> dict[str, Any]:
@@ -25,7 +28,8 @@ def changes_since(earlier: Network, network: Network) -> dict[str, Any]:
 
     def listed(chosen: pd.Series) -> dict[str, Any]:
         rows = both.loc[chosen, ["a", "b", "rho_before", "rho"]]
-        return {"count": len(rows), "pairs": rows.head(MOST_LISTED).to_dict("records")}
+        clear = int((both.loc[chosen, "move"].abs() >= CLEAR_MOVE).sum())
+        return {"count": len(rows), "clear": clear, "pairs": rows.head(MOST_LISTED).to_dict("records")}
 
     names, earlier_names = network.returns.columns, earlier.returns.columns
     return {
@@ -36,3 +40,14 @@ def changes_since(earlier: Network, network: Network) -> dict[str, Any]:
         "edges_lost": listed(~both["edge"] & both["edge_before"]),
         "largest_moves": listed(both["move"].abs() >= SMALLEST_MOVE),
     }
+
+
+def clear_changes(changes: dict[str, Any]) -> dict[str, Any]:
+    """`changes_since` with only the pairs that moved clearly; ``crossed`` counts the other edges."""
+    kept = {}
+    for name in _LISTS:
+        pairs = [p for p in changes[name]["pairs"] if abs(p["rho"] - p["rho_before"]) >= CLEAR_MOVE]
+        # A run stored in format 1 has no count of its own.
+        kept[name] = {"count": changes[name].get("clear", len(pairs)), "pairs": pairs}
+    crossed = sum(changes[name]["count"] - kept[name]["count"] for name in _LISTS[:2])
+    return changes | kept | {"crossed": crossed, "least_move": CLEAR_MOVE}

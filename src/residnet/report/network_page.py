@@ -3,88 +3,64 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from residnet.network.changes import clear_changes
+from residnet.network.findings import findings
+from residnet.network.holdings import risk_of
 from residnet.network.result import Network
-from residnet.report.page import chart_data, flag_bits, in_drawing_order, most_linked, packed, render
+from residnet.report.network_data import network_data
+from residnet.report.page import render_explorer
+from residnet.report.universe import Universe, most_linked
+from residnet.risk.portfolio import Risk
 
-# Together these keep the file under 15 MB, so that it can be sent by e-mail.
-MOST_STOCKS = 520
-MOST_RESIDUALS = 800_000
-ROWS_WITHOUT_SCRIPT = 100
-MOST_LISTED = 12
-# Above this, two tickers are most likely share classes of one company, which is no finding.
-TWINS = 0.95
+ROWS_WITHOUT_SCRIPT = 25
+MOST_LEADERS, MOST_LISTED = 4, 12
 
 
-def network_page(network: Network, record: dict[str, Any] | None = None) -> str:
-    """``record`` is run.json's content, where the network comes from a run."""
-    pairs, stocks = network.pairs, network.stocks
-    order = most_linked(pairs, network.order, MOST_STOCKS)
-    alerts = record["alerts"] if record else []
-    tested, direct = pairs.dropna(subset="rho"), network.links("direct")
-    edges = pairs[pairs["edge"]]
-    twins = edges[edges["rho"] > TWINS] if (edges["rho"] <= TWINS).any() else edges.head(0)
-    leaders = edges.drop(twins.index).head(4)
-    opening = (leaders if len(leaders) else pairs).iloc[0][["a", "b"]]
-    scatter_days = min(len(network.returns), MOST_RESIDUALS // len(order))
-    return render(
-        "network.html",
-        data=_payload(network, order, scatter_days)
-        | {"opening": [order.index(name) for name in opening] if set(opening) <= set(order) else [0, 1]},
-        network=network,
-        settings=network.settings,
+def network_page(network: Network, record: dict[str, Any] | None = None, risk: Risk | None = None) -> str:
+    """``record`` is run.json's content, where the network comes from a run; it may name holdings."""
+    if record and (holdings := record.get("holdings")):
+        risk = risk_of(network, holdings["amounts"], holdings["unit"])
+    pairs, stocks, recent = network.pairs, network.stocks, network.recent_changes
+    held = [name for name in risk.stocks.index if name in stocks.index] if risk else []
+    universe = Universe(network, most_linked(pairs, network.order, held))
+    own, arrays = network_data(universe, risk)
+    found = findings(network, MOST_LEADERS)
+    negative = pairs["edge"] & (pairs["rho"] < 0)
+    wald_only = pairs["wald_edge"] & ~pairs["edge"]
+    return render_explorer(
+        "network",
+        universe,
+        own,
+        arrays,
+        dates=" to ".join(network.span),
+        alerts=record["alerts"] if record else [],
+        warnings=record["warnings"] if record else network.warnings,
         record=record,
-        alerts=alerts,
-        warnings=[w for w in (record["warnings"] if record else network.warnings) if w not in alerts],
-        shown_stocks=len(order),
-        scatter_days=scatter_days,
+        since=clear_changes(record["changes"]) if record and record["changes"] else None,
+        risk=risk,
         counts={
             "stocks": len(stocks),
-            "tested": len(tested),
-            "edges": len(edges),
-            "negative": int((edges["rho"] < 0).sum()),
-            "direct": len(direct),
-            "strong": int(pairs["strong_edge"].sum()),
-            "wald_only": int((pairs["wald_edge"] & ~pairs["edge"]).sum()),
+            "tested": int(pairs["rho"].count()),
+            "edges": int(pairs["edge"].sum()),
+            "negative": int(negative.sum()),
+            "direct": int(pairs["direct_edge"].sum()),
+            "wald_only": int(wald_only.sum()),
+            "changed": int(recent["changed"].sum()),
         },
-        leaders=list(leaders.itertuples()),
-        twins=list(twins.head(MOST_LISTED).itertuples()),
-        most_negative=next(edges[edges["rho"] < 0].itertuples(), None),
-        wald_only=list(pairs[pairs["wald_edge"] & ~pairs["edge"]].head(MOST_LISTED).itertuples()),
+        leaders=list(found.leaders.itertuples()),
+        twins=list(found.twins.itertuples()),
+        news=_first(recent, recent["changed"], 3),
+        drivers=list(network.drivers.summary.itertuples()),
+        most_negative=next(iter(_first(pairs, negative, 1)), None),
+        wald_only=_first(pairs, wald_only, MOST_LISTED),
         first_rows=list(pairs.head(ROWS_WITHOUT_SCRIPT).itertuples()),
-        stocks=list(stocks.loc[order].itertuples()),
         typical=stocks[["r2", "r2_linear", "excess_kurtosis"]].median(),
         nonlinear_gain=(stocks["r2"] - stocks["r2_linear"]).mean(),
         mean_weights=network.weights[stocks["r2"].notna()].mean(),
-        opening_view="direct" if len(direct) else "backbone",
     )
 
 
-def _payload(network: Network, order: list[str], scatter_days: int) -> dict[str, Any]:
-    pairs = in_drawing_order(network.pairs, order)
-    stability = network.stability(order)
-    paths = [(s.rho, *s.interval(network.settings.alpha)) for s in stability.values()]
-    reasons, reason_codes = np.unique(pairs["reason"].to_numpy(str), return_inverse=True)
-    residuals = (network.residuals[order] / network.residuals[order].std()).tail(scatter_days)
-    stocks = network.stocks.loc[order]
-    return chart_data(order, network.groups) | {
-        "alpha": network.settings.alpha,
-        "columns": {
-            **{
-                c: packed(pairs[c], "int16", 1e4)
-                for c in ("rho", "ci_low", "ci_high", "raw_rho", "direct_rho")
-            },
-            **{c: packed(pairs[c], "float32") for c in ("p_adjusted", "direct_p_adjusted")},
-            "n": packed(pairs["n"], "int16" if len(network.returns) < 2**15 else "int32"),
-            "flags": packed(flag_bits(pairs), "int8"),
-        },
-        "reasons": reasons.tolist(),
-        "reasonOf": {int(i): int(reason_codes[i]) for i in np.flatnonzero(pairs["reason"] != "")[:20_000]},
-        "stretches": [list(span) for span in stability],
-        "stability": packed(paths, "int8", 100),
-        "days": residuals.index.astype(str).tolist(),
-        "residuals": packed(residuals.T, "int16", 500),
-        "r2": packed(stocks["r2"], "float32"),
-        "centrality": packed(stocks["centrality"], "float32"),
-        "community": stocks["community"].tolist(),
-    }
+def _first(table: pd.DataFrame, chosen: pd.Series, most: int) -> list[Any]:
+    return list(table.iloc[np.flatnonzero(chosen)[:most]].itertuples())

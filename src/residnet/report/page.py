@@ -1,19 +1,20 @@
 """Render a template as one self-contained HTML file."""
 
-import base64
 import json
 from collections.abc import Mapping, Sequence
 from functools import cache
-from importlib.resources import files
 from typing import TYPE_CHECKING, Any
+from urllib.parse import quote
 
-import numpy as np
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
 
 from residnet import __version__
-from residnet.report import frames
+from residnet.network.review import SUSPECT
+from residnet.prices.spacing import spacing_of
+from residnet.report import assets, frames
+from residnet.report.packing import Packed
+from residnet.report.universe import MOST_ON_A_RING, Universe
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -28,66 +29,65 @@ CORRECTIONS = {
 }
 
 
-def render(
-    template: str, *, data: Any = None, figures: Mapping[str, "go.Figure"] | None = None, **context: Any
+def render(template: str, *, figures: Mapping[str, "go.Figure"], **context: Any) -> str:
+    """A page of finished figures, each drawn in the element of its name."""
+    data = {"figures": {name: json.loads(figure.to_json()) for name, figure in figures.items()}}
+    return _environment().get_template(template).render(script="study_page.js", data=data, **context)
+
+
+def render_explorer(
+    name: str,
+    universe: Universe,
+    own: dict[str, Any],
+    arrays: dict[str, Packed],
+    *,
+    dates: str,
+    alerts: Sequence[str],
+    warnings: Sequence[str],
+    **context: Any,
 ) -> str:
-    """``data`` reaches the page's script as JSON; each of ``figures`` is drawn in the element of its name."""
-    drawn = {name: json.loads(figure.to_json()) for name, figure in (figures or {}).items()}
-    return _environment().get_template(template).render(data=data, figures=drawn, **context)
-
-
-def packed(values: Any, dtype: str, scale: float = 1) -> dict[str, Any]:
-    """An array as base64. In an integer type it is rounded at ``scale``, and the lowest value means NaN."""
-    values = np.asarray(values, dtype=float).ravel() * scale
-    if dtype.startswith("int"):
-        limits = np.iinfo(dtype)
-        values = np.nan_to_num(np.clip(values.round(), limits.min + 1, limits.max), nan=limits.min)
-    encoded = base64.b64encode(values.astype(np.dtype(dtype).newbyteorder("<")).tobytes()).decode()
-    return {"type": dtype, "scale": scale, "base64": encoded}
-
-
-def in_drawing_order(pairs: pd.DataFrame, order: Sequence[str]) -> pd.DataFrame:
-    """The pairs among ``order``, as the scripts index them: the upper triangle, row by row."""
-    index = pd.Index(order)
-    a, b = index.get_indexer(pairs["a"]), index.get_indexer(pairs["b"])
-    rows = np.flatnonzero((a >= 0) & (b >= 0))
-    rows = rows[np.lexsort((np.maximum(a, b)[rows], np.minimum(a, b)[rows]))]
-    return pairs.iloc[rows].assign(swapped=(a > b)[rows])
-
-
-def flag_bits(pairs: pd.DataFrame) -> Any:
-    """In the order of FLAG in charts.js."""
-    return pairs[["edge", "direct_edge", "backbone", "strong_edge", "swapped"]].to_numpy(int) @ (
-        1 << np.arange(5)
+    """The template ``name``.html, run by ``name``_page.js, which finds ``own`` under ``name``."""
+    network = universe.network
+    spacing = spacing_of(network.returns.index)
+    alerts = list(dict.fromkeys([*alerts, *(w for w in warnings if w.startswith(SUSPECT))]))
+    data = {
+        "universe": universe.payload(),
+        "theme": _theme(),
+        "dates": dates,
+        "factors": list(network.factors.columns),
+        "unit": spacing.unit,
+        "alpha": network.settings.alpha,
+        "typical": network.settings.variance == "adaptive",
+        name: own,
+        "arrays": arrays,
+    }
+    template = _environment().get_template(f"{name}.html")
+    return template.render(
+        script=f"{name}_page.js",
+        data=data,
+        network=network,
+        settings=network.settings,
+        universe=universe,
+        spacing=spacing,
+        alerts=alerts,
+        warnings=[warning for warning in warnings if warning not in alerts],
+        **context,
     )
 
 
-def most_linked(pairs: pd.DataFrame, order: Sequence[str], most: int) -> list[str]:
-    """``order`` cut to the ``most`` stocks that appear first in ``pairs``."""
-    if len(order) <= most:
-        return list(order)
-    chosen = set(pd.unique(pairs[["a", "b"]].head(100 * most**2).to_numpy().ravel())[:most])
-    return [name for name in order if name in chosen]
-
-
-def chart_data(order: Sequence[str], groups: Mapping[str, str]) -> dict[str, Any]:
-    """What charts.js needs to draw the graph and the heatmap."""
+def _theme() -> dict[str, Any]:
     return {
-        "names": list(order),
-        "groups": [groups[name] for name in order],
-        "points": frames.ring_positions(order, groups).tolist(),
-        "graph": frames.graph_frame(order, groups),
-        "heatmap": frames.heatmap_frame(order, groups),
-        "theme": {
-            "positive": frames.POSITIVE,
-            "negative": frames.NEGATIVE,
-            "ink": frames.INK,
-            "absoluteScale": frames.ABSOLUTE_SCALE,
-            "layout": frames.base_layout(),
-            "axis": frames.axis(),
-            "mostLabels": frames.MOST_LABELS,
-            "mostLinks": frames.MOST_LINKS,
-        },
+        "positive": frames.POSITIVE,
+        "negative": frames.NEGATIVE,
+        "ink": frames.INK,
+        "muted": frames.MUTED,
+        "faint": frames.FAINT,
+        "untested": frames.UNTESTED,
+        "signedScale": frames.SIGNED_SCALE,
+        "absoluteScale": frames.ABSOLUTE_SCALE,
+        "layout": frames.base_layout(),
+        "axis": frames.axis(),
+        "mostLinks": frames.MOST_LINKS,
     }
 
 
@@ -99,12 +99,8 @@ def _p_value(value: float) -> str:
     return "<0.001" if value < 0.001 else _number(value, ".3f")
 
 
-def _asset(name: str) -> Markup:
-    if name == "plotly.js":
-        from plotly.offline import get_plotlyjs
-
-        return Markup(get_plotlyjs())
-    return Markup((files("residnet.report") / "static" / name).read_text(encoding="utf-8"))
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * bool(count != 1)}"
 
 
 @cache
@@ -116,7 +112,13 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(number=_number, p_value=_p_value, count_of="{:,}".format)
-    environment.globals.update(asset=_asset, version=__version__, corrections=CORRECTIONS)
+    environment.filters.update(
+        number=_number,
+        p_value=_p_value,
+        count_of="{:,}".format,
+        counted=_counted,
+        in_address=lambda text: quote(text, safe=""),
+    )
+    environment.globals.update(assets=assets, version=__version__, corrections=CORRECTIONS, most_on_a_ring=MOST_ON_A_RING)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment

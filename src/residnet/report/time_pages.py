@@ -1,63 +1,113 @@
 """The reports of `windows` and `compare`."""
 
 from collections.abc import Sequence
-from math import isqrt
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
+from residnet.arrays import Floats, Ints
 from residnet.network.comparison import Comparison
+from residnet.network.findings import findings
+from residnet.network.result import Network
 from residnet.network.windows import Windows
-from residnet.report.figures import change_heatmap, largest_changes
-from residnet.report.frames import MOST_LABELS
-from residnet.report.network_page import MOST_STOCKS
-from residnet.report.page import chart_data, flag_bits, in_drawing_order, most_linked, packed, render
+from residnet.report.packing import packed, packed_flags, packed_p_values
+from residnet.report.page import render_explorer
+from residnet.report.universe import Universe, most_linked
 
-# Pairs times windows that keep the file under 15 MB.
-MOST_CELLS = 750_000
-MOST_ROWS = 200
+# Pairs times windows that keep the file under 12 MB.
+MOST_CELLS = 1_000_000
+ROWS_WITHOUT_SCRIPT = 25
+_WINDOW_FLAGS = ("edge", "direct_edge", "backbone")
 
 
 def windows_page(windows: Windows, alerts: Sequence[str] = ()) -> str:
-    networks = list(windows.networks.values())
+    networks, summary = list(windows.networks.values()), windows.summary
     latest = networks[-1]
-    order = most_linked(latest.pairs, latest.order, max(isqrt(2 * MOST_CELLS // len(networks)), 2))
-    pairs = pd.concat([in_drawing_order(network.pairs, order) for network in networks])
-    summary = windows.summary
-    data = chart_data(order, latest.groups) | {
-        "alpha": latest.settings.alpha,
-        "windows": summary[["window", "start", "end"]].to_dict("records"),
-        "columns": {c: packed(pairs[c], "int16", 1e4) for c in ("rho", "ci_low", "ci_high", "direct_rho")}
-        | {"flags": packed(flag_bits(pairs), "int8")},
-    }
-    return render(
-        "windows.html",
-        data=data,
-        summary=list(summary.itertuples()),
-        peak=summary.iloc[int(np.argmax(summary["mean_abs_rho"].fillna(0)))],
-        trough=summary.iloc[int(np.argmin(summary["mean_abs_rho"].fillna(1)))],
-        network=latest,
-        settings=latest.settings,
-        names=order,
+    universe = Universe(latest, most_linked(latest.pairs, latest.order))
+    kept, similarity = _pairs_to_keep(universe, networks)
+    prefix = "typical_" * (latest.settings.variance == "adaptive")
+    # The interval is that of the correlation which is tested.
+    sources = {name: name for name in ("rho", "typical_rho", "direct_rho", *_WINDOW_FLAGS)}
+    sources |= {"low": f"{prefix}ci_low", "high": f"{prefix}ci_high"}
+    tables = [
+        {name: values[kept] for name, values in universe.triangle(n.pairs, list(sources.values())).items()}
+        for n in networks
+    ]
+    columns = {name: np.array([table[source] for table in tables]) for name, source in sources.items()}
+    arrays = {name: packed(columns[name], "int8", 100) for name in sources if name not in _WINDOW_FLAGS}
+    rows = summary.assign(mean_abs_rho=summary["mean_abs_rho"].fillna(0))
+    peak = int(np.argmax(rows["mean_abs_rho"]))
+    leaders = [next(findings(network, 1).leaders.itertuples(), None) for network in networks]
+    return render_explorer(
+        "windows",
+        replace(universe, similarity=similarity),
+        {"windows": rows[["window", "start", "end", "mean_abs_rho"]].to_dict("records")},
+        arrays | {"flags": packed_flags(columns), "kept": packed(kept, "int32")},
+        dates=f"{summary['start'].min()} to {summary['end'].max()}",
         alerts=alerts,
         warnings=windows.warnings,
+        summary=list(summary.itertuples()),
+        leaders=leaders,
+        peak=peak,
+        trough=int(np.argmin(summary["mean_abs_rho"].fillna(1))),
+        kept=len(kept),
     )
 
 
+def _pairs_to_keep(universe: Universe, networks: list[Network]) -> tuple[Ints, Floats]:
+    """The pairs whose whole path the page holds, and the (stocks, stocks) mean over the windows.
+
+    Where not all fit, direct links come first, then each stock's closest peers at their peak.
+    """
+    k = len(universe.order)
+    upper = np.triu_indices(k, 1)
+    total, peak, direct = np.zeros((3, len(upper[0])))
+    for network in networks:
+        own = universe.triangle(network.pairs, ["rho", "direct_edge", "backbone"])
+        total += np.nan_to_num(own["rho"])
+        peak = np.fmax(peak, own["rho"])
+        direct += (own["direct_edge"] == 1) + (own["backbone"] == 1) / len(networks)
+
+    def square(values: Floats) -> Floats:
+        matrix = np.zeros((k, k))
+        matrix[upper] = values
+        return matrix + matrix.T
+
+    mean = total / len(networks)
+    rank = (-square(peak + mean)).argsort(axis=1, kind="stable").argsort(axis=1)
+    priority = np.lexsort((np.minimum(rank, rank.T)[upper], -direct))
+    return np.sort(priority[: max(MOST_CELLS // len(networks), 1)]), square(mean)
+
+
 def comparison_page(comparison: Comparison, alerts: Sequence[str] = ()) -> str:
-    pairs = comparison.pairs
-    return render(
-        "compare.html",
-        figures={"changes": largest_changes(comparison), "heatmap": change_heatmap(comparison, MOST_STOCKS)},
-        comparison=comparison,
-        network=comparison.after,
-        settings=comparison.after.settings,
-        changed=int(pairs["changed"].sum()),
-        tested=int(pairs["change"].count()),
-        leader=next(pairs[pairs["changed"]].itertuples(), None),
-        rows=list(pairs.head(MOST_ROWS).itertuples()),
-        most_stocks=MOST_STOCKS,
-        most_labels=MOST_LABELS,
+    before, after = comparison.before, comparison.after
+    tested = ["rho_before", "rho_after", "change", "ci_low", "ci_high"]
+    if after.settings.variance == "adaptive":
+        tested = ["typical_before", "typical_after", "typical_change", "typical_ci_low", "typical_ci_high"]
+    names = ["before", "after", "change", "low", "high"]
+    pairs = comparison.pairs.assign(
+        **{name: comparison.pairs[source] for name, source in zip(names, tested, strict=True)}
+    )
+    pairs = pairs.iloc[np.lexsort((-pairs["change"].abs(), ~pairs["changed"]))]
+    universe = Universe(after, most_linked(pairs, after.order))
+    codes, reasons = pairs["reason"].factorize()
+    names += ["rho_before", "rho_after"]
+    columns = universe.triangle(pairs.assign(reason=codes), [*names, "p_adjusted", "changed", "reason"])
+    arrays = {name: packed(columns[name], "int16", 1e4) for name in names} | {
+        "p_adjusted": packed_p_values(columns["p_adjusted"]),
+        "reason": packed(columns["reason"], "int8"),
+        "flags": packed_flags(columns),
+    }
+    spans = [" to ".join(network.span) for network in (before, after)]
+    return render_explorer(
+        "compare",
+        universe,
+        {"before": spans[0], "after": spans[1], "reasons": reasons.tolist()},
+        arrays,
+        dates=" against ".join(spans),
         alerts=alerts,
         warnings=comparison.warnings,
+        changed=int(pairs["changed"].sum()),
+        tested=int(pairs["change"].count()),
+        rows=list(pairs.head(ROWS_WITHOUT_SCRIPT).itertuples()),
     )

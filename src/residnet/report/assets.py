@@ -1,0 +1,45 @@
+"""The style sheet, Plotly and the page's JavaScript modules, as text to put inside one file."""
+
+import base64
+import re
+from importlib.resources import files
+from importlib.util import find_spec
+from pathlib import Path
+
+from markupsafe import Markup
+
+# A module in a data URL has no folder, so its neighbours go by bare names, through an import map.
+_NEIGHBOUR = re.compile(r'(?<=from ")\./([a-z_]+\.js)(?=")')
+
+
+def style_sheet() -> Markup:
+    return Markup(_text("static", "report.css"))
+
+
+def plotly_script() -> Markup:
+    """Read from Plotly's folder, since importing Plotly costs more than the rest of a small page."""
+    spec = find_spec("plotly")
+    path = Path(str(spec and spec.origin)).parent / "package_data" / "plotly.min.js"
+    if path.exists():
+        return Markup(path.read_text(encoding="utf-8"))
+    from plotly.offline import get_plotlyjs
+
+    return Markup(get_plotlyjs())
+
+
+def import_map(entry: str) -> dict[str, dict[str, str]]:
+    """The module ``entry`` and all that it imports, each as a data URL named residnet/<file>."""
+    imports, waiting = {}, [entry]
+    while waiting:
+        name = waiting.pop()
+        if f"residnet/{name}" not in imports:
+            source = _text("scripts", name)
+            waiting += _NEIGHBOUR.findall(source)
+            source = _NEIGHBOUR.sub(r"residnet/\1", source) + f"//# sourceURL={name}\n"
+            encoded = base64.b64encode(source.encode()).decode()
+            imports[f"residnet/{name}"] = f"data:text/javascript;charset=utf-8;base64,{encoded}"
+    return {"imports": imports}
+
+
+def _text(folder: str, name: str) -> str:
+    return (files("residnet.report") / folder / name).read_text(encoding="utf-8")

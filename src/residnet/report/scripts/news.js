@@ -1,0 +1,51 @@
+// What is new: the pairs whose last half-year differs significantly from the rest of the window.
+
+import { byId, el, fill } from "./dom.js";
+import { dumbbell, dumbbellFigure } from "./dumbbell.js";
+import { concerns } from "./focus.js";
+import { count, counted, signed } from "./format.js";
+import { namedPair } from "./mentions.js";
+import { ARRAYS, DATA } from "./payload.js";
+import { largest } from "./ranking.js";
+import { scopeOf } from "./scope.js";
+import { numeric, Table } from "./table.js";
+import { crosses, FLAG, pairsWhere } from "./universe.js";
+
+/** @import { Focus, Options } from "./types.d.ts" */
+
+const MOST_DRAWN = 10;
+const { before, recent, change, flags } = ARRAYS;
+const { recentFrom, recentRows } = DATA.network;
+const CHANGED = pairsWhere((pair) => flags[pair] & FLAG.changed);
+const size = (/** @type {number} */ pair) => Math.abs(change[pair]);
+
+const figure = dumbbellFigure("news", "medium");
+const table = new Table(
+  "changes",
+  [
+    { label: "Pair", cell: namedPair },
+    numeric("Before", (pair) => before[pair]),
+    numeric("Since", (pair) => recent[pair]),
+    { ...numeric("Change", (pair) => change[pair], signed), sort: size },
+  ],
+  MOST_DRAWN,
+  "Change",
+);
+
+/** @type {(focus: Focus | null, options: Options) => void} */
+export function showNews(focus, options) {
+  const own = concerns(focus);
+  const pairs = CHANGED.filter((pair) => own(pair) && (!options.across || crosses(pair)));
+  const outcome = pairs.length ? `${count(pairs.length)} changed significantly.` : "None changed by more than chance would give.";
+  const text = recentFrom
+    ? [`Each pair’s last ${counted(recentRows, DATA.unit)}, from ${recentFrom}, were tested against the rest of the window. `, ...scopeOf(focus, options), el("strong", {}, outcome)]
+    : ["The window is too short to test its last half-year against the rest."];
+  fill(byId("new-text"), text);
+  fill(byId("new-content"), pairs.length > 0 && [table.show(pairs), figure.node]);
+  if (!pairs.length) return;
+  figure.plot.style.height = `${70 + 30 * Math.min(pairs.length, MOST_DRAWN)}px`;
+  figure.show(() => ({
+    title: `Largest changes${focus ? ` ${focus.within ? "within" : "of"} ${focus.name}` : ""}`,
+    ...dumbbell(largest(pairs, size, MOST_DRAWN), { before, after: recent, flags }, ["before", `since ${recentFrom}`]),
+  }));
+}

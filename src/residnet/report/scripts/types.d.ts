@@ -1,0 +1,148 @@
+// What Python puts in a page, and the shapes that the modules pass to each other.
+
+/** Plotly's traces and layouts, which Plotly checks itself. */
+// biome-ignore lint/suspicious/noExplicitAny: Plotly's schema is too large to restate
+export type Json = Record<string, any>;
+export type Point = [number, number];
+export type Child = Node | string | false | null | undefined;
+
+/** A sector or a cluster. `rest` marks the stocks that have none. */
+export interface Group {
+  name: string;
+  members: number[];
+  colour: string;
+  symbol: string;
+  rest: boolean;
+}
+
+export interface Cluster extends Group {
+  strength: number;
+  outline: Point[];
+}
+
+/** A stock is its position in these lists. */
+export interface Universe {
+  tickers: string[];
+  names: string[];
+  given: number[];
+  sectors: Group[];
+  clusters: Cluster[];
+  ring: Point[];
+  map: Point[];
+  mostOnRing: number;
+  leftOut: string[];
+}
+
+export interface NetworkData {
+  dates: string[];
+  rows: number;
+  perYear: number;
+  recentFrom: string | null;
+  recentRows: number;
+  reasons: string[];
+  learners: string[];
+  drivers: string[];
+  hedges: { ticker: string; ratio: number; removed: number }[][];
+  critical: number[];
+  holdings: { weights: [string, number][]; reading: string } | null;
+}
+
+export interface Packed {
+  type: "int8" | "int16" | "int32" | "float32";
+  scale: number;
+  base64: string;
+}
+
+/** Each page has one of `network`, `windows`, `compare` and `figures`. */
+export interface Payload {
+  universe: Universe;
+  theme: Record<"positive" | "negative" | "ink" | "muted" | "faint" | "untested", string> & {
+    signedScale: [number, string][];
+    absoluteScale: [number, string][];
+    layout: Json;
+    axis: Json;
+    mostLinks: number;
+  };
+  dates: string;
+  factors: string[];
+  unit: string;
+  alpha: number;
+  typical: boolean;
+  arrays?: Record<string, Packed>;
+  network: NetworkData;
+  windows: { windows: { window: string; start: string; end: string; mean_abs_rho: number }[] };
+  compare: { before: string; after: string; reasons: string[] };
+  figures: Record<string, { data: Json[]; layout: Json }>;
+}
+
+/** Columns over all pairs, by name. */
+export type Columns = Record<string, Float32Array>;
+export type Options = Record<string, string>;
+
+export type Selection =
+  | { kind: "none" }
+  | { kind: "stock"; stock: number }
+  | { kind: "pair"; pair: number }
+  | { kind: "cluster"; cluster: Cluster }
+  | { kind: "portfolio"; text: string }
+  | { kind: "unknown"; text: string };
+
+/** The stocks that the figures close in on. `core` were selected; `within` if they are a set, not a stock or pair. */
+export interface Focus {
+  name: string;
+  core: number[];
+  within?: boolean;
+  members: number[];
+}
+
+/** One way to choose and weigh links. `allowed` applies the filters that need no test. */
+export interface Links {
+  view: string;
+  title: string;
+  values: Float32Array;
+  allowed: (pair: number) => boolean;
+  significant: ((pair: number) => boolean) | null;
+  drawn: (pair: number) => boolean;
+  uncertain: (pair: number) => boolean;
+}
+
+export interface KeyEntry {
+  label: string;
+  colour: string;
+  dash?: string;
+  symbol?: string;
+}
+
+export interface Drawing {
+  title: string;
+  note?: string;
+  dates?: string;
+  data: Json[];
+  layout: Json;
+  key?: KeyEntry[];
+  scale?: { colours: [number, string][]; low: number; high: number };
+}
+
+export type Draw = (width: number, height: number) => Drawing;
+export type PlotEvents = Record<string, (event: Json) => void>;
+
+/** A table's column. A row is a number: a stock or a pair. */
+export interface Column {
+  label: string;
+  cell: (row: number) => Child | Child[];
+  sort?: (row: number) => number;
+  ascending?: boolean;
+  text?: boolean;
+  hint?: string;
+}
+
+declare global {
+  const Plotly: {
+    react(plot: HTMLElement, data: Json[], layout: Json, config: Json): Promise<unknown>;
+    relayout(plot: Element, change: Json): Promise<unknown>;
+    toImage(figure: Json, options: Json): Promise<string>;
+  };
+  interface HTMLElement {
+    on(event: string, listener: (event: Json) => void): void;
+  }
+}

@@ -1,0 +1,90 @@
+// The stocks, their groups, and their pairs, which are numbered along the upper triangle.
+
+import { DATA } from "./payload.js";
+
+/** @import { Group } from "./types.d.ts" */
+
+export const { tickers: TICKERS, names: NAMES, sectors: SECTORS } = DATA.universe;
+export const STOCKS = TICKERS.map((_, stock) => stock);
+export const CLUSTERS = DATA.universe.clusters.filter((cluster) => !cluster.rest);
+export const PAIRS = (STOCKS.length * (STOCKS.length - 1)) / 2;
+export const FLAG = { edge: 1, direct: 2, backbone: 4, strong: 8, changed: 16, omitted: 32 };
+/** So few stocks stay in view whatever is selected. */
+export const FEW = STOCKS.length <= 24;
+
+/**
+ * @template {Group} T
+ * @param {T[]} groups
+ */
+function byStock(groups) {
+  /** @type {T[]} */
+  const found = [];
+  for (const group of groups) for (const stock of group.members) found[stock] = group;
+  return found;
+}
+
+export const CLUSTER_OF = byStock(DATA.universe.clusters);
+/** Sectors, or clusters where the run has no sectors. */
+export const GROUP_OF = SECTORS.length ? byStock(SECTORS) : CLUSTER_OF;
+export const GROUP_WORD = SECTORS.length ? "sector" : "cluster";
+
+/** @param {number} stock */
+export const sectorName = (stock) => (SECTORS.length && !GROUP_OF[stock].rest ? GROUP_OF[stock].name : "");
+
+export const FIRST = new Uint16Array(PAIRS);
+export const SECOND = new Uint16Array(PAIRS);
+for (let i = 0, pair = 0; i < STOCKS.length; i++) {
+  for (let j = i + 1; j < STOCKS.length; j++, pair++) {
+    FIRST[pair] = i;
+    SECOND[pair] = j;
+  }
+}
+
+/** @type {(i: number, j: number) => number} */
+export const pairOf = (i, j) => (i > j ? pairOf(j, i) : (i * (2 * STOCKS.length - i - 3)) / 2 + j - 1);
+
+/**
+ * In the order of pairs.csv.
+ * @param {number} pair
+ */
+export function ends(pair) {
+  const [a, b] = [FIRST[pair], SECOND[pair]];
+  return DATA.universe.given[a] < DATA.universe.given[b] ? [a, b] : [b, a];
+}
+
+/** @param {number} pair */
+export const pairName = (pair, joint = "–") =>
+  ends(pair)
+    .map((stock) => TICKERS[stock])
+    .join(joint);
+
+/** @param {number[]} stocks */
+export const pairsAmong = (stocks) => stocks.flatMap((a, i) => stocks.slice(i + 1).map((b) => pairOf(a, b)));
+
+/** @param {(pair: number) => unknown} keep */
+export function pairsWhere(keep) {
+  const chosen = [];
+  for (let pair = 0; pair < PAIRS; pair++) if (keep(pair)) chosen.push(pair);
+  return chosen;
+}
+
+/**
+ * A stock with no sector may be in any, but one with no cluster stands apart from all.
+ * @param {number} pair
+ */
+export function crosses(pair) {
+  const [a, b] = [GROUP_OF[FIRST[pair]], GROUP_OF[SECOND[pair]]];
+  return SECTORS.length ? a !== b && !a.rest && !b.rest : a !== b || a.rest;
+}
+
+/**
+ * One spelling for BRK.B, brk-b and BRK/B.
+ * @param {string} ticker
+ */
+export const tickerKey = (ticker) => ticker.trim().toUpperCase().replace(/[./ ]/g, "-");
+
+const exact = new Map(TICKERS.map((ticker, stock) => [ticker, stock]));
+const loose = new Map(TICKERS.map((ticker, stock) => [tickerKey(ticker), stock]));
+
+/** @param {string} ticker */
+export const findTicker = (ticker) => exact.get(ticker) ?? loose.get(tickerKey(ticker));

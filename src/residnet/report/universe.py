@@ -1,0 +1,140 @@
+"""The stocks as every figure shows them: their order, groups, colours and places."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from residnet.arrays import Floats, Ints
+from residnet.network.result import NO_SECTOR, Network
+from residnet.report import frames, layout
+
+# A ring names every stock. Beyond this many there is no room, and the map takes over.
+MOST_ON_A_RING = 80
+# This keeps a page small enough to send by e-mail.
+MOST_STOCKS = 520
+NO_CLUSTER = "No cluster"
+
+
+@dataclass(frozen=True)
+class Group:
+    """A sector or a cluster; ``members`` are positions in the order."""
+
+    name: str
+    members: list[int]
+    colour: str
+
+    @property
+    def symbol(self) -> str:
+        number = frames.GROUP_COLOURS.index(self.colour) if self.colour != frames.FAINT else 0
+        return frames.GROUP_SYMBOLS[number % len(frames.GROUP_SYMBOLS)]
+
+
+@dataclass(frozen=True, eq=False)
+class Universe:
+    """``similarity`` lays out the map, in place of the network's typical-day correlations."""
+
+    network: Network
+    order: list[str]
+    similarity: Floats | None = None
+
+    @cached_property
+    def sectors(self) -> list[Group]:
+        """Empty unless most stocks have a sector."""
+        known = {name: self.network.sectors.get(name, "") for name in self.network.returns}
+        if sum(map(bool, known.values())) <= len(known) / 2:
+            return []
+        colours = frames.sector_colours(filter(None, known.values())) | {"": frames.FAINT}
+        given = np.array([known[name] for name in self.order])
+        groups = [Group(s or NO_SECTOR, np.flatnonzero(given == s).tolist(), c) for s, c in colours.items()]
+        return [group for group in groups if group.members]
+
+    @cached_property
+    def clusters(self) -> list[Group]:
+        """Largest first, each with its most central member first, and then the stocks in none."""
+        place = {name: position for position, name in enumerate(self.order)}
+        colours = frames.GROUP_COLOURS
+        groups = [
+            Group(row.name, [place.pop(m) for m in row.members if m in place], colours[i % len(colours)])
+            for i, row in enumerate(self.network.clusters.itertuples())
+        ]
+        groups.append(Group(NO_CLUSTER, list(place.values()), frames.FAINT))
+        return [group for group in groups if group.members]
+
+    @property
+    def groups(self) -> list[Group]:
+        return self.sectors or self.clusters
+
+    @cached_property
+    def ring(self) -> Floats:
+        return layout.ring_positions([self.network.groups[name] for name in self.order])
+
+    @cached_property
+    def map(self) -> Floats:
+        similarity = self.similarity
+        if similarity is None:
+            similarity = self.network.typical_correlation.loc[self.order, self.order].to_numpy()
+        numbers = np.zeros(len(self.order), dtype=int)
+        for number, cluster in enumerate(self.clusters, start=1):
+            numbers[cluster.members] = number * (cluster.colour != frames.FAINT)
+        return layout.map_positions(self.order, similarity, numbers, self.network.settings.seed)
+
+    def outline(self, cluster: Group) -> Floats:
+        return layout.outline(self.map[cluster.members], len(self.order))
+
+    def places(self, pairs: pd.DataFrame) -> tuple[Ints, Ints]:
+        """The rows of ``pairs`` among these stocks, and where each lies along the upper triangle."""
+        a, b = (_positions(pairs[side], self.order) for side in "ab")
+        rows = np.flatnonzero((a >= 0) & (b >= 0))
+        low, high = np.minimum(a, b)[rows], np.maximum(a, b)[rows]
+        return rows, low * (2 * len(self.order) - low - 3) // 2 + high - 1
+
+    def triangle(self, pairs: pd.DataFrame, columns: Sequence[str]) -> dict[str, Floats]:
+        """Columns of a table of pairs along the upper triangle; NaN for a pair that it lacks."""
+        rows, places = self.places(pairs)
+        values = np.full((len(columns), len(self.order) * (len(self.order) - 1) // 2), np.nan)
+        for own, column in zip(values, columns, strict=True):
+            own[places] = pairs[column].to_numpy(float)[rows]
+        return dict(zip(columns, values, strict=True))
+
+    def payload(self) -> dict[str, Any]:
+        """The `Universe` of scripts/types.d.ts."""
+        network, order = self.network, self.order
+        strength = dict(zip(network.clusters["name"], network.clusters["strength"], strict=True))
+
+        def described(group: Group) -> dict[str, Any]:
+            return vars(group) | {"symbol": group.symbol, "rest": group.colour == frames.FAINT}
+
+        return {
+            "tickers": order,
+            "names": [network.names.get(name, "") for name in order],
+            "given": network.returns.columns.get_indexer(order).tolist(),
+            "sectors": [described(sector) for sector in self.sectors],
+            "clusters": [
+                described(cluster)
+                | {"strength": strength.get(cluster.name, 0), "outline": self.outline(cluster).tolist()}
+                for cluster in self.clusters
+            ],
+            "ring": self.ring.tolist(),
+            "map": self.map.tolist(),
+            "mostOnRing": MOST_ON_A_RING,
+            "leftOut": sorted(set(network.returns) - set(order)),
+        }
+
+
+def most_linked(pairs: pd.DataFrame, order: Sequence[str], first: Sequence[str] = ()) -> list[str]:
+    """``order`` cut to what a page holds: ``first``, then the stocks that appear first in ``pairs``."""
+    if len(order) <= MOST_STOCKS:
+        return list(order)
+    ranked = pd.unique(pairs[["a", "b"]].head(4 * MOST_STOCKS**2).to_numpy().ravel())
+    chosen = set(list(dict.fromkeys([*first, *ranked]))[:MOST_STOCKS])
+    return [name for name in order if name in chosen]
+
+
+def _positions(tickers: pd.Series, order: list[str]) -> Ints:
+    # Several times quicker than looking up each of a long column's strings.
+    codes, distinct = tickers.factorize()
+    return pd.Index(order).get_indexer(distinct)[codes]
