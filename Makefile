@@ -14,6 +14,8 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/biome ci --error-on-warnings
+	DENO_NO_UPDATE_CHECK=1 $(BIN)/deno check --quiet src/residnet/report/scripts
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -7,11 +7,13 @@ import typer
 
 from residnet.cli import terminal
 from residnet.cli.flags import with_config
+from residnet.errors import listing
 
 if TYPE_CHECKING:
     from residnet.config.model import Config
     from residnet.network.result import Network
 
+LEADERS = 5
 Out = Annotated[Path, typer.Option(metavar="DIR", help="Output folder.")]
 
 
@@ -35,14 +37,25 @@ def run(config: "Config") -> None:
 
 
 def _summarise(network: "Network", record: dict[str, Any], out: Path) -> None:
+    from residnet.network.findings import findings
+
     terminal.log_warnings(record["warnings"])
-    results = record["results"]
+    results, found = record["results"], findings(network, LEADERS)
     print(
-        f"{results['edges']:,} of {results['pairs_tested']:,} pairs are significant and "
-        f"{results['direct_edges']:,} are direct links ({' to '.join(network.span)}). Strongest:"
+        f"{results['edges']:,} of {results['pairs_tested']:,} pairs are significant "
+        f"({' to '.join(network.span)}).{' Strongest:' * bool(len(found.leaders))}"
     )
-    for pair in network.pairs.dropna(subset="rho").head(5).itertuples():
+    for pair in found.leaders.itertuples():
         print(f"  {f'{pair.a}-{pair.b}':<14} {pair.rho:+.2f}  [{pair.ci_low:+.2f}, {pair.ci_high:+.2f}]")
+    if len(found.twins):
+        print(f"Set aside as near-duplicates: {listing(found.twins['a'] + '-' + found.twins['b'], 4)}.")
+    print(f"Direct links: {format(results['direct_edges'], ',') if network.direct_rows else 'not tested'}.")
+    if holdings := record["holdings"]:
+        parts = holdings["parts"]
+        print(
+            f"Portfolio volatility {holdings['volatility']:.1%} a year: factors {parts['factors']:.1%}, "
+            f"stock-specific {parts['specific']:.1%}, links {parts['links']:+.1%}.\n{holdings['reading']}"
+        )
     print(f"Report: {out / 'report.html'}")
 
 

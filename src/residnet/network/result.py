@@ -244,7 +244,7 @@ class Network:
 
     def plot_graph(self, view: str = "residual") -> "go.Figure":
         """The links of "residual", "direct", "strong" or "backbone"."""
-        from residnet.report.figures import network_graph
+        from residnet.report.graph_figure import network_graph
 
         return network_graph(self, view)
 
@@ -262,7 +262,10 @@ class Network:
         return table_html(self._headline(), self._strongest())
 
     def _strongest(self) -> pd.DataFrame:
-        return self.pairs.head(10)[["a", "b", "n", "rho", "ci_low", "ci_high", "p_adjusted", "direct_edge"]]
+        # The interval beside the p-value is that of the correlation which is tested.
+        typical = self.settings.variance == "adaptive"
+        tested = ["typical_rho", "typical_ci_low", "typical_ci_high"] if typical else ["ci_low", "ci_high"]
+        return self.pairs.head(10)[["a", "b", "n", "rho", *tested, "p_adjusted", "direct_edge"]]
 
     def _headline(self) -> str:
         return (

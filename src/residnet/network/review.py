@@ -55,8 +55,8 @@ def review(
 def _alert(flags: list[Flag], effect: Effect) -> str:
     return (
         f"{SUSPECT}{' '.join(_messages(flags))} This changes the results: by a linear fit, "
-        f"{effect.a}-{effect.b} is {effect.as_given:+.2f} with the suspect returns and "
-        f"{effect.without:+.2f} without them."
+        f"{effect.a}-{effect.b} is {effect.as_given:+z.2f} with the suspect returns and "
+        f"{effect.without:+z.2f} without them."
     )
 
 

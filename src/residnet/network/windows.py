@@ -71,7 +71,7 @@ class Windows:
         """One pair's correlation from window to window, with its interval."""
         from residnet.report.figures import pair_path
 
-        return pair_path(self.path(a, b))
+        return pair_path(self, self.path(a, b))
 
     def to_html(self, path: str | PathLike[str]) -> Path:
         """Write the self-contained report with its time slider."""

@@ -1,7 +1,7 @@
-"""Plotly figures for notebooks and for the static parts of reports."""
+"""Plotly figures for notebooks. Each has its title, dates and key, so that it can stand alone."""
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -9,134 +9,125 @@ import plotly.graph_objects as go
 
 from residnet.arrays import Bools, Floats
 from residnet.network.result import Network, pair_matrix
+from residnet.prices.spacing import spacing_of
 from residnet.report import frames
-from residnet.report.frames import INK, MUTED, NEGATIVE, POSITIVE, axis, base_layout, plain
+from residnet.report.frames import INK, MUTED, POSITIVE, UNTESTED, axis, base_layout, plain
+from residnet.report.universe import MOST_ON_A_RING
 
 if TYPE_CHECKING:
     from residnet.network.comparison import Comparison
+    from residnet.network.windows import Windows
 
-MOST_CHANGES_DRAWN = 15
+LONGEST_LABEL, MOST_FACTORS_NAMED = 12, 6
+# A group with a smaller share of the stocks has no room for its name.
+SMALLEST_NAMED_GROUP = 0.025
 
 
-def _figure(data: list[object], layout: dict[str, object]) -> go.Figure:
-    return go.Figure(data, layout | {"template": "none"})
+def titled(data: list[Any], title: str, subtitle: str, network: Network, **layout: Any) -> go.Figure:
+    factors = list(network.factors.columns)
+    named = ", ".join(factors[:MOST_FACTORS_NAMED]) + ", …" * (len(factors) > MOST_FACTORS_NAMED)
+    below = {"text": f"{plain(subtitle, 200)}<br>Factors: {plain(named or 'none', 90)}"}
+    heading = {"text": plain(title, 90), "font": {"size": 17}, "subtitle": below | {"font": {"color": MUTED}}}
+    framing = {
+        "template": "none",
+        "title": heading | {"x": 0.02, "xanchor": "left"},
+        "margin": {"l": 52, "r": 12, "t": 100, "b": 40},
+        "showlegend": True,
+        "legend": {"itemclick": False, "itemdoubleclick": False},
+    }
+    return go.Figure(data, base_layout(**framing | layout))
+
+
+def key_entry(name: str, **look: Any) -> go.Scatter:
+    """An entry in the legend, with a ``line`` or a ``marker``, that draws nothing."""
+    return go.Scatter(x=[None], y=[None], name=name, mode="lines" if "line" in look else "markers", **look)
 
 
 def network_heatmap(network: Network, absolute: bool) -> go.Figure:
-    order = network.order
-    values = pair_matrix(network.pairs, "rho", order).to_numpy()
-    marked = pair_matrix(network.pairs, "edge", order).to_numpy() == 1
-    figure = _heatmap(order, network.groups, np.abs(values) if absolute else values, marked)
+    values, marked = (network.matrix(name).loc[network.order, network.order] for name in ("rho", "edge"))
+    data, layout = _heatmap(
+        network, (values.abs() if absolute else values).to_numpy(), marked.to_numpy() == 1
+    )
     if absolute:
-        figure.update_traces(colorscale=frames.ABSOLUTE_SCALE, zmin=0, selector={"type": "heatmap"})
-    return figure.update_layout(height=560)
+        data[0].update(colorscale=frames.ABSOLUTE_SCALE, zmin=0)
+    title = "Residual correlation" + ", absolute" * absolute
+    return titled(data, title, " to ".join(network.span), network, **layout)
 
 
-def change_heatmap(comparison: "Comparison", most: int | None = None) -> go.Figure:
-    """With ``most``, only that many stocks, those with the largest changes first."""
-    chosen = set(pd.unique(comparison.pairs[["a", "b"]].to_numpy().ravel())[:most])
-    order = [name for name in comparison.after.order if name in chosen]
-    values, marked = (
-        pair_matrix(comparison.pairs, column, order).to_numpy() for column in ("change", "changed")
-    )
-    return _heatmap(order, comparison.after.groups, values, marked == 1)
+def change_heatmap(comparison: "Comparison") -> go.Figure:
+    before, after = comparison.before, comparison.after
+    values, marked = (pair_matrix(comparison.pairs, name, after.order) for name in ("change", "changed"))
+    data, layout = _heatmap(after, values.to_numpy(), marked.to_numpy() == 1)
+    dates = " against ".join(" to ".join(network.span) for network in (before, after))
+    return titled(data, "Change in residual correlation", dates, after, **layout)
 
 
-def _heatmap(order: Sequence[str], groups: Mapping[str, str], values: Floats, marked: Bools) -> go.Figure:
-    """Significant cells get a dot or, where cells are too small for one, the others are blank."""
-    frame = frames.heatmap_frame(order, groups)
-    names = [plain(name) for name in order]
-    if len(order) > frames.MOST_LABELS:
-        cells = {
-            "z": np.where(marked, values, np.nan).astype(np.float32),
-            "hovertemplate": "%{z:.2f}<extra></extra>",
-        }
-        return _figure([frame["data"][0] | cells], frame["layout"])
-    hover = [[f"{a} and {b}" for b in names] for a in names]
-    cells = {"z": values, "text": hover, "hovertemplate": "%{text}: %{z:.2f}<extra></extra>"}
-    rows, columns = np.nonzero(marked)
-    colours = np.where(np.abs(values[marked]) > 0.6, "#ffffff", INK).tolist()
-    dots = go.Scatter(
-        x=columns, y=rows, mode="markers", marker={"size": 4, "color": colours}, hoverinfo="skip"
-    )
-    return _figure([frame["data"][0] | cells, dots], frame["layout"])
+def _heatmap(network: Network, values: Floats, marked: Bools) -> tuple[list[Any], dict[str, Any]]:
+    """Significant cells get a dot, where the cells are large enough for one."""
+    order, k = network.order, len(network.order)
+    names, named = np.array([plain(name, 200) for name in order]), k <= MOST_ON_A_RING
+    colorbar = {"thickness": 10, "len": 0.6, "outlinewidth": 0, "y": 0, "yanchor": "bottom"}
+    cells = {"colorscale": frames.SIGNED_SCALE, "zmin": -1, "zmax": 1, "colorbar": colorbar}
+    hover = {"hovertemplate": "%{y} and %{x}: %{z:.2f}<extra></extra>", "hoverongaps": False}
+    data = [go.Heatmap(x=names, y=names, z=values if named else values.astype(np.float32), **cells, **hover)]
+    if named:
+        rows, columns = np.nonzero(marked)
+        marker = {"size": min(4, 160 / k), "color": np.where(np.abs(values[marked]) > 0.6, "#fff", INK)}
+        dots = {"mode": "markers", "marker": marker, "hoverinfo": "skip", "showlegend": False}
+        data.append(go.Scatter(x=names[columns], y=names[rows], **dots))
+        data.append(key_entry("significant", marker={"size": 4, "color": INK}))
+    if np.isnan(values).sum() > k:
+        data.append(key_entry("not tested", marker={"size": 12, "symbol": "square", "color": UNTESTED}))
 
-
-def network_graph(network: Network, view: str) -> go.Figure:
-    """Blue solid links are positive and orange dashed ones negative; width shows strength."""
-    frame = frames.graph_frame(network.order, network.groups)
-    points = dict(zip(network.order, frames.ring_positions(network.order, network.groups), strict=True))
-    every = network.links(view)
-    links = every.head(frames.MOST_LINKS)
-    scale = 8 if len(points) <= frames.MOST_LABELS else 2.5
-    traces: list[object] = []
-    for (positive, tenth), group in links.groupby([links["value"] > 0, np.ceil(10 * links["value"].abs())]):
-        path = np.vstack([_chord(points[a], points[b]) for a, b in zip(group["a"], group["b"], strict=True)])
-        line = {"color": POSITIVE if positive else NEGATIVE, "dash": "solid" if positive else "5px,3px"}
-        traces.append(
-            go.Scatter(
-                x=path[:, 0],
-                y=path[:, 1],
-                mode="lines",
-                line=line | {"width": 0.3 + scale * tenth / 10},
-                opacity=min(0.35 + tenth / 10, 0.9),
-                hoverinfo="skip",
-                showlegend=False,
-            )
-        )
-    cut = f"The strongest {len(links):,} of {len(every):,} links" if len(every) > len(links) else ""
-    return _figure(traces + frame["data"], frame["layout"] | {"height": 560, "title": {"text": cut}})
-
-
-def _chord(a: Floats, b: Floats) -> Floats:
-    """A curve that bows towards the centre, then a gap that ends the line."""
-    t = np.linspace(0, 1, 13)[:, None]
-    control = (a + b) / 2 * 0.7 * (1 - np.linalg.norm(a - b) / 2)
-    return np.vstack([(1 - t) ** 2 * a + 2 * t * (1 - t) * control + t**2 * b, [np.nan, np.nan]])
-
-
-def pair_path(path: pd.DataFrame) -> go.Figure:
-    """``path`` is one pair's rows of `Windows.pairs`."""
-    x = [plain(name) for name in path["window"]]
-    margins = {"array": path["ci_high"] - path["rho"], "arrayminus": path["rho"] - path["ci_low"]}
-    line = go.Scatter(
-        x=x,
-        y=path["rho"],
-        mode="lines+markers",
-        line={"color": POSITIVE},
-        error_y=margins | {"color": "#9dbfe0", "width": 0, "thickness": 3},
-    )
-    pair = " and ".join(plain(name) for name in path[["a", "b"]].head(1).to_numpy().ravel())
-    layout = base_layout(
-        height=360,
-        xaxis=axis("Window", type="category", nticks=10),
-        yaxis=axis(f"Residual correlation, {pair}"),
-    )
-    return _figure([line], layout)
-
-
-def largest_changes(comparison: "Comparison") -> go.Figure:
-    """Before and after, joined by a line, for the pairs that moved most."""
-    top = comparison.pairs.dropna(subset="change").head(MOST_CHANGES_DRAWN)
-    rows = list(range(len(top)))
-    ends = top[["rho_before", "rho_after"]].assign(gap=np.nan).to_numpy().ravel()
-    traces: list[object] = [
-        go.Scatter(x=ends, y=np.repeat(rows, 3), mode="lines", line={"color": "#b6bec9"}, showlegend=False),
-        *(
-            go.Scatter(
-                x=top[f"rho_{name.lower()}"], y=rows, mode="markers", name=name, marker=marker | {"size": 10}
-            )
-            for name, marker in (
-                ("Before", {"color": MUTED, "symbol": "circle-open"}),
-                ("After", {"color": POSITIVE}),
-            )
-        ),
+    runs = [(group, list(run)) for group, run in groupby(range(k), lambda i: network.groups[order[i]])]
+    ticks = {i: plain(name, LONGEST_LABEL) for i, name in enumerate(order)}
+    if not named:
+        ticks = {run[len(run) // 2]: plain(g, 24) for g, run in runs if len(run) >= SMALLEST_NAMED_GROUP * k}
+    # As categories, since Plotly would read a ticker such as 7203 as a number.
+    both = axis(type="category", showgrid=False, zeroline=False, constrain="domain", fixedrange=False)
+    both |= {"tickvals": list(ticks), "ticktext": list(ticks.values())}
+    both |= {"tickfont": {"size": 11 if k <= 40 else 8 if named else 10}}
+    boxes = [
+        {"type": "rect", "line": {"color": MUTED, "width": 1}}
+        | dict.fromkeys(("x0", "y0"), run[0] - 0.5)
+        | dict.fromkeys(("x1", "y1"), run[-1] + 0.5)
+        for _, run in runs
+        if len(run) > 1
     ]
-    names = [f"{plain(p.a, 12)}–{plain(p.b, 12)}{' •' if p.changed else ''}" for p in top.itertuples()]
-    layout = base_layout(
-        xaxis=axis("Residual correlation"),
-        yaxis=axis(tickvals=rows, ticktext=names, autorange="reversed", zeroline=False),
-        showlegend=True,
-        legend={"orientation": "h", "y": 1, "yanchor": "bottom"},
+    return data, {
+        "xaxis": both | {"range": [-0.5, k - 0.5], "tickangle": -90, "showticklabels": named},
+        "yaxis": both | {"range": [k - 0.5, -0.5], "scaleanchor": "x"},
+        "shapes": boxes,
+        "plot_bgcolor": UNTESTED,
+        "height": 620 if k <= 40 else 860,
+    }
+
+
+def pair_path(windows: "Windows", path: pd.DataFrame) -> go.Figure:
+    """``path`` is one pair's rows of `Windows.pairs`."""
+    networks, x = list(windows.networks.values()), [plain(name) for name in path["window"]]
+    unit = spacing_of(networks[0].returns.index).unit
+
+    def line(prefix: str, name: str, colour: str, **more: Any) -> go.Scatter:
+        rho, low, high = (path[prefix + column] for column in ("rho", "ci_low", "ci_high"))
+        bars = {"array": high - rho, "arrayminus": rho - low, "color": "#9dbfe0", "width": 0, "thickness": 3}
+        looks = {"name": name, "mode": "lines+markers", "line": {"color": colour}, "error_y": bars}
+        return go.Scatter(x=x, y=rho, **looks).update(**more)
+
+    data = [line("", f"all {unit}s, with the interval", POSITIVE)]
+    if networks[0].settings.variance == "adaptive":
+        thin = {"line_width": 1, "marker_size": 4, "error_y_visible": False}
+        data = [
+            line("", f"all {unit}s", INK, **thin),
+            line("typical_", f"typical {unit}s, with the interval", POSITIVE),
+        ]
+    pair = " and ".join(path[["a", "b"]].head(1).to_numpy().ravel())
+    return titled(
+        data,
+        f"Residual correlation of {pair} in each window",
+        f"{networks[0].span[0]} to {networks[-1].span[1]}",
+        networks[0],
+        height=420,
+        xaxis=axis("Window", type="category", nticks=10),
+        yaxis=axis(rangemode="tozero"),
     )
-    return _figure(traces, layout).update_traces(hovertemplate="%{x:.2f}<extra></extra>")

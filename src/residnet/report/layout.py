@@ -43,7 +43,7 @@ def map_positions(names: Sequence[str], correlation: Floats, clusters: Ints, see
         attraction = 1 + 3 * max(0, 1 - 2 * step / MAP_STEPS)
         force = (pull - near * np.float32(len(names) / attraction / near.sum())) * near
         points = points + RATE * _towards(points, points, force) + HOLD * (start - points)
-    ranks = points.argsort(axis=0, kind="stable").argsort(axis=0).astype(np.float32)
+    ranks: Floats = points.argsort(axis=0, kind="stable").argsort(axis=0).astype(np.float32)
     points = (1 - EVENNESS) * _fitted(points) + EVENNESS * _fitted(ranks)
     return _spread(points + seeded / 500, clusters[by_name])[by_name.argsort()].astype(float).round(4)
 

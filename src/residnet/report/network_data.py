@@ -28,7 +28,9 @@ def network_data(universe: Universe, risk: Risk | None) -> tuple[dict[str, Any],
     index = network.returns.index
     reasons, pair_arrays = _pair_arrays(universe)
     own = {
-        "dates": (index.astype(str) if isinstance(index, pd.DatetimeIndex) else index.map(str))[-rows:].tolist(),
+        "dates": (index.astype(str) if isinstance(index, pd.DatetimeIndex) else index.map(str))[
+            -rows:
+        ].tolist(),
         "rows": len(index),
         "perYear": spacing_of(index).per_year,
         "recentFrom": row_label(index, -network.recent_rows) if network.recent_rows else None,
@@ -49,7 +51,9 @@ def _pair_arrays(universe: Universe) -> tuple[list[str], dict[str, Packed]]:
     columns = universe.triangle(
         network.pairs.assign(reason=codes), [*correlations, *_P_VALUES, "n", "reason", *FLAGS[:-1]]
     )
-    recent = universe.triangle(network.recent_changes, ["before", "recent", "change", "p_adjusted", "changed"])
+    recent = universe.triangle(
+        network.recent_changes, ["before", "recent", "change", "p_adjusted", "changed"]
+    )
     return reasons.tolist(), {
         **{name: packed(columns[name], "int16", 1e4) for name in correlations},
         **{name: packed_p_values(columns[name]) for name in _P_VALUES},
@@ -95,7 +99,9 @@ def _risk_arrays(network: Network, order: list[str]) -> dict[str, Packed]:
 def _hedges(network: Network, order: list[str]) -> list[list[dict[str, Any]]]:
     table = network.hedges(most=MOST_HEDGES)
     found: dict[str, list[dict[str, Any]]] = {name: [] for name in network.returns}
-    for (ticker, hedge), ratio, removed in zip(table.index, table["ratio"], table["risk_removed"], strict=True):
+    for (ticker, hedge), ratio, removed in zip(
+        table.index, table["ratio"], table["risk_removed"], strict=True
+    ):
         found[ticker].append({"ticker": hedge, "ratio": round(ratio, 5), "removed": round(removed, 5)})
     return [found[name] for name in order]
 

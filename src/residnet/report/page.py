@@ -19,6 +19,7 @@ from residnet.report.universe import MOST_ON_A_RING, Universe
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
+MOST_OPEN_ALERTS = 5
 CORRECTIONS = {
     "bh": "Benjamini–Hochberg",
     "by": "Benjamini–Yekutieli",
@@ -103,6 +104,13 @@ def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * bool(count != 1)}"
 
 
+def _open_alerts(alerts: Sequence[str]) -> list[str]:
+    """Those that need no click. A large universe always has suspect data, which must not bury the finding."""
+    suspect = [alert for alert in alerts if alert.startswith(SUSPECT)]
+    folded = suspect[1:] if len(suspect) > 2 else []
+    return [alert for alert in alerts if alert not in folded][:MOST_OPEN_ALERTS]
+
+
 @cache
 def _environment() -> Environment:
     environment = Environment(
@@ -117,8 +125,11 @@ def _environment() -> Environment:
         p_value=_p_value,
         count_of="{:,}".format,
         counted=_counted,
+        open_alerts=_open_alerts,
         in_address=lambda text: quote(text, safe=""),
     )
-    environment.globals.update(assets=assets, version=__version__, corrections=CORRECTIONS, most_on_a_ring=MOST_ON_A_RING)
+    environment.globals.update(
+        assets=assets, version=__version__, corrections=CORRECTIONS, most_on_a_ring=MOST_ON_A_RING
+    )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment

@@ -9,14 +9,13 @@ import numpy as np
 import pandas as pd
 
 from residnet.arrays import Floats, Ints
-from residnet.network.result import NO_SECTOR, Network
+from residnet.network.result import NO_CLUSTER, NO_SECTOR, Network
 from residnet.report import frames, layout
 
 # A ring names every stock. Beyond this many there is no room, and the map takes over.
 MOST_ON_A_RING = 80
 # This keeps a page small enough to send by e-mail.
 MOST_STOCKS = 520
-NO_CLUSTER = "No cluster"
 
 
 @dataclass(frozen=True)

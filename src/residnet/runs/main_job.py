@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from residnet.config.model import Config
+from residnet.config.model import Config, check_out
 from residnet.errors import ConfigError, listing
 from residnet.network.changes import changes_since
 from residnet.network.estimate import fit_network
@@ -37,7 +37,7 @@ def demo(out: Path) -> tuple[Network, dict[str, Any]]:
         factors=sample.FACTORS,
         sectors=sample.SECTORS,
         end="2022-12-28",
-        out=out,
+        out=check_out(out),
     )
     inputs = load_inputs(config)
     return _run(config, replace(inputs, source="the bundled sample", alerts=[sample.NOTICE, *inputs.alerts]))

@@ -16,7 +16,10 @@ const [FIRST_CARDS, MOST_NAMED] = [6, 6];
  * How many members lie outside the cluster's main sector.
  * @param {Cluster} cluster
  */
-const strays = ({ members }) => sectorsAmong(members).slice(1).reduce((sum, { size }) => sum + size, 0);
+const strays = ({ members }) =>
+  sectorsAmong(members)
+    .slice(1)
+    .reduce((sum, { size }) => sum + size, 0);
 
 const RANKED = [...CLUSTERS].sort((a, b) => strays(b) * b.strength - strays(a) * a.strength);
 
@@ -27,7 +30,12 @@ function card(cluster) {
   return el(
     "li",
     {},
-    el("h3", {}, clusterLink(cluster), el("span", { className: "name" }, ` ${counted(members.length, "stock")} · ${number(strength)}`)),
+    el(
+      "h3",
+      {},
+      clusterLink(cluster),
+      el("span", { className: "name" }, ` ${counted(members.length, "stock")} · ${number(strength)}`),
+    ),
     el("p", {}, withCommas(named), members.length > MOST_NAMED && ` and ${members.length - MOST_NAMED} more`),
     note(sectorChips(members)),
   );
@@ -41,7 +49,13 @@ export function showClusters(focus, all = false) {
   const text = [
     `${counted(CLUSTERS.length, "tight group")}, each named after its most central members, with their average correlation on typical ${DATA.unit}s. `,
     alone > 0 && `${count(alone)} of the stocks ${alone === 1 ? "is" : "are"} in none. `,
-    SECTORS.length > 0 && spanning > 0 && el("strong", {}, `${count(spanning)} ${spanning === 1 ? "spans" : "span"} sectors, and come first. `),
+    SECTORS.length > 0 &&
+      spanning > 0 &&
+      el(
+        "strong",
+        {},
+        `${count(spanning)} ${spanning === 1 ? "spans sectors, and comes" : "span sectors, and come"} first. `,
+      ),
     ...scopeOf(focus && { ...focus, within: false }),
   ];
   fill(byId("clusters-text"), CLUSTERS.length ? text : "No stocks move together closely enough to form a cluster.");

@@ -25,14 +25,20 @@ const ON_TYPICAL = DATA.typical ? ` on typical ${DATA.unit}s` : "";
 const changed = (/** @type {number} */ pair) => Boolean(flags[pair] & FLAG.changed);
 /** Significant changes rank above all others. */
 const rank = (/** @type {number} */ pair) => Math.abs(change[pair]) + 2 * Number(changed(pair));
-const outcome = (/** @type {number} */ pair) => DATA.compare.reasons[ARRAYS.reason[pair]] || (changed(pair) ? "changed" : "not significant");
+const outcome = (/** @type {number} */ pair) =>
+  DATA.compare.reasons[ARRAYS.reason[pair]] || (changed(pair) ? "changed" : "not significant");
 
 /** @type {Column[]} */
 const BRIEF = [
   PAIR_COLUMN,
   numeric("Before", (pair) => before[pair]),
   numeric("After", (pair) => after[pair]),
-  { label: "Change", cell: (pair) => el(changed(pair) ? "strong" : "span", {}, signed(change[pair])), sort: rank, hint: "Bold where significant" },
+  {
+    label: "Change",
+    cell: (pair) => el(changed(pair) ? "strong" : "span", {}, signed(change[pair])),
+    sort: rank,
+    hint: "Bold where significant",
+  },
 ];
 /** @type {Column[]} */
 const FULL = [
@@ -51,14 +57,16 @@ function allDays(pair) {
 /** @type {(selection: Selection) => Focus | null} */
 function focusOf(selection) {
   if (selection.kind === "stock") return { name: TICKERS[selection.stock], core: [selection.stock], members: [] };
-  if (selection.kind === "pair") return { name: pairName(selection.pair, " and "), core: ends(selection.pair), members: [] };
+  if (selection.kind === "pair")
+    return { name: pairName(selection.pair, " and "), core: ends(selection.pair), members: [] };
   if (selection.kind !== "cluster") return null;
   return { name: `the ${selection.cluster.name} cluster`, core: selection.cluster.members, members: [], within: true };
 }
 
 /** @type {(pair: number) => Panel} */
 function pairPanel(pair) {
-  if (Number.isNaN(change[pair])) return { ...pairHeading(pair), body: [el("p", { className: "caution" }, `Not tested: ${outcome(pair)}.`)] };
+  if (Number.isNaN(change[pair]))
+    return { ...pairHeading(pair), body: [el("p", { className: "caution" }, `Not tested: ${outcome(pair)}.`)] };
   const text = changed(pair)
     ? `Their residual correlation${ON_TYPICAL} ${change[pair] > 0 ? "rose" : "fell"} by more than chance would give.`
     : `The difference${ON_TYPICAL} is no more than chance would give.`;
@@ -76,7 +84,11 @@ function panelOf(selection, tested) {
   if (selection.kind === "unknown") return unknownPanel(selection.text);
   if (selection.kind !== "stock" && selection.kind !== "cluster") return null;
   const heading = selection.kind === "stock" ? stockHeading(selection.stock) : clusterHeading(selection.cluster);
-  if (!tested.length) return { ...heading, body: [el("p", { className: "caution" }, "None of these pairs could be tested in both periods.")] };
+  if (!tested.length)
+    return {
+      ...heading,
+      body: [el("p", { className: "caution" }, "None of these pairs could be tested in both periods.")],
+    };
   const text = `${count(tested.filter(changed).length)} of its ${counted(tested.length, "pair")} changed significantly${ON_TYPICAL}.`;
   return { ...heading, body: [el("p", {}, text), new Table("pairs", BRIEF, MOST_DRAWN, "Change").show(tested)] };
 }

@@ -25,7 +25,7 @@ export function fill(node, ...children) {
 /**
  * @template {keyof HTMLElementTagNameMap} K
  * @param {K} tag
- * @param {Partial<Omit<HTMLElementTagNameMap[K], "style">> & { style?: string }} properties
+ * @param {NoInfer<Partial<Omit<HTMLElementTagNameMap[K], "style">>> & { style?: string }} properties
  * @param {(Child | Child[])[]} children
  */
 export function el(tag, properties, ...children) {

@@ -11,7 +11,8 @@ import { ends, FLAG, TICKERS } from "./universe.js";
 /** @import { Drawing } from "./types.d.ts" */
 
 /** @type {(id: string, size: string) => Figure} */
-export const dumbbellFigure = (id, size) => new Figure(id, size, { click: ({ points: [point] }) => select(point.customdata) });
+export const dumbbellFigure = (id, size) =>
+  new Figure(id, size, { click: ({ points: [point] }) => select(point.customdata) });
 
 /**
  * @param {number[]} pairs
@@ -22,13 +23,21 @@ export const dumbbellFigure = (id, size) => new Figure(id, size, { click: ({ poi
 export function dumbbell(pairs, { before, after, flags }, periods) {
   const y = pairs.map((_, row) => row);
   const changed = pairs.map((pair) => Boolean(flags[pair] & FLAG.changed));
-  const labels = pairs.map((pair) => ends(pair).map((stock) => plain(TICKERS[stock], 12)).join("–"));
-  const hovertext = pairs.map((pair, row) => `${labels[row]}: ${number(before[pair])} → ${number(after[pair])}<br>${plain(companies(pair), 60)}`);
+  const labels = pairs.map((pair) =>
+    ends(pair)
+      .map((stock) => plain(TICKERS[stock], 12))
+      .join("–"),
+  );
+  const hovertext = pairs.map(
+    (pair, row) => `${labels[row]}: ${number(before[pair])} → ${number(after[pair])}<br>${plain(companies(pair), 60)}`,
+  );
   const dots = { y, mode: "markers", customdata: pairs.map(pairAddress), hovertext, hoverinfo: "text" };
   const key = [
     { label: periods[0], colour: THEME.muted, symbol: "circle-open" },
     ...(changed.includes(true) ? [{ label: periods[1], colour: THEME.positive, symbol: "circle" }] : []),
-    ...(changed.includes(false) ? [{ label: `${periods[1]}, no significant change`, colour: THEME.faint, symbol: "circle" }] : []),
+    ...(changed.includes(false)
+      ? [{ label: `${periods[1]}, no significant change`, colour: THEME.faint, symbol: "circle" }]
+      : []),
   ];
   return {
     data: [
@@ -39,12 +48,26 @@ export function dumbbell(pairs, { before, after, flags }, periods) {
         line: { color: THEME.faint },
         hoverinfo: "skip",
       },
-      { ...dots, x: pairs.map((pair) => before[pair]), marker: { size: 10, color: "#fff", line: { color: THEME.muted, width: 1.5 } } },
-      { ...dots, x: pairs.map((pair) => after[pair]), marker: { size: 11, color: changed.map((is) => (is ? THEME.positive : THEME.faint)) } },
+      {
+        ...dots,
+        x: pairs.map((pair) => before[pair]),
+        marker: { size: 10, color: "#fff", line: { color: THEME.muted, width: 1.5 } },
+      },
+      {
+        ...dots,
+        x: pairs.map((pair) => after[pair]),
+        marker: { size: 11, color: changed.map((is) => (is ? THEME.positive : THEME.faint)) },
+      },
     ],
     layout: {
       xaxis: axis(`Residual correlation${DATA.typical ? ` on typical ${DATA.unit}s` : ""}`, { rangemode: "tozero" }),
-      yaxis: axis("", { tickvals: y, ticktext: labels, range: [pairs.length - 0.5, -0.5], zeroline: false, ticklabelstandoff: 6 }),
+      yaxis: axis("", {
+        tickvals: y,
+        ticktext: labels,
+        range: [pairs.length - 0.5, -0.5],
+        zeroline: false,
+        ticklabelstandoff: 6,
+      }),
     },
     key,
   };

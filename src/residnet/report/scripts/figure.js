@@ -28,12 +28,21 @@ export class Figure {
     this.plot = el("div", { id, className: `plot ${size}`, role: "img" });
     this.key = el("div", { id: `${id}-key`, className: "key" });
     const saves = ["png", "svg"].map((format) =>
-      button(format.toUpperCase(), () => this.draw && saveImage(this.draw, format, size), `Save this figure as ${format.toUpperCase()}`),
+      button(
+        format.toUpperCase(),
+        () => this.draw && saveImage(this.draw, format, size),
+        `Save this figure as ${format.toUpperCase()}`,
+      ),
     );
     this.node = el(
       "figure",
       { id: `${id}-figure` },
-      el("figcaption", {}, el("div", { className: "heading" }, this.title, el("div", { className: "tools" }, tools, saves)), this.note),
+      el(
+        "figcaption",
+        {},
+        el("div", { className: "heading" }, this.title, el("div", { className: "tools" }, tools, saves)),
+        this.note,
+      ),
       this.plot,
       this.key,
     );
@@ -53,7 +62,12 @@ export class Figure {
     this.title.textContent = this.plot.ariaLabel = drawing.title;
     this.note.textContent = drawing.note ?? "";
     fill(this.key, drawing.scale && scaleBar(drawing.scale), (drawing.key ?? []).map(keyEntry));
-    Plotly.react(this.plot, drawing.data, { ...structuredClone(THEME.layout), ...drawing.layout, width, height }, CONFIG);
+    Plotly.react(
+      this.plot,
+      drawing.data,
+      { ...structuredClone(THEME.layout), ...drawing.layout, width, height },
+      CONFIG,
+    );
     for (const [name, listener] of Object.entries(this.events)) this.plot.on(`plotly_${name}`, listener);
     this.events = {};
   }

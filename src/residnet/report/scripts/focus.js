@@ -51,7 +51,11 @@ function neighbours(stock, columns, options, most) {
 export function focusOf(selection, columns, options) {
   if (selection.kind === "stock") {
     const { stock } = selection;
-    return { name: TICKERS[stock], core: [stock], members: [stock, ...neighbours(stock, columns, options, AROUND_A_STOCK)] };
+    return {
+      name: TICKERS[stock],
+      core: [stock],
+      members: [stock, ...neighbours(stock, columns, options, AROUND_A_STOCK)],
+    };
   }
   if (selection.kind === "pair") {
     const core = ends(selection.pair);

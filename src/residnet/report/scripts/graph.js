@@ -15,7 +15,7 @@ import { Zoom } from "./zoom.js";
 /** @import { Line, Scene } from "./graph_marks.js" */
 /** @import { Cluster, Columns, Focus, Json, Links, Options, Selection } from "./types.d.ts" */
 
-const MOST_UNCERTAIN = 150;
+const [MOST_UNCERTAIN, MOST_WITH_INDIRECT] = [150, 15];
 /** @type {Cluster | null} */
 let zoomedOn = null;
 
@@ -33,7 +33,8 @@ export const graph = new Figure(
 );
 
 /** @type {(columns: Columns, stock: number) => boolean} */
-export const isUntested = ({ rho }, stock) => STOCKS.every((other) => other === stock || Number.isNaN(rho[pairOf(stock, other)]));
+export const isUntested = ({ rho }, stock) =>
+  STOCKS.every((other) => other === stock || Number.isNaN(rho[pairOf(stock, other)]));
 
 /** @type {(links: Links, pairs: number[], most: number, kind?: Line["kind"]) => Line[]} */
 const strongest = ({ values }, pairs, most, kind) =>
@@ -70,20 +71,29 @@ export function showGraph(columns, options, selection, focus, dates) {
   const where = (/** @type {(pair: number) => boolean} */ keep) => (among ? among.filter(keep) : pairsWhere(keep));
   const drawn = where(links.drawn);
   const lines = [
-    ...strongest(links, where(links.uncertain), links.view === "backbone" ? STOCKS.length : MOST_UNCERTAIN, "uncertain"),
+    ...strongest(
+      links,
+      where(links.uncertain),
+      links.view === "backbone" ? STOCKS.length : MOST_UNCERTAIN,
+      "uncertain",
+    ),
     ...strongest(links, drawn, THEME.mostLinks),
   ];
   if (!apart) for (const line of lines) line.faded = !own(line.pair);
-  else if (!apart.within) {
+  else if (!apart.within || apart.members.length <= MOST_WITH_INDIRECT) {
     // Peers that this view does not join to the selection still show why they are here.
     const residual = linksOf(columns, options, "residual");
     const shown = new Set(lines.map(({ pair }) => pair));
     const spokes = where((pair) => own(pair) && !shown.has(pair) && residual.drawn(pair) && residual.values[pair] > 0);
-    if (["direct", "backbone"].includes(links.view)) lines.unshift(...strongest(residual, spokes, spokes.length, "indirect"));
+    if (["direct", "backbone"].includes(links.view))
+      lines.unshift(...strongest(residual, spokes, spokes.length, "indirect"));
     else for (const line of lines) line.faded = !own(line.pair);
   }
 
-  const lit = new Set([...(focus?.core ?? []), ...lines.filter(({ faded }) => !faded).flatMap(({ pair }) => [FIRST[pair], SECOND[pair]])]);
+  const lit = new Set([
+    ...(focus?.core ?? []),
+    ...lines.filter(({ faded }) => !faded).flatMap(({ pair }) => [FIRST[pair], SECOND[pair]]),
+  ]);
   const untested = STOCKS.map((stock) => isUntested(columns, stock));
   /** @type {Scene} */
   const scene = {
@@ -98,9 +108,14 @@ export function showGraph(columns, options, selection, focus, dates) {
   const noneTested = !links.values.some((value, pair) => !Number.isNaN(value) && own(pair));
   const title = titleOf(links, focus, found, noneTested && (focus?.core.length !== 1 || !focus.within));
   const note = [
-    onMap && drawn.length <= THEME.mostLinks ? "Linked stocks lie together, and clusters are shaded. Zoom in for tickers." : VIEWS[links.view].meaning,
+    onMap && drawn.length <= THEME.mostLinks
+      ? "Linked stocks lie together, and clusters are shaded. Zoom in for tickers."
+      : VIEWS[links.view].meaning,
     drawn.length > THEME.mostLinks && `The strongest ${count(THEME.mostLinks)} are drawn.`,
-    apart && (apart.within ? apart.members.length < apart.core.length && `The ${apart.members.length} largest are drawn.` : "The closest peers are drawn."),
+    apart &&
+      (apart.within
+        ? apart.members.length < apart.core.length && `The ${apart.members.length} largest are drawn.`
+        : "The closest peers are drawn."),
   ];
   graph.show((width, height) => ({
     title,

@@ -7,7 +7,7 @@ import { CLUSTER_OF, FIRST, NAMES, pairName, SECOND, sectorName, TICKERS } from 
 
 /** @import { Group, Json, KeyEntry, Point } from "./types.d.ts" */
 /** @typedef {"positive" | "negative" | "uncertain" | "indirect"} Kind */
-/** @typedef {{ pair: number, value: number, kind: Kind, faded?: boolean }} Line */
+/** @typedef {{ pair: number, value: number, kind: Kind, faded?: boolean, quiet?: boolean }} Line */
 /**
  * @typedef {object} Scene
  * @property {Line[]} lines weakest first
@@ -24,7 +24,7 @@ const STYLES = {
   positive: { label: "positive", colour: THEME.positive, dash: "solid" },
   negative: { label: "negative", colour: THEME.negative, dash: "5px,3px" },
   uncertain: { label: "large but uncertain", colour: "#7c8694", dash: "dot" },
-  indirect: { label: "residual link", colour: "#c3d6ea", dash: "solid" },
+  indirect: { label: "other residual link", colour: "#c3d6ea", dash: "solid" },
 };
 
 /**
@@ -38,14 +38,35 @@ export function lineTraces(lines, route, widest, grips) {
   /** @type {Map<string, Json>} */
   const traces = new Map();
   /** @type {Json} */
-  const handles = { x: [], y: [], customdata: [], hovertext: [], mode: "markers", marker: { size: 8, opacity: 0 }, hoverinfo: "text" };
-  for (const { pair, value, kind, faded } of lines) {
+  const handles = {
+    x: [],
+    y: [],
+    customdata: [],
+    hovertext: [],
+    mode: "markers",
+    marker: { size: 8, opacity: 0 },
+    hoverinfo: "text",
+  };
+  for (const { pair, value, kind, faded, quiet } of lines) {
     const tenth = kind === "uncertain" ? 1 : Math.ceil(10 * Math.abs(value));
-    const look = `${kind} ${tenth} ${faded}`;
+    const look = `${kind} ${tenth} ${faded} ${quiet}`;
     const { colour: color, dash } = STYLES[kind];
-    const opacity = faded ? 0.1 : kind === "uncertain" ? 0.9 : Math.min(0.4 + tenth / 10, 0.9) * (lines.length > 600 ? 0.6 : 1);
-    const line = { color, dash: dash === "dot" ? "2px,3px" : dash, width: kind === "uncertain" ? 1.3 : 0.4 + (widest * tenth) / 10 };
-    const trace = traces.get(look) ?? { x: [], y: [], mode: "lines", line, opacity, hoverinfo: "skip", meta: faded ? "faded" : kind };
+    const full = kind === "uncertain" ? 0.9 : Math.min(0.4 + tenth / 10, 0.9) * (lines.length > 600 ? 0.6 : 1);
+    const opacity = faded ? 0.1 : quiet ? 0.4 * full : full;
+    const line = {
+      color,
+      dash: dash === "dot" ? "2px,3px" : dash,
+      width: kind === "uncertain" ? 1.3 : 0.4 + (widest * tenth) / 10,
+    };
+    const trace = traces.get(look) ?? {
+      x: [],
+      y: [],
+      mode: "lines",
+      line,
+      opacity,
+      hoverinfo: "skip",
+      meta: faded ? "faded" : kind,
+    };
     traces.set(look, trace);
     const path = route(FIRST[pair], SECOND[pair]);
     trace.x.push(...path.map(([x]) => x), null);
@@ -63,7 +84,12 @@ export function lineTraces(lines, route, widest, grips) {
 /** @type {(stock: number, untested: boolean) => string} */
 function description(stock, untested) {
   const cluster = CLUSTER_OF[stock];
-  const rest = [NAMES[stock], sectorName(stock), cluster.rest ? "" : `Cluster: ${cluster.name}`, untested ? "Not tested" : ""];
+  const rest = [
+    NAMES[stock],
+    sectorName(stock),
+    cluster.rest ? "" : `Cluster: ${cluster.name}`,
+    untested ? "Not tested" : "",
+  ];
   return [`<b>${plain(TICKERS[stock], 40)}</b>`, ...rest.filter(Boolean).map((text) => plain(text, 40))].join("<br>");
 }
 

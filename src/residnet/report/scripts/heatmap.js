@@ -50,7 +50,9 @@ export const heatmap = new Figure(
       if (a === b || !onScreen) return;
       const [pair, half] = [pairOf(a, b), onScreen.halfAt(point.y, point.x)];
       const doubt = half.significant && !half.significant(pair) ? ", not significant" : "";
-      const value = Number.isNaN(half.values[pair]) ? "not tested" : `${half.name} ${number(half.values[pair])}${doubt}`;
+      const value = Number.isNaN(half.values[pair])
+        ? "not tested"
+        : `${half.name} ${number(half.values[pair])}${doubt}`;
       tip.textContent = `${pairName(pair)}: ${value}\n${companies(pair)}`.trim();
       tip.style.cssText = `top: ${event.clientY + 16}px; right: ${Math.max(innerWidth - event.clientX - 60, 8)}px`;
       tip.hidden = false;
@@ -58,7 +60,10 @@ export const heatmap = new Figure(
     unhover: () => tip.toggleAttribute("hidden", true),
     relayout() {
       const first = [onScreen?.columns[0] ?? 0, onScreen?.rows[0] ?? 0];
-      zoom.follow(/** @type {Json} */ (heatmap.plot).layout, (value, axis) => (first[axis] + value + 0.5) / STOCKS.length);
+      zoom.follow(
+        /** @type {Json} */ (heatmap.plot).layout,
+        (value, axis) => (first[axis] + value + 0.5) / STOCKS.length,
+      );
     },
     doubleclick: () => zoom.change(0.5, 0.5, 1),
   },
@@ -72,7 +77,11 @@ heatmap.node.append(tip);
  */
 function runsOf(stocks) {
   const starts = stocks.flatMap((stock, i) => (i && GROUP_OF[stock] === GROUP_OF[stocks[i - 1]] ? [] : [i]));
-  return starts.map((first, i) => ({ group: GROUP_OF[stocks[first]], first, last: (starts[i + 1] ?? stocks.length) - 1 }));
+  return starts.map((first, i) => ({
+    group: GROUP_OF[stocks[first]],
+    first,
+    last: (starts[i + 1] ?? stocks.length) - 1,
+  }));
 }
 
 /** @type {(stocks: number[], cell: number) => { at: number, text: string }[]} */
@@ -93,16 +102,27 @@ function boxes(rows, columns, marked) {
   const groups = runsOf(rows).flatMap(({ group, first, last }) => {
     const twin = across.find((run) => run.group === group && (rows[0] !== columns[0] || run.first === first));
     if (!twin || group.rest || last === first) return [];
-    return [{ x0: twin.first - 0.5, x1: twin.last + 0.5, y0: first - 0.5, y1: last + 0.5, line: { color: THEME.muted, width: 1 } }];
+    return [
+      {
+        x0: twin.first - 0.5,
+        x1: twin.last + 0.5,
+        y0: first - 0.5,
+        y1: last + 0.5,
+        line: { color: THEME.muted, width: 1 },
+      },
+    ];
   });
   const line = { color: THEME.ink, width: 1.5 };
-  const bands = marked.map((stock) => rows.indexOf(stock)).map((row) => ({ x0: -0.5, x1: columns.length - 0.5, y0: row - 0.5, y1: row + 0.5, line }));
+  const bands = marked
+    .map((stock) => rows.indexOf(stock))
+    .map((row) => ({ x0: -0.5, x1: columns.length - 0.5, y0: row - 0.5, y1: row + 0.5, line }));
   return [...groups, ...bands].map((box) => ({ type: "rect", ...box }));
 }
 
 /** @type {(rows: number[], columns: number[], width: number, height: number, marked: number[]) => { named: boolean, cell: number, layout: Json }} */
 function frame(rows, columns, width, height, marked) {
-  const longest = (/** @type {string[]} */ texts, /** @type {number} */ size) => Math.max(...texts.map((text) => textWidth(text, size))) + 8;
+  const longest = (/** @type {string[]} */ texts, /** @type {number} */ size) =>
+    Math.max(...texts.map((text) => textWidth(text, size))) + 8;
   const tickers = (/** @type {number[]} */ stocks) => stocks.map((stock) => shortened(TICKERS[stock], LONGEST_TICKER));
   const rough = (Math.min(width, height) - 36) / rows.length;
   const named = rough >= TICKER_ROOM * (width < 450 ? 0.75 : 1);
@@ -115,7 +135,9 @@ function frame(rows, columns, width, height, marked) {
   /** @type {(stocks: number[], labelled: boolean) => Json} */
   function axisOf(stocks, labelled) {
     const ticks = named ? tickers(stocks).map((text, at) => ({ at, text })) : groupTicks(stocks, cell);
-    const ticktext = ticks.map(({ at, text }) => (named && marked.includes(stocks[at]) ? `<b>${plain(text)}</b>` : plain(text)));
+    const ticktext = ticks.map(({ at, text }) =>
+      named && marked.includes(stocks[at]) ? `<b>${plain(text)}</b>` : plain(text),
+    );
     const bare = { showgrid: false, zeroline: false, ticks: "", showticklabels: labelled, ticklabeloverflow: "allow" };
     return { tickvals: ticks.map(({ at }) => at), ticktext, tickfont: { size }, ...bare };
   }
@@ -134,14 +156,28 @@ function draw({ title, lower, upper, absolute, dates, note }, rows, columns, mar
   const { named, cell, layout } = frame(rows, columns, width, height, marked);
   // Among hundreds of stocks, direct links are too sparse to show as cells.
   const split = named && upper;
-  const halfAt = (/** @type {number} */ i, /** @type {number} */ j) => (split && (rows === columns ? j > i : columns[j] > rows[i]) ? upper : lower);
+  const halfAt = (/** @type {number} */ i, /** @type {number} */ j) =>
+    split && (rows === columns ? j > i : columns[j] > rows[i]) ? upper : lower;
   if (width === heatmap.plot.clientWidth) onScreen = { rows, columns, halfAt };
   const numbered = cell >= NUMBER_ROOM;
   const [low, colours] = absolute ? [0, THEME.absoluteScale] : [-1, THEME.signedScale];
   /** @type {Json} */
-  const dots = { x: [], y: [], mode: "markers", marker: { size: Math.min(4, cell / 3.5), color: [] }, hoverinfo: "skip" };
+  const dots = {
+    x: [],
+    y: [],
+    mode: "markers",
+    marker: { size: Math.min(4, cell / 3.5), color: [] },
+    hoverinfo: "skip",
+  };
   /** @type {Json} */
-  const numbers = { x: [], y: [], text: [], mode: "text", textfont: { size: cell < 38 ? 10 : 11, color: [] }, hoverinfo: "skip" };
+  const numbers = {
+    x: [],
+    y: [],
+    text: [],
+    mode: "text",
+    textfont: { size: cell < 38 ? 10 : 11, color: [] },
+    hoverinfo: "skip",
+  };
   let anyUntested = false;
 
   const z = rows.map((a, i) =>
@@ -171,7 +207,11 @@ function draw({ title, lower, upper, absolute, dates, note }, rows, columns, mar
     }),
   );
   const offset = OFF_SCALE / (1 - low + OFF_SCALE);
-  const colorscale = [[0, THEME.untested], [offset / 2, THEME.untested], ...colours.map(([at, colour]) => [at === 1 ? 1 : offset + at * (1 - offset), colour])];
+  const colorscale = [
+    [0, THEME.untested],
+    [offset / 2, THEME.untested],
+    ...colours.map(([at, colour]) => [at === 1 ? 1 : offset + at * (1 - offset), colour]),
+  ];
   const gaps = cell >= 14 ? { xgap: 1, ygap: 1 } : {};
   /** @type {(KeyEntry | false)[]} */
   const key = [
@@ -179,12 +219,30 @@ function draw({ title, lower, upper, absolute, dates, note }, rows, columns, mar
     anyUntested && { label: "not tested", colour: THEME.untested, symbol: "square" },
   ];
   const whole = rows.length === STOCKS.length || rows !== columns;
-  const hint = split ? "Residual below the diagonal, direct above it." : named ? "" : "Zoom in for tickers and for what is significant.";
+  const hint = split
+    ? "Residual below the diagonal, direct above it."
+    : named
+      ? ""
+      : "Zoom in for tickers and for what is significant.";
   return {
     title: split ? title.replace("Residual", "Residual and direct") : title,
     dates: split ? `Direct above the diagonal. ${dates}` : dates,
     note: [note, hint, named && "Click a cell for the pair."].filter(Boolean).join(" "),
-    data: [{ type: "heatmap", z, colorscale, zmin: low - OFF_SCALE, zmax: 1, showscale: false, hoverinfo: "none", hoverongaps: false, ...gaps }, dots, numbers],
+    data: [
+      {
+        type: "heatmap",
+        z,
+        colorscale,
+        zmin: low - OFF_SCALE,
+        zmax: 1,
+        showscale: false,
+        hoverinfo: "none",
+        hoverongaps: false,
+        ...gaps,
+      },
+      dots,
+      numbers,
+    ],
     layout: { ...layout, dragmode: whole && !FEW ? zoom.dragmode : false },
     key: key.filter((entry) => entry !== false),
     scale: { colours, low, high: 1 },
@@ -195,7 +253,10 @@ function draw({ title, lower, upper, absolute, dates, note }, rows, columns, mar
 export function showHeatmap(cells, focus) {
   const apart = focus && !FEW ? focus : null;
   const marked = focus && !focus.within ? focus.core : [];
-  const chosen = apart && [...marked, ...apart.members.filter((stock) => !marked.includes(stock)).sort((a, b) => a - b)];
+  const chosen = apart && [
+    ...marked,
+    ...apart.members.filter((stock) => !marked.includes(stock)).sort((a, b) => a - b),
+  ];
   const title = apart ? `${cells.title} ${apart.within ? "within" : "around"} ${apart.name}` : cells.title;
   zoom.node.hidden = FEW || Boolean(apart);
 
@@ -205,5 +266,7 @@ export function showHeatmap(cells, focus) {
     const first = Math.min(Math.max(Math.round(centre * STOCKS.length - length / 2), 0), STOCKS.length - length);
     return STOCKS.slice(first, first + length);
   }
-  heatmap.show((width, height) => draw({ ...cells, title }, chosen ?? inView(zoom.y), chosen ?? inView(zoom.x), marked, width, height));
+  heatmap.show((width, height) =>
+    draw({ ...cells, title }, chosen ?? inView(zoom.y), chosen ?? inView(zoom.x), marked, width, height),
+  );
 }

@@ -4,7 +4,7 @@ import { save } from "./dom.js";
 import { inWords, plain, textWidth } from "./format.js";
 import { DATA, THEME } from "./payload.js";
 
-/** @import { Draw, KeyEntry } from "./types.d.ts" */
+/** @import { Draw, Json, KeyEntry } from "./types.d.ts" */
 
 const [WIDTH, SIDE, LINE] = [900, 20, 20];
 
@@ -25,7 +25,9 @@ const legendTrace = ({ label, colour, dash, symbol }) => ({
   y: [null],
   name: plain(label, 40),
   showlegend: true,
-  ...(symbol ? { mode: "markers", marker: { color: colour, symbol, size: 10 } } : { mode: "lines", line: { color: colour, dash, width: 3 } }),
+  ...(symbol
+    ? { mode: "markers", marker: { color: colour, symbol, size: 10 } }
+    : { mode: "lines", line: { color: colour, dash, width: 3 } }),
 });
 
 /** @type {(draw: Draw, format: string, size: string) => Promise<void>} */
@@ -39,10 +41,26 @@ export async function saveImage(draw, format, size) {
   const above = 48 + LINE * subtitle.length;
   const { l, r, t, b } = layout.margin ?? THEME.layout.margin;
   const height = plotHeight + above + below;
+  /** @type {Json[]} */
   const traces = [...data.map((trace) => ({ ...trace, showlegend: false })), ...key.map(legendTrace)];
   if (scale) {
-    const colorbar = { orientation: "h", yref: "container", y: (below - 45) / height, yanchor: "bottom", len: 0.4, thickness: 10, outlinewidth: 0 };
-    const marker = { colorscale: scale.colours, cmin: scale.low, cmax: scale.high, color: [0], showscale: true, colorbar };
+    const colorbar = {
+      orientation: "h",
+      yref: "container",
+      y: (below - 45) / height,
+      yanchor: "bottom",
+      len: 0.4,
+      thickness: 10,
+      outlinewidth: 0,
+    };
+    const marker = {
+      colorscale: scale.colours,
+      cmin: scale.low,
+      cmax: scale.high,
+      color: [0],
+      showscale: true,
+      colorbar,
+    };
     traces.push({ x: [null], y: [null], mode: "markers", marker, showlegend: false });
   }
   const framed = {
@@ -59,7 +77,15 @@ export async function saveImage(draw, format, size) {
       yanchor: "bottom",
     },
     showlegend: true,
-    legend: { orientation: "h", x: 0.5, xanchor: "center", xref: "container", y: 0.005, yanchor: "bottom", yref: "container" },
+    legend: {
+      orientation: "h",
+      x: 0.5,
+      xanchor: "center",
+      xref: "container",
+      y: 0.005,
+      yanchor: "bottom",
+      yref: "container",
+    },
   };
   const options = { format, width: WIDTH, height, scale: format === "png" ? 2 : 1 };
   const name = title.replace(/[^\p{L}\p{N}]+/gu, "-").replace(/^-|-$/g, "");

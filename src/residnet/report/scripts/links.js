@@ -9,7 +9,11 @@ export const LARGE = 0.4;
 
 /** @type {Record<string, { title: string, values: string, p?: string, flag?: number, meaning: string }>} */
 export const VIEWS = {
-  raw: { title: "Raw correlations", values: "raw_rho", meaning: "Of the returns themselves, market included; not tested." },
+  raw: {
+    title: "Raw correlations",
+    values: "raw_rho",
+    meaning: "Of the returns themselves, market included; not tested.",
+  },
   residual: {
     title: "Residual links",
     values: "rho",

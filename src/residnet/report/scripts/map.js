@@ -4,7 +4,7 @@ import { clusterAddress } from "./address.js";
 import { plain, shortened, textWidth } from "./format.js";
 import { keyOf, lineTraces, stockTraces } from "./graph_marks.js";
 import { DATA, THEME } from "./payload.js";
-import { CLUSTERS, STOCKS, TICKERS } from "./universe.js";
+import { CLUSTERS, FIRST, SECOND, STOCKS, TICKERS } from "./universe.js";
 
 /** @import { Scene } from "./graph_marks.js" */
 /** @import { Cluster, Json, Point } from "./types.d.ts" */
@@ -16,6 +16,7 @@ const GAP = 1.1 / Math.sqrt(Math.max(STOCKS.length, 40));
 const EXTENT = 1.04 + GAP;
 /** Tickers appear once neighbours are this many pixels apart. */
 const TICKER_GAP = 22;
+const [MANY_LINKS, LONG_LINK] = [200, 0.3];
 const [FONT, LINE_HEIGHT, LONGEST_TICKER] = [10, 13, 12];
 
 /** @type {(value: number, axis: number) => number} */
@@ -58,7 +59,9 @@ class Room {
         x + across <= right &&
         y - up >= bottom &&
         y + up <= top &&
-        this.taken.every(([x0, y0, across0, up0]) => Math.abs(x - x0) >= across + across0 || Math.abs(y - y0) >= up + up0),
+        this.taken.every(
+          ([x0, y0, across0, up0]) => Math.abs(x - x0) >= across + across0 || Math.abs(y - y0) >= up + up0,
+        ),
     );
     if (found) this.taken.push([...found, across, up]);
     return found;
@@ -100,8 +103,23 @@ function clusterLabels(room, most) {
       [inView, top + lift],
       [inView, bottom - lift],
     ]);
-    const style = { showarrow: false, font: { size: FONT }, bgcolor: "#ffffffcc", borderpad: 0, xanchor: "center", yanchor: "middle" };
-    if (place) labels.push({ x: place[0], y: place[1], text: plain(text), name: clusterAddress(cluster), captureevents: true, ...style });
+    const style = {
+      showarrow: false,
+      font: { size: FONT },
+      bgcolor: "#ffffffcc",
+      borderpad: 0,
+      xanchor: "center",
+      yanchor: "middle",
+    };
+    if (place)
+      labels.push({
+        x: place[0],
+        y: place[1],
+        text: plain(text),
+        name: clusterAddress(cluster),
+        captureevents: true,
+        ...style,
+      });
   }
   return labels;
 }
@@ -123,7 +141,16 @@ export function map(scene, zoom, width, height) {
   const tickers = close ? [tickerLabels(room, scene, dot)] : [];
   // A short line lies under its stocks, whose clicks it must not take.
   const grips = (/** @type {Point[]} */ [a, b]) =>
-    /** @type {Point[]} */ (Math.hypot(a[0] - b[0], a[1] - b[1]) * scale > 36 ? [[(a[0] + b[0]) / 2, (a[1] + b[1]) / 2]] : []);
+    /** @type {Point[]} */ (
+      Math.hypot(a[0] - b[0], a[1] - b[1]) * scale > 36 ? [[(a[0] + b[0]) / 2, (a[1] + b[1]) / 2]] : []
+    );
+  // Among many links, the long ones would hide the clusters that they cross.
+  const length = (/** @type {number} */ pair) =>
+    Math.hypot(...[0, 1].map((c) => POINTS[FIRST[pair]][c] - POINTS[SECOND[pair]][c]));
+  const lines = scene.lines.map((line) => ({
+    ...line,
+    quiet: scene.lines.length > MANY_LINKS && length(line.pair) > LONG_LINK,
+  }));
   return {
     data: [
       {
@@ -131,11 +158,11 @@ export function map(scene, zoom, width, height) {
         y: outlines.map(([, at]) => at),
         mode: "lines",
         fill: "toself",
-        fillcolor: "#eef1f5",
-        line: { color: "#d9dee5", width: 1 },
+        fillcolor: "#e8ecf2",
+        line: { color: "#c9d0da", width: 1 },
         hoverinfo: "skip",
       },
-      ...lineTraces(scene.lines, (a, b) => [POINTS[a], POINTS[b]], close ? 4 : 2, grips),
+      ...lineTraces(lines, (a, b) => [POINTS[a], POINTS[b]], close ? 4 : 2, grips),
       ...stockTraces(scene, (stock) => POINTS[stock], dot, false),
       ...tickers,
     ],

@@ -1,9 +1,13 @@
 // Read what a person typed as stocks: tickers, parts of names, or sectors.
 
-import { findTicker, FIRST, NAMES, SECOND, sectorName, STOCKS, TICKERS } from "./universe.js";
+import { FIRST, findTicker, NAMES, SECOND, STOCKS, sectorName, TICKERS } from "./universe.js";
 
 /** @param {string} text */
-export const folded = (text) => text.normalize("NFD").replace(/[\p{M}'’]/gu, "").toLowerCase();
+export const folded = (text) =>
+  text
+    .normalize("NFD")
+    .replace(/[\p{M}'’]/gu, "")
+    .toLowerCase();
 
 const DESCRIPTIONS = STOCKS.map((stock) => folded(`${TICKERS[stock]}\n${NAMES[stock]}\n${sectorName(stock)}`));
 
@@ -18,7 +22,10 @@ export function tickersIn(text) {
   if (whole !== undefined) return [whole];
   const found = [];
   for (let start = 0; start < words.length; ) {
-    const tried = [3, 2, 1].map((length) => ({ length, stock: findTicker(words.slice(start, start + length).join("-")) }));
+    const tried = [3, 2, 1].map((length) => ({
+      length,
+      stock: findTicker(words.slice(start, start + length).join("-")),
+    }));
     const match = tried.find(({ stock }) => stock !== undefined);
     if (match?.stock === undefined) return null;
     found.push(match.stock);

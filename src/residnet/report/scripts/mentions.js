@@ -7,7 +7,8 @@ import { ends, GROUP_OF, NAMES, pairName, SECTORS, sectorName, TICKERS } from ".
 /** @import { Cluster, Group } from "./types.d.ts" */
 
 /** @param {Group} group */
-export const swatch = ({ colour, name }) => el("span", { className: "swatch", title: name, style: `background: ${colour}` });
+export const swatch = ({ colour, name }) =>
+  el("span", { className: "swatch", title: name, style: `background: ${colour}` });
 
 /** @param {number} stock */
 export const stockLink = (stock) => el("a", { href: `#${stockAddress(stock)}`, title: NAMES[stock] }, TICKERS[stock]);
@@ -21,7 +22,8 @@ export const companies = (pair) =>
     : "";
 
 /** @param {number} pair */
-export const pairLink = (pair, label = pairName(pair)) => el("a", { href: `#${pairAddress(pair)}`, title: companies(pair) }, label);
+export const pairLink = (pair, label = pairName(pair)) =>
+  el("a", { href: `#${pairAddress(pair)}`, title: companies(pair) }, label);
 
 /** @param {Cluster} cluster */
 export const clusterLink = (cluster) => el("a", { href: `#${clusterAddress(cluster)}` }, cluster.name);
@@ -33,7 +35,11 @@ const aside = (text) => text && el("span", { className: "name", title: text }, t
  * With its sector's colour and its company's name.
  * @param {number} stock
  */
-export const namedStock = (stock) => [SECTORS.length > 0 && swatch(GROUP_OF[stock]), stockLink(stock), aside(NAMES[stock] || sectorName(stock))];
+export const namedStock = (stock) => [
+  SECTORS.length > 0 && swatch(GROUP_OF[stock]),
+  stockLink(stock),
+  aside(NAMES[stock] || sectorName(stock)),
+];
 
 /** @param {number} pair */
 export const namedPair = (pair) => [

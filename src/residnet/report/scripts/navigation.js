@@ -59,7 +59,9 @@ export function setOptions(changes) {
  * @param {MouseEvent} event
  */
 function followLink(event) {
-  const href = /** @type {Element} */ (event.target).closest('a[href^="#"]')?.getAttribute("href");
+  const href = /** @type {Element} */ (event.target)
+    .closest('a[href^="#"]')
+    ?.getAttribute("href");
   if (!href || event.ctrlKey || event.metaKey || event.shiftKey) return;
   event.preventDefault();
   const { selected, options, section } = parseAddress(href);
@@ -90,7 +92,12 @@ export function startNavigation(draw) {
   byId("copy-link").addEventListener("click", copyLink);
   document.addEventListener("click", followLink);
   addEventListener("keydown", ({ key, target }) => {
-    if (key === "Escape" && address.selected && !(target instanceof Element && target.matches("[type=search], textarea"))) select("");
+    if (
+      key === "Escape" &&
+      address.selected &&
+      !(target instanceof Element && target.matches("[type=search], textarea"))
+    )
+      select("");
   });
   addEventListener("popstate", (event) => {
     address = parseAddress(location.hash);

@@ -18,7 +18,11 @@ export function showFigures(columns, options, selection, focus, dates = DATA.dat
   /** @param {string} view */
   function half(view) {
     const links = linksOf(columns, options, view);
-    return { ...links, name: view, allowed: held ? (/** @type {number} */ pair) => held(pair) && links.allowed(pair) : links.allowed };
+    return {
+      ...links,
+      name: view,
+      allowed: held ? (/** @type {number} */ pair) => held(pair) && links.allowed(pair) : links.allowed,
+    };
   }
   const raw = options.view === "raw";
   showGraph(columns, options, selection, focus, dates);

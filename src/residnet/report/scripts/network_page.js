@@ -47,7 +47,8 @@ startNavigation((selection, options) => {
   byId("strength-value").textContent = Number(options.strength).toFixed(2);
   inputById("evidence").disabled = options.view === "raw";
   // A filter that came with the address must not work unseen.
-  if (options.evidence !== "significant" || Number(options.strength) || options.absolute) byId("more-options").setAttribute("open", "");
+  if (options.evidence !== "significant" || Number(options.strength) || options.absolute)
+    byId("more-options").setAttribute("open", "");
   showPanel(panelOf(selection, options));
   showFigures(ARRAYS, options, selection, focus);
   showNews(focus, options);

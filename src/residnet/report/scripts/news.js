@@ -13,11 +13,12 @@ import { crosses, FLAG, pairsWhere } from "./universe.js";
 
 /** @import { Focus, Options } from "./types.d.ts" */
 
-const MOST_DRAWN = 10;
+const [MOST_DRAWN, FEWEST_LISTED] = [10, 5];
 const { before, recent, change, flags } = ARRAYS;
 const { recentFrom, recentRows } = DATA.network;
-const CHANGED = pairsWhere((pair) => flags[pair] & FLAG.changed);
-const size = (/** @type {number} */ pair) => Math.abs(change[pair]);
+const changed = (/** @type {number} */ pair) => Boolean(flags[pair] & FLAG.changed);
+/** Significant changes rank above all others. */
+const size = (/** @type {number} */ pair) => Math.abs(change[pair]) + 2 * Number(changed(pair));
 
 const figure = dumbbellFigure("news", "medium");
 const table = new Table(
@@ -27,6 +28,11 @@ const table = new Table(
     numeric("Before", (pair) => before[pair]),
     numeric("Since", (pair) => recent[pair]),
     { ...numeric("Change", (pair) => change[pair], signed), sort: size },
+    {
+      label: "Test",
+      cell: (pair) => (changed(pair) ? "changed" : el("span", { className: "name" }, "not significant")),
+      text: true,
+    },
   ],
   MOST_DRAWN,
   "Change",
@@ -35,10 +41,20 @@ const table = new Table(
 /** @type {(focus: Focus | null, options: Options) => void} */
 export function showNews(focus, options) {
   const own = concerns(focus);
-  const pairs = CHANGED.filter((pair) => own(pair) && (!options.across || crosses(pair)));
-  const outcome = pairs.length ? `${count(pairs.length)} changed significantly.` : "None changed by more than chance would give.";
+  const tested = pairsWhere((pair) => own(pair) && !Number.isNaN(change[pair]) && (!options.across || crosses(pair)));
+  const found = tested.filter(changed);
+  const pairs = found.length < FEWEST_LISTED ? largest(tested, size, FEWEST_LISTED) : found;
+  const outcome = found.length
+    ? `${count(found.length)} changed significantly.`
+    : tested.length
+      ? "None changed by more than chance would give."
+      : "None could be tested.";
   const text = recentFrom
-    ? [`Each pair’s last ${counted(recentRows, DATA.unit)}, from ${recentFrom}, were tested against the rest of the window. `, ...scopeOf(focus, options), el("strong", {}, outcome)]
+    ? [
+        `Each pair’s last ${counted(recentRows, DATA.unit)}, from ${recentFrom}, were tested against the rest of the window. `,
+        ...scopeOf(focus, options),
+        el("strong", {}, outcome),
+      ]
     : ["The window is too short to test its last half-year against the rest."];
   fill(byId("new-text"), text);
   fill(byId("new-content"), pairs.length > 0 && [table.show(pairs), figure.node]);

@@ -33,7 +33,11 @@ export function showOptions(options) {
       if (value === undefined) continue;
       if (control.type === "checkbox") control.checked = Boolean(value);
       else if (control.type === "radio") control.checked ||= control.value === value;
-      else if (control.type === "range" ? Number(value) >= 0 : [...control.querySelectorAll("option")].some((o) => o.value === value)) {
+      else if (
+        control.type === "range"
+          ? Number(value) >= 0
+          : [...control.querySelectorAll("option")].some((o) => o.value === value)
+      ) {
         control.value = value;
       }
     }

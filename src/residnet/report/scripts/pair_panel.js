@@ -29,9 +29,21 @@ function figuresOf(pair) {
   const [all, typical] = ["", "typical_"].map((prefix) => interval(at(`${prefix}ci_low`), at(`${prefix}ci_high`)));
   /** @type {[string, string, string][]} */
   const figures = [
-    [DATA.typical ? `All ${UNITS}` : "Residual", number(at("rho")), DATA.typical ? `${all}\n${counted(at("n"), DATA.unit)}` : withTest(all)],
-    ["Direct", number(at("direct_rho")), Number.isNaN(at("direct_p_adjusted")) ? "not tested" : `others held fixed\n${test("direct_p_adjusted")}`],
-    ["Raw", number(at("raw_rho")), DATA.typical ? "factors left in" : `factors left in\n${counted(at("n"), DATA.unit)}`],
+    [
+      DATA.typical ? `All ${UNITS}` : "Residual",
+      number(at("rho")),
+      DATA.typical ? `${all}\n${counted(at("n"), DATA.unit)}` : withTest(all),
+    ],
+    [
+      "Direct",
+      number(at("direct_rho")),
+      Number.isNaN(at("direct_p_adjusted")) ? "not tested" : `others held fixed\n${test("direct_p_adjusted")}`,
+    ],
+    [
+      "Raw",
+      number(at("raw_rho")),
+      DATA.typical ? "factors left in" : `factors left in\n${counted(at("n"), DATA.unit)}`,
+    ],
   ];
   if (DATA.typical) figures.splice(1, 0, [`Typical ${UNITS}`, number(at("typical_rho")), withTest(typical)]);
   return keyFigures(figures);
@@ -47,17 +59,24 @@ function history(path, pair) {
     const clear = path.filter((point) => side(point) === sign);
     const since = path[path.findLastIndex((point) => side(point) !== sign) + 1];
     const stretches = `${PATH_ROWS}-${DATA.unit} stretch`;
-    if (clear.length === path.length) sentences.push(`The link shows in every ${stretches} since ${dates[path[0].first]}.`);
+    if (clear.length === path.length)
+      sentences.push(`The link shows in every ${stretches} since ${dates[path[0].first]}.`);
     else if (!clear.length) sentences.push(`It takes the whole window to show: no ${stretches} shows it alone.`);
     else {
-      const end = since ? `every one that ends from ${dates[since.last]} on` : `the last of which ended on ${dates[clear[clear.length - 1].last]}`;
-      sentences.push(`The link shows in ${percent(clear.length / path.length)} of the ${stretches}es, ${since ? "and in " : ""}${end}.`);
+      const end = since
+        ? `every one that ends from ${dates[since.last]} on`
+        : `the last of which ended on ${dates[clear[clear.length - 1].last]}`;
+      sentences.push(
+        `The link shows in ${percent(clear.length / path.length)} of the ${stretches}es, ${since ? "and in " : ""}${end}.`,
+      );
     }
   }
   if (!Number.isNaN(ARRAYS.change[pair])) {
     const outcome = ARRAYS.flags[pair] & FLAG.changed ? "a significant change" : "which is no significant change";
     const values = `${number(ARRAYS.recent[pair])} against ${number(ARRAYS.before[pair])} before`;
-    sentences.push(`Since ${recentFrom} it is ${values}, ${outcome} (adjusted p ${pValue(ARRAYS.change_p_adjusted[pair])}).`);
+    sentences.push(
+      `Since ${recentFrom} it is ${values}, ${outcome} (adjusted p ${pValue(ARRAYS.change_p_adjusted[pair])}).`,
+    );
   }
   return sentences.join(" ");
 }
@@ -66,7 +85,12 @@ function history(path, pair) {
 function pathDrawing(path, pair) {
   const x = path.map(({ last }) => (DATED ? dates[last] : last + 1));
   const mode = path.length > 1 ? "lines" : "markers";
-  const line = (/** @type {"rho" | "typical" | "low" | "high"} */ name) => ({ x, y: path.map((point) => point[name]), mode, meta: name });
+  const line = (/** @type {"rho" | "typical" | "low" | "high"} */ name) => ({
+    x,
+    y: path.map((point) => point[name]),
+    mode,
+    meta: name,
+  });
   const edge = { line: { width: 0 }, hoverinfo: "skip" };
   const hovertext = path.map(
     ({ first, last, rho, typical, low, high }) =>
@@ -82,10 +106,19 @@ function pathDrawing(path, pair) {
       { ...line("rho"), line: { color: THEME.ink, width: 1 }, hoverinfo: "skip" },
       { ...line("typical"), line: { color: THEME.positive, width: 2.5 }, hovertext, hoverinfo: "text" },
     ],
-    layout: { xaxis: axis("", { showgrid: false }), yaxis: axis("", { rangemode: "tozero" }), hovermode: "x", margin: { l: 36, r: 12, t: 6, b: 24 } },
+    layout: {
+      xaxis: axis("", { showgrid: false }),
+      yaxis: axis("", { rangemode: "tozero" }),
+      hovermode: "x",
+      margin: { l: 36, r: 12, t: 6, b: 24 },
+    },
     key: [
       { label: `typical ${UNITS}`, colour: THEME.positive, dash: "solid" },
-      { label: `their ${Number((100 - 100 * DATA.alpha).toPrecision(6))}% interval`, colour: "#b5d0ea", symbol: "square" },
+      {
+        label: `their ${Number((100 - 100 * DATA.alpha).toPrecision(6))}% interval`,
+        colour: "#b5d0ea",
+        symbol: "square",
+      },
       { label: `all ${UNITS}`, colour: THEME.ink, dash: "solid" },
     ],
   };
@@ -121,12 +154,17 @@ function scatterDrawing(pair, u, v, driving) {
 export function pairPanel(pair) {
   if (Number.isNaN(ARRAYS.rho[pair])) {
     const reason = DATA.network.reasons[ARRAYS.reason[pair]];
-    return { ...pairHeading(pair), body: [el("p", { id: "pair-text", className: "caution" }, `Not tested: ${reason}.`)] };
+    return {
+      ...pairHeading(pair),
+      body: [el("p", { id: "pair-text", className: "caution" }, `Not tested: ${reason}.`)],
+    };
   }
   const [a, b] = ends(pair);
   const [u, v, path] = [residualsOf(a), residualsOf(b), pathOf(a, b)];
   const head = [el("p", { id: "pair-text" }, explanation(ARRAYS, pair)), figuresOf(pair)];
-  const cut = dates.length < DATA.network.rows && note(`To keep this file small, what follows covers only the last ${counted(dates.length, DATA.unit)}.`);
+  const cut =
+    dates.length < DATA.network.rows &&
+    note(`To keep this file small, what follows covers only the last ${counted(dates.length, DATA.unit)}.`);
   if (!path.length) return { ...pairHeading(pair), body: [...head, cut] };
 
   const { rows, adds, rho, without } = drivingDays(u, v);
@@ -137,7 +175,7 @@ export function pairPanel(pair) {
       { label: "Date", cell: (row) => dates[row] },
       { label: TICKERS[a], cell: (row) => move(u[row]) },
       { label: TICKERS[b], cell: (row) => move(v[row]) },
-      numeric("Adds", adds, (value) => signed(value, 3), "What it adds to the correlation"),
+      numeric("Its part", adds, (value) => signed(value, 3), `The parts of all ${UNITS} add up to the correlation`),
     ],
     rows.length,
   );

@@ -14,7 +14,8 @@ export const PATH_ROWS = Math.max(FEWEST_ROWS, Math.min(Math.floor(perYear / 2),
 const series = (name, stock) => ARRAYS[name].subarray(stock * dates.length, (stock + 1) * dates.length);
 
 /** @param {number} stock */
-export const residualsOf = (stock) => series("residuals", stock).map((value) => value * ARRAYS.stock_largest_residual[stock]);
+export const residualsOf = (stock) =>
+  series("residuals", stock).map((value) => value * ARRAYS.stock_largest_residual[stock]);
 
 /** @type {(u: Float32Array, v: Float32Array) => number[]} */
 export const sharedRows = (u, v) => dates.flatMap((_, row) => (Number.isNaN(u[row] + v[row]) ? [] : [row]));
@@ -63,7 +64,12 @@ function keptValues(u, v, rows, inflation) {
  * @param {number} b
  */
 export function pathOf(a, b) {
-  const [u, v, scoresU, scoresV] = [series("residuals", a), series("residuals", b), series("scores", a), series("scores", b)];
+  const [u, v, scoresU, scoresV] = [
+    series("residuals", a),
+    series("residuals", b),
+    series("scores", a),
+    series("scores", b),
+  ];
   const shared = sharedRows(u, v);
   const length = Math.min(PATH_ROWS, shared.length);
   const inflation = 1 / (1 - (Math.min(ARRAYS.stock_dof_share[a], 0.9) + Math.min(ARRAYS.stock_dof_share[b], 0.9)) / 2);

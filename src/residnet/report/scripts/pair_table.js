@@ -23,7 +23,9 @@ const table = new Table(
   [
     PAIR_COLUMN,
     correlation("Residual", "rho", `With the factors removed, over all ${DATA.unit}s`),
-    ...(DATA.typical ? [correlation("Typical", "typical_rho", `On typical ${DATA.unit}s, which the interval and the test concern`)] : []),
+    ...(DATA.typical
+      ? [correlation("Typical", "typical_rho", `On typical ${DATA.unit}s, which the interval and the test concern`)]
+      : []),
     { label: "Interval", cell: (pair) => interval(low[pair], high[pair]), sort: (pair) => low[pair] },
     { ...numeric("Adjusted p", (pair) => ARRAYS.p_adjusted[pair], pValue), ascending: true },
     correlation("Raw", "raw_rho", "Of the returns themselves"),
@@ -52,14 +54,18 @@ function download() {
   // A leading apostrophe keeps a spreadsheet from running a ticker as a formula.
   const text = (/** @type {string} */ value) => `"${value.replace(/^[=+\-@\t\r]/, "'$&").replaceAll('"', '""')}"`;
   const cells = (/** @type {string[]} */ names, /** @type {number} */ pair) =>
-    names.map((name) => (Number.isNaN(ARRAYS[name][pair]) ? "" : Number(ARRAYS[name][pair].toPrecision(name === "n" ? 9 : 4))));
-  const lines = table.ordered().map((pair) => [
-    ...ends(pair).map((stock) => text(TICKERS[stock])),
-    ...cells(SAVED, pair),
-    ...[FLAG.edge, FLAG.direct].map((flag) => Boolean(ARRAYS.flags[pair] & flag)),
-    text(reasonOf(pair)),
-    ...cells(SAVED_TYPICAL, pair),
-  ]);
+    names.map((name) =>
+      Number.isNaN(ARRAYS[name][pair]) ? "" : Number(ARRAYS[name][pair].toPrecision(name === "n" ? 9 : 4)),
+    );
+  const lines = table
+    .ordered()
+    .map((pair) => [
+      ...ends(pair).map((stock) => text(TICKERS[stock])),
+      ...cells(SAVED, pair),
+      ...[FLAG.edge, FLAG.direct].map((flag) => Boolean(ARRAYS.flags[pair] & flag)),
+      text(reasonOf(pair)),
+      ...cells(SAVED_TYPICAL, pair),
+    ]);
   const header = ["a", "b", ...SAVED, "edge", "direct_edge", "reason", ...SAVED_TYPICAL];
   const file = new Blob([`${[header, ...lines].join("\n")}\n`], { type: "text/csv" });
   save(URL.createObjectURL(file), "pairs-selection.csv");

@@ -21,7 +21,8 @@ function cellsOf(line) {
 function entryOf(line) {
   const [first = "", ...rest] = cellsOf(line);
   const amounts = rest.filter((cell) => NUMBER.test(cell));
-  if (amounts.length > 1) throw new Unreadable(`“${line}” has more than one number. Paste only the tickers and their weights.`);
+  if (amounts.length > 1)
+    throw new Unreadable(`“${line}” has more than one number. Paste only the tickers and their weights.`);
   const spaced = !/[\t;:=]|(?<!\d),|,(?!\d)/.test(line);
   const words = spaced ? rest.filter((cell) => !NUMBER.test(cell)) : [];
   return { label: [first, ...words].join(" "), amount: amounts[0] };
@@ -54,7 +55,8 @@ export function readLines(text, isTicker) {
   if (bare) throw new Unreadable(`“${bare.label}” has no weight. ${EXAMPLE}`);
   const amounts = entries.map(({ amount }) => amount ?? "");
   const marked = amounts.filter((amount) => amount.includes("%")).length;
-  if (marked && marked < amounts.length) throw new Unreadable("Some weights have a % sign and some have none. Write them all one way.");
+  if (marked && marked < amounts.length)
+    throw new Unreadable("Some weights have a % sign and some have none. Write them all one way.");
   const decimalComma = amounts.some((amount) => DECIMAL_COMMA.test(amount));
   return { lines: entries.map(({ label }, i) => [label, amountOf(amounts[i], decimalComma)]), percent: marked > 0 };
 }

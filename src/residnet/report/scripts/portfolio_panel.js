@@ -21,7 +21,12 @@ import { weightsOf } from "./weights.js";
 
 const [MOST_DRAWN, MOST_NAMED, TYPING_MILLISECONDS] = [40, 30, 250];
 const splitFigure = new Figure("split", "strip");
-const box = el("textarea", { id: "weights", rows: 3, spellcheck: false, placeholder: "A ticker and its weight or market value on each line" });
+const box = el("textarea", {
+  id: "weights",
+  rows: 3,
+  spellcheck: false,
+  placeholder: "A ticker and its weight or market value on each line",
+});
 const field = el("label", { className: "field" }, "Paste holdings; they stay in this page and its address", box);
 
 let timer = 0;
@@ -60,10 +65,22 @@ function splitDrawing({ factors, specific, links, total }) {
   const room = 0.2 * (most - least);
   return {
     title: `What makes up the volatility of ${percent(Math.sqrt(total), 1)}`,
-    data: [{ type: "bar", orientation: "h", x, y: ["Factors", "Stock-specific", "Links"], text, textposition: "outside", marker, hoverinfo: "skip" }],
+    note: "Each part’s contribution; they add up.",
+    data: [
+      {
+        type: "bar",
+        orientation: "h",
+        x,
+        y: ["Factors", "Stock-specific", "Links"],
+        text,
+        textposition: "outside",
+        marker,
+        hoverinfo: "skip",
+      },
+    ],
     layout: {
       xaxis: axis("", { range: [least && least - room, most + room], showticklabels: false, showgrid: false }),
-      yaxis: axis("", { autorange: "reversed", ticklabelstandoff: 6 }),
+      yaxis: axis("", { autorange: "reversed", showgrid: false, ticklabelstandoff: 6 }),
       margin: { l: 96, r: 8, t: 2, b: 2 },
     },
   };
@@ -85,22 +102,37 @@ function tablesOf({ total, pairs, ofPair, ofHolding }, held) {
     "holdings",
     [
       { label: "Holding", cell: (row) => (held[row].stock < 0 ? held[row].name : namedStock(held[row].stock)) },
-      numeric("Weight", (row) => held[row].weight, (value) => percent(value, 1)),
-      numeric("Share of risk", (row) => ofHolding[row] / total, (value) => percent(value, 1)),
+      numeric(
+        "Weight",
+        (row) => held[row].weight,
+        (value) => percent(value, 1),
+      ),
+      numeric(
+        "Share of risk",
+        (row) => ofHolding[row] / total,
+        (value) => percent(value, 1),
+      ),
     ],
     8,
   );
   return [
-    pairs.length > 0 && part("risk-pairs", "The pairs behind the links", byPair.show(largest(pairs, (pair) => Math.abs(ofPair(pair))))),
+    pairs.length > 0 &&
+      part("risk-pairs", "The pairs behind the links", byPair.show(largest(pairs, (pair) => Math.abs(ofPair(pair))))),
     part("risk-holdings", "The holdings", byHolding.show(largest([...held.keys()], (row) => Math.abs(ofHolding[row])))),
   ];
 }
 
 /** @param {Holding[]} leftOut */
 function leftOutNotice(leftOut) {
-  const named = leftOut.slice(0, MOST_NAMED).map(({ name, weight, stock }) => `${name} ${percent(weight, 1)}${stock < 0 ? "" : " (not tested)"}`);
+  const named = leftOut
+    .slice(0, MOST_NAMED)
+    .map(({ name, weight, stock }) => `${name} ${percent(weight, 1)}${stock < 0 ? "" : " (not tested)"}`);
   const more = leftOut.length > MOST_NAMED ? ` and ${leftOut.length - MOST_NAMED} more` : "";
-  return el("p", { id: "left-out", className: "caution" }, `Not in this report, so counted as having no risk: ${named.join(", ")}${more}.`);
+  return el(
+    "p",
+    { id: "left-out", className: "caution" },
+    `Not in this report, so counted as having no risk: ${named.join(", ")}${more}.`,
+  );
 }
 
 /** @type {(text: string) => Panel} */
@@ -110,7 +142,8 @@ export function portfolioPanel(text) {
   const { held, leftOut, reading, fault } = portfolioOf(text);
   const title = [own ? "Your portfolio" : "A portfolio"];
   if (!held) {
-    const hint = "Weights may be fractions, percentages or market values, and negative for a short position. Tickers alone are weighed equally.";
+    const hint =
+      "Weights may be fractions, percentages or market values, and negative for a short position. Tickers alone are weighed equally.";
     const message = fault ? el("p", { id: "fault", className: "caution", role: "alert" }, fault) : note(hint);
     return { title, body: [field, message], draw: () => box.focus({ preventScroll: true }) };
   }
@@ -120,6 +153,16 @@ export function portfolioPanel(text) {
     ["Beyond the factors", percent(Math.sqrt(risk.specific + risk.links), 1), "with the links"],
     ["If unlinked", percent(Math.sqrt(risk.specific), 1), "as a factor model assumes"],
   ]);
-  const results = [figures, note(reading), leftOut.length > 0 && leftOutNotice(leftOut), splitFigure.node, ...tablesOf(risk, held)];
-  return { title, body: own ? [...results, field] : [field, ...results], draw: () => splitFigure.show(() => splitDrawing(risk)) };
+  const results = [
+    figures,
+    note(reading),
+    leftOut.length > 0 && leftOutNotice(leftOut),
+    splitFigure.node,
+    ...tablesOf(risk, held),
+  ];
+  return {
+    title,
+    body: own ? [...results, field] : [field, ...results],
+    draw: () => splitFigure.show(() => splitDrawing(risk)),
+  };
 }

@@ -7,21 +7,29 @@ import { sum } from "./weights.js";
 
 /** @typedef {{ name: string, stock: number, weight: number }} Holding `stock` is -1 for a factor */
 
-const { risk_betas: betas, risk_factor_covariance: among, risk_variances: variances, risk_covariances: covariances } = ARRAYS;
+const {
+  risk_betas: betas,
+  risk_factor_covariance: among,
+  risk_variances: variances,
+  risk_covariances: covariances,
+} = ARRAYS;
 const FACTORS = DATA.factors.map((_, factor) => factor);
 
 /** @param {Map<string, number>} weights */
 export function holdingsOf(weights) {
   const lines = [...weights].map(([name, weight]) => ({ name, weight, stock: TICKERS.indexOf(name) }));
-  const known = (/** @type {Holding} */ { name, stock }) => (stock < 0 ? DATA.factors.includes(name) : variances[stock] > 0);
+  const known = (/** @type {Holding} */ { name, stock }) =>
+    stock < 0 ? DATA.factors.includes(name) : variances[stock] > 0;
   return { held: lines.filter(known), leftOut: lines.filter((line) => !known(line)) };
 }
 
 /** @type {(holding: Holding, factor: number) => number} */
-const beta = ({ name, stock }, factor) => (stock < 0 ? Number(DATA.factors[factor] === name) : betas[stock * FACTORS.length + factor]);
+const beta = ({ name, stock }, factor) =>
+  stock < 0 ? Number(DATA.factors[factor] === name) : betas[stock * FACTORS.length + factor];
 
 /** @param {number} pair */
-export const forecastCorrelation = (pair) => covariances[pair] / Math.sqrt(variances[FIRST[pair]] * variances[SECOND[pair]]);
+export const forecastCorrelation = (pair) =>
+  covariances[pair] / Math.sqrt(variances[FIRST[pair]] * variances[SECOND[pair]]);
 
 /** @param {Holding[]} held */
 export function riskOf(held) {
@@ -40,5 +48,13 @@ export function riskOf(held) {
     return [factors, weight ** 2 * variances[stock], links];
   });
   const [factors, specific, links] = [0, 1, 2].map((part) => sum(split.map((parts) => parts[part])));
-  return { factors, specific, links, total: factors + specific + links, ofHolding: split.map(sum), pairs: pairsAmong(stocks), ofPair };
+  return {
+    factors,
+    specific,
+    links,
+    total: factors + specific + links,
+    ofHolding: split.map(sum),
+    pairs: pairsAmong(stocks),
+    ofPair,
+  };
 }

@@ -60,21 +60,48 @@ export function ring(scene, centre, width, height) {
     const [x, y] = points[stock];
     const half = labelWidth(stock) / 2;
     /** @type {Json} */
-    const label = { x, y, text: plain(TICKERS[stock], LONGEST_LABEL), showarrow: false, borderpad: 0, opacity: scene.faded(stock) ? 0.5 : 1 };
+    const label = {
+      x,
+      y,
+      text: plain(TICKERS[stock], LONGEST_LABEL),
+      showarrow: false,
+      borderpad: 0,
+      opacity: scene.faded(stock) ? 0.5 : 1,
+    };
     label.font = { size: font, weight: scene.marked.includes(stock) ? 700 : 400 };
     if (stock === centre) return { ...label, yshift: -gap - 10, bgcolor: "#fff" };
     Object.assign(label, { xanchor: "center", yanchor: "middle", xshift: x * (half + gap) });
     if (level) return { ...label, yshift: y * (gap + 10) };
-    return { ...label, yshift: y * (half + gap), textangle: (Math.atan2(x >= 0 ? -y : y, Math.abs(x)) * 180) / Math.PI };
+    return {
+      ...label,
+      yshift: y * (half + gap),
+      textangle: (Math.atan2(x >= 0 ? -y : y, Math.abs(x)) * 180) / Math.PI,
+    };
   });
-  const span = (/** @type {number} */ pixels) => ({ visible: false, fixedrange: true, range: [-pixels / 2 / radius, pixels / 2 / radius] });
-  const grips = (/** @type {Point[]} */ path) => (lines.length <= 150 ? [3, 6, 8, 10, 13] : [8]).map((step) => path[step]);
+  const span = (/** @type {number} */ pixels) => ({
+    visible: false,
+    fixedrange: true,
+    range: [-pixels / 2 / radius, pixels / 2 / radius],
+  });
+  const grips = (/** @type {Point[]} */ path) =>
+    (lines.length <= 150 ? [3, 6, 8, 10, 13] : [8]).map((step) => path[step]);
   return {
     data: [
-      ...lineTraces(lines, (a, b) => chord(points[a], points[b], centre !== undefined), stocks.length > 30 ? 4.5 : 7, grips),
+      ...lineTraces(
+        lines,
+        (a, b) => chord(points[a], points[b], centre !== undefined),
+        stocks.length > 30 ? 4.5 : 7,
+        grips,
+      ),
       ...stockTraces(scene, (stock) => points[stock], dot, true),
     ],
-    layout: { xaxis: span(width), yaxis: span(height), annotations, margin: { l: 0, r: 0, t: 0, b: 0 }, dragmode: false },
+    layout: {
+      xaxis: span(width),
+      yaxis: span(height),
+      annotations,
+      margin: { l: 0, r: 0, t: 0, b: 0 },
+      dragmode: false,
+    },
     key: keyOf(scene, true),
   };
 }

@@ -8,7 +8,7 @@ import { companies } from "./mentions.js";
 import { select } from "./navigation.js";
 import { DATA } from "./payload.js";
 import { largest } from "./ranking.js";
-import { CLUSTER_OF, NAMES, pairName, pairOf, sectorName, STOCKS, TICKERS, tickerKey } from "./universe.js";
+import { CLUSTER_OF, NAMES, pairName, pairOf, STOCKS, sectorName, TICKERS, tickerKey } from "./universe.js";
 
 /** @typedef {{ address: string, label: string, detail: string }} Match */
 
@@ -32,7 +32,11 @@ function closeness(stock, typed) {
 function matchesOf(typed) {
   if (!typed) return [];
   const scores = STOCKS.map((stock) => closeness(stock, typed));
-  const stocks = largest(STOCKS.filter((stock) => scores[stock]), (stock) => scores[stock], MOST_MATCHES);
+  const stocks = largest(
+    STOCKS.filter((stock) => scores[stock]),
+    (stock) => scores[stock],
+    MOST_MATCHES,
+  );
   const tickers = [...new Set(tickersIn(typed))];
   const matches = (stocks.length || tickers.length === 2 ? stocks : tickers).map((stock) => ({
     address: stockAddress(stock),

@@ -9,7 +9,7 @@ import { alphabetical } from "./ranking.js";
 import { scopeOf } from "./scope.js";
 import { linkCount } from "./stock_panel.js";
 import { numeric, Table } from "./table.js";
-import { CLUSTER_OF, SECTORS, sectorName, STOCKS, TICKERS } from "./universe.js";
+import { CLUSTER_OF, SECTORS, STOCKS, sectorName, TICKERS } from "./universe.js";
 
 /** @import { Child, Column, Focus } from "./types.d.ts" */
 
@@ -18,7 +18,7 @@ const { learners } = DATA.network;
 const [links, direct] = [false, true].map((kind) => STOCKS.map((stock) => linkCount(stock, kind)));
 
 /** @type {(label: string, texts: string[], cell?: (stock: number) => Child | Child[]) => Column} */
-function textual(label, texts, cell = (stock) => texts[stock]) {
+function textual(label, texts, cell = (/** @type {number} */ stock) => texts[stock]) {
   const places = alphabetical(texts);
   return { label, cell, sort: (stock) => places[stock], ascending: true, text: true };
 }
@@ -37,7 +37,12 @@ const weights = (stock) =>
     .join(", ");
 
 const STOCK = textual("Stock", TICKERS, namedStock);
-const EXPLAINED = numeric("Explained", fitted("r2"), percent, "The share of its variance that the factors explain, out of fold");
+const EXPLAINED = numeric(
+  "Explained",
+  fitted("r2"),
+  percent,
+  "The share of its variance that the factors explain, out of fold",
+);
 const OVERVIEW = [
   STOCK,
   ...(SECTORS.length ? [textual("Sector", STOCKS.map(sectorName))] : []),
@@ -47,7 +52,11 @@ const OVERVIEW = [
     (stock) => !CLUSTER_OF[stock].rest && clusterLink(CLUSTER_OF[stock]),
   ),
   EXPLAINED,
-  ...DATA.factors.slice(0, MOST_BETAS).map((name, factor) => numeric(`Beta to ${name}`, (stock) => ARRAYS.stock_beta[stock * DATA.factors.length + factor])),
+  ...DATA.factors
+    .slice(0, MOST_BETAS)
+    .map((name, factor) =>
+      numeric(`Beta to ${name}`, (stock) => ARRAYS.stock_beta[stock * DATA.factors.length + factor]),
+    ),
   numeric("Links", (stock) => links[stock], tally),
   numeric("Direct", (stock) => direct[stock], tally),
 ];
@@ -72,5 +81,9 @@ export function showStocks(focus) {
   const terms = termsOf(box.value);
   table.columns = fit.checked ? FIT : OVERVIEW;
   if (terms.length) table.show([...new Set(terms.flat())]);
-  else table.show(focus ? [...new Set([...focus.core, ...focus.members])] : STOCKS, ...scopeOf(focus && { ...focus, name: focus.within ? focus.name : `${focus.name}, with peers` }));
+  else
+    table.show(
+      focus ? [...new Set([...focus.core, ...focus.members])] : STOCKS,
+      ...scopeOf(focus && { ...focus, name: focus.within ? focus.name : `${focus.name}, with peers` }),
+    );
 }

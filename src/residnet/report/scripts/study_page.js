@@ -18,7 +18,9 @@ for (const event of ["beforeprint", "afterprint"]) {
   addEventListener(event, () => {
     const printing = document.body.classList.toggle("printing", event === "beforeprint");
     for (const plot of document.querySelectorAll(".js-plotly-plot")) {
-      const size = printing ? { width: plot.clientWidth, height: plot.clientHeight } : { width: null, height: null, autosize: true };
+      const size = printing
+        ? { width: plot.clientWidth, height: plot.clientHeight }
+        : { width: null, height: null, autosize: true };
       if (plot.clientWidth) Plotly.relayout(plot, size);
     }
   });

@@ -64,15 +64,42 @@ export class Table {
 
   render() {
     const rows = this.ordered(this.shown).map((row) =>
-      el("tr", {}, this.columns.map(({ cell, text }) => el("td", { className: text ? "text" : "" }, cell(row)))),
+      el(
+        "tr",
+        {},
+        this.columns.map(({ cell, text }) => el("td", { className: text ? "text" : "" }, cell(row))),
+      ),
     );
-    const head = el("thead", {}, el("tr", {}, this.columns.map((column) => this.heading(column))));
+    const head = el(
+      "thead",
+      {},
+      el(
+        "tr",
+        {},
+        this.columns.map((column) => this.heading(column)),
+      ),
+    );
     const cut = rows.length < this.rows.length;
-    const tally = cut ? `${count(rows.length)} of ${count(this.rows.length)} ${this.noun}. ` : rows.length ? "" : `No ${this.noun}. `;
+    const tally = cut
+      ? `${count(rows.length)} of ${count(this.rows.length)} ${this.noun}. `
+      : rows.length
+        ? ""
+        : `No ${this.noun}. `;
     fill(
       this.node,
-      rows.length > 0 && el("div", { className: "scroller", role: "region", ariaLabel: `Table of ${this.noun}` }, el("table", {}, head, el("tbody", {}, rows))),
-      el("p", { className: "note", role: "status" }, tally, this.remark, cut && button("Show more", () => this.showMore())),
+      rows.length > 0 &&
+        el(
+          "div",
+          { className: "scroller", role: "region", ariaLabel: `Table of ${this.noun}` },
+          el("table", {}, head, el("tbody", {}, rows)),
+        ),
+      el(
+        "p",
+        { className: "note", role: "status" },
+        tally,
+        this.remark,
+        cut && button("Show more", () => this.showMore()),
+      ),
     );
   }
 }
@@ -81,7 +108,12 @@ export class Table {
  * A column of numbers.
  * @type {(label: string, value: (row: number) => number, text?: (value: number) => Child | Child[], hint?: string) => Column}
  */
-export const numeric = (label, value, text = number, hint = undefined) => ({ label, cell: (row) => text(value(row)), sort: value, hint });
+export const numeric = (label, value, text = number, hint = undefined) => ({
+  label,
+  cell: (row) => text(value(row)),
+  sort: value,
+  hint,
+});
 
 /**
  * A correlation with a bar of its size.
@@ -89,5 +121,9 @@ export const numeric = (label, value, text = number, hint = undefined) => ({ lab
  */
 export const withBar = (value) => [
   number(value),
-  el("span", { className: "bar" }, el("span", { className: value < 0 ? "negative" : "", style: `width: ${100 * Math.min(Math.abs(value) || 0, 1)}%` })),
+  el(
+    "span",
+    { className: "bar" },
+    el("span", { className: value < 0 ? "negative" : "", style: `width: ${100 * Math.min(Math.abs(value) || 0, 1)}%` }),
+  ),
 ];

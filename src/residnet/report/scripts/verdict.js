@@ -45,7 +45,10 @@ export function explanation(columns, pair) {
   const link = tested > 0 ? "They move together beyond the factors." : negativeLink(columns, pair);
   const split = tested * rho < 0 ? ` That is on typical ${DATA.unit}s; a few extreme ones went the other way.` : "";
   const rest = {
-    direct: direct * tested > 0 ? "The link is direct: it remains with the other stocks held fixed." : "That comes through other stocks: with them held fixed, the sign reverses.",
+    direct:
+      direct * tested > 0
+        ? "The link is direct: it remains with the other stocks held fixed."
+        : "That comes through other stocks: with them held fixed, the sign reverses.",
     indirect: "Other stocks may account for it: it is not shown to be direct.",
     linked: "Whether the link is direct was not tested.",
   }[word];

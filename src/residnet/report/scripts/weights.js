@@ -17,7 +17,9 @@ export const sum = (values) => values.reduce((total, value) => total + value, 0)
  * @param {string} label
  */
 function tickerOf(label) {
-  const [symbol, next = ""] = label.replace(/^(NYSE|NASDAQ|AMEX|NYSEARCA):|( U[SNWQ]( Equity)?|\.US)$/gi, "").split(" ");
+  const [symbol, next = ""] = label
+    .replace(/^(NYSE|NASDAQ|AMEX|NYSEARCA):|( U[SNWQ]( Equity)?|\.US)$/gi, "")
+    .split(" ");
   // A name may follow the ticker, but "A large bond" is not Agilent.
   const candidates = [label, `${symbol} ${next}`.trim(), ...(/^[^a-z]{2,}$/.test(symbol) ? [symbol] : [])];
   const named = candidates.map((text) => {
@@ -33,7 +35,8 @@ function unitOf(amounts, marked) {
   const [net, gross] = [long - short, long + short];
   if (!gross) throw new Unreadable("Every holding is zero. Give weights or market values.");
   let [divisor, how] = [1, "fractions"];
-  if (marked || [net, gross, long].some((total) => Math.abs(total - 100) <= ROUNDING)) [divisor, how] = [100, "percentages"];
+  if (marked || [net, gross, long].some((total) => Math.abs(total - 100) <= ROUNDING))
+    [divisor, how] = [100, "percentages"];
   else if (amounts.some((amount) => Math.abs(amount) > LARGEST_FRACTION)) {
     const hedged = net < long / 2;
     divisor = hedged ? gross : net;

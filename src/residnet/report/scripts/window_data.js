@@ -16,7 +16,8 @@ for (const [place, pair] of kept.entries()) PLACES[pair] = place;
 export const isHeld = (pair) => PLACES[pair] >= 0;
 
 /** @type {(name: string, pair: number) => number[]} */
-export const overWindows = (name, pair) => WINDOWS.map((_, window) => ARRAYS[name][window * kept.length + PLACES[pair]]);
+export const overWindows = (name, pair) =>
+  WINDOWS.map((_, window) => ARRAYS[name][window * kept.length + PLACES[pair]]);
 
 /** @type {(window: number) => Columns} */
 export function columnsIn(window) {

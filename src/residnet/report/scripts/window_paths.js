@@ -21,24 +21,55 @@ export const timelineFigure = new Figure("timeline", "small", events);
 /** @type {(now: number, width: number) => Json} */
 function layoutAt(now, width) {
   const shown = x.filter((window) => window % Math.ceil(x.length / Math.max(2, Math.floor(width / 120))) === 0);
-  const ticks = { tickvals: shown, ticktext: shown.map((window) => plain(WINDOWS[window].window, 16)), ticks: "outside", tickangle: 0 };
-  const cursor = { type: "line", x0: now, x1: now, y0: 0, y1: 1, yref: "paper", line: { color: THEME.ink, width: 1, dash: "dot" } };
-  return { xaxis: axis("", { ...ticks, zeroline: false, showgrid: false }), yaxis: axis("", { rangemode: "tozero" }), shapes: [cursor], hovermode: "x" };
+  const ticks = {
+    tickvals: shown,
+    ticktext: shown.map((window) => plain(WINDOWS[window].window, 16)),
+    ticks: "outside",
+    tickangle: 0,
+  };
+  const cursor = {
+    type: "line",
+    x0: now,
+    x1: now,
+    y0: 0,
+    y1: 1,
+    yref: "paper",
+    line: { color: THEME.ink, width: 1, dash: "dot" },
+  };
+  return {
+    xaxis: axis("", { ...ticks, zeroline: false, showgrid: false }),
+    yaxis: axis("", { rangemode: "tozero" }),
+    shapes: [cursor],
+    hovermode: "x",
+  };
 }
 
 /** @type {(pair: number, now: number, width: number) => Drawing} */
 export function pairPath(pair, now, width) {
   const [rho, typical, low, high] = ["rho", "typical_rho", "low", "high"].map((name) => overWindows(name, pair));
   const tested = DATA.typical ? typical : rho;
-  const bars = { array: high.map((value, i) => value - tested[i]), arrayminus: low.map((value, i) => tested[i] - value) };
+  const bars = {
+    array: high.map((value, i) => value - tested[i]),
+    arrayminus: low.map((value, i) => tested[i] - value),
+  };
   const hovertext = x.map((i) => `${plain(spanOf(i))}<br>${number(tested[i])} (${interval(low[i], high[i])})`);
   const allDays = { label: `all ${DATA.unit}s`, colour: THEME.ink, dash: "solid" };
   return {
     title: `${pairName(pair)} in each window`,
     note: "Residual correlation. Click to move to a window.",
     data: [
-      { x, y: tested, mode, line: { color: THEME.positive, width: 2.5 }, error_y: { ...bars, color: "#b5d0ea", width: 0, thickness: 4 }, hovertext, hoverinfo: "text" },
-      ...(DATA.typical ? [{ x, y: rho, mode, line: { color: THEME.ink, width: 1 }, marker: { size: 4 }, hoverinfo: "skip" }] : []),
+      {
+        x,
+        y: tested,
+        mode,
+        line: { color: THEME.positive, width: 2.5 },
+        error_y: { ...bars, color: "#b5d0ea", width: 0, thickness: 4 },
+        hovertext,
+        hoverinfo: "text",
+      },
+      ...(DATA.typical
+        ? [{ x, y: rho, mode, line: { color: THEME.ink, width: 1 }, marker: { size: 4 }, hoverinfo: "skip" }]
+        : []),
     ],
     layout: layoutAt(now, width),
     key: [

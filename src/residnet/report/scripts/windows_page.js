@@ -26,17 +26,36 @@ const slider = inputById("window");
 /** @type {(pair: number, columns: Columns, window: number) => Panel} */
 function pairPanel(pair, columns, window) {
   const heading = pairHeading(pair);
-  if (!isHeld(pair)) return { ...heading, body: [el("p", { className: "caution" }, "This file holds only the closer pairs, and not this one. windows.csv has it.")] };
+  if (!isHeld(pair))
+    return {
+      ...heading,
+      body: [
+        el(
+          "p",
+          { className: "caution" },
+          "This file holds only the closer pairs, and not this one. windows.csv has it.",
+        ),
+      ],
+    };
   const range = interval(columns.low[pair], columns.high[pair]);
   /** @type {[string, string, string?][]} */
   const figures = [
     [DATA.typical ? `All ${DATA.unit}s` : "Residual", number(columns.rho[pair]), DATA.typical ? "" : range],
-    ["Direct", number(columns.direct_rho[pair]), Number.isNaN(columns.direct_rho[pair]) ? "not tested" : "others held fixed"],
+    [
+      "Direct",
+      number(columns.direct_rho[pair]),
+      Number.isNaN(columns.direct_rho[pair]) ? "not tested" : "others held fixed",
+    ],
   ];
   if (DATA.typical) figures.splice(1, 0, [`Typical ${DATA.unit}s`, number(columns.typical_rho[pair]), range]);
   return {
     ...heading,
-    body: [pathFigure.node, el("h3", {}, spanOf(window)), el("p", { id: "pair-text" }, explanation(columns, pair)), keyFigures(figures)],
+    body: [
+      pathFigure.node,
+      el("h3", {}, spanOf(window)),
+      el("p", { id: "pair-text" }, explanation(columns, pair)),
+      keyFigures(figures),
+    ],
     draw: () => pathFigure.show((width) => pairPath(pair, window, width)),
   };
 }
@@ -44,12 +63,17 @@ function pairPanel(pair, columns, window) {
 /** @type {(stock: number, columns: Columns, options: Options, window: number) => Panel} */
 function stockPanel(stock, columns, options, window) {
   const heading = stockHeading(stock);
-  if (isUntested(columns, stock)) return { ...heading, body: [el("p", { className: "caution" }, "Not tested in this window.")] };
+  if (isUntested(columns, stock))
+    return { ...heading, body: [el("p", { className: "caution" }, "Not tested in this window.")] };
   const peers = focusOf({ kind: "stock", stock }, columns, options)?.members.slice(1) ?? [];
   peers.sort((a, b) => columns.rho[pairOf(stock, b)] - columns.rho[pairOf(stock, a)]);
   return {
     ...heading,
-    body: [pathFigure.node, ...peerLists(stock, columns, options), !COMPLETE && note("Among the pairs that this file holds.")],
+    body: [
+      pathFigure.node,
+      ...peerLists(stock, columns, options),
+      !COMPLETE && note("Among the pairs that this file holds."),
+    ],
     draw: () => pathFigure.show((width) => peerPaths(stock, peers.slice(0, MOST_PATHS), window, width)),
   };
 }
@@ -71,7 +95,9 @@ function togglePlay() {
   const atEnd = () => slider.value === slider.max;
   clearInterval(timer);
   if (!timer && atEnd()) moveTo(0);
-  timer = timer ? 0 : setInterval(() => (atEnd() ? togglePlay() : moveTo(Number(slider.value) + 1)), FRAME_MILLISECONDS);
+  timer = timer
+    ? 0
+    : setInterval(() => (atEnd() ? togglePlay() : moveTo(Number(slider.value) + 1)), FRAME_MILLISECONDS);
   byId("play").textContent = timer ? "Pause" : "Play";
 }
 
@@ -87,6 +113,13 @@ startNavigation((selection, options) => {
   slider.value = String(window);
   byId("window-name").textContent = slider.ariaValueText = spanOf(window);
   showPanel(panelOf(selection, columns, options, window));
-  showFigures(columns, options, selection, focusOf(selection, columns, options), spanOf(window), COMPLETE ? undefined : isHeld);
+  showFigures(
+    columns,
+    options,
+    selection,
+    focusOf(selection, columns, options),
+    spanOf(window),
+    COMPLETE ? undefined : isHeld,
+  );
   timelineFigure.show((width) => timeline(window, width));
 });

@@ -50,7 +50,10 @@ export class Zoom {
    * @param {(value: number, axis: number) => number} toShare
    */
   follow(layout, toShare) {
-    const [x, y] = [layout.xaxis, layout.yaxis].map(({ range }, axis) => [toShare(range[0], axis), toShare(range[1], axis)]);
+    const [x, y] = [layout.xaxis, layout.yaxis].map(({ range }, axis) => [
+      toShare(range[0], axis),
+      toShare(range[1], axis),
+    ]);
     const size = Math.max(Math.abs(x[1] - x[0]), Math.abs(y[1] - y[0]));
     this.change((x[0] + x[1]) / 2, (y[0] + y[1]) / 2, layout.dragmode === "pan" ? this.size : size);
   }
