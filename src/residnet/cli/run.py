@@ -40,7 +40,7 @@ def _summarise(network: "Network", record: dict[str, Any], out: Path) -> None:
     from residnet.network.findings import findings
 
     terminal.log_warnings(record["warnings"])
-    results, found = record["results"], findings(network, LEADERS)
+    results, found = record["results"], findings(network.pairs, LEADERS)
     print(
         f"{results['edges']:,} of {results['pairs_tested']:,} pairs are significant "
         f"({' to '.join(network.span)}).{' Strongest:' * bool(len(found.leaders))}"

@@ -26,9 +26,9 @@ def changes_since(earlier: Network, network: Network) -> dict[str, Any]:
     both["move"] = both["rho"] - both["rho_before"]
     both = both.iloc[np.argsort(-both["move"].abs().to_numpy(), kind="stable")]
 
-    def listed(chosen: pd.Series) -> dict[str, Any]:
+    def listed(name: str, chosen: pd.Series) -> dict[str, Any]:
         rows = both.loc[chosen, ["a", "b", "rho_before", "rho"]]
-        clear = int((both.loc[chosen, "move"].abs() >= CLEAR_MOVE).sum())
+        clear = int(_is_clear(name, rows["rho_before"], rows["rho"]).sum())
         return {"count": len(rows), "clear": clear, "pairs": rows.head(MOST_LISTED).to_dict("records")}
 
     names, earlier_names = network.returns.columns, earlier.returns.columns
@@ -36,17 +36,23 @@ def changes_since(earlier: Network, network: Network) -> dict[str, Any]:
         "previous_span": list(earlier.span),
         "stocks_added": list(names.difference(earlier_names)),
         "stocks_removed": list(earlier_names.difference(names)),
-        "edges_gained": listed(both["edge"] & ~both["edge_before"]),
-        "edges_lost": listed(~both["edge"] & both["edge_before"]),
-        "largest_moves": listed(both["move"].abs() >= SMALLEST_MOVE),
+        "edges_gained": listed("edges_gained", both["edge"] & ~both["edge_before"]),
+        "edges_lost": listed("edges_lost", ~both["edge"] & both["edge_before"]),
+        "largest_moves": listed("largest_moves", both["move"].abs() >= SMALLEST_MOVE),
     }
+
+
+def _is_clear(name: str, before: Any, now: Any) -> Any:
+    """An edge that came must have grown, and one that went must have shrunk."""
+    growth = abs(now) - abs(before)
+    return {"edges_gained": growth, "edges_lost": -growth}.get(name, abs(now - before)) >= CLEAR_MOVE
 
 
 def clear_changes(changes: dict[str, Any]) -> dict[str, Any]:
     """`changes_since` with only the pairs that moved clearly; ``crossed`` counts the other edges."""
     kept = {}
     for name in _LISTS:
-        pairs = [p for p in changes[name]["pairs"] if abs(p["rho"] - p["rho_before"]) >= CLEAR_MOVE]
+        pairs = [p for p in changes[name]["pairs"] if _is_clear(name, p["rho_before"], p["rho"])]
         # A run stored in format 1 has no count of its own.
         kept[name] = {"count": changes[name].get("clear", len(pairs)), "pairs": pairs}
     crossed = sum(changes[name]["count"] - kept[name]["count"] for name in _LISTS[:2])

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
-
-from residnet.network.result import Network
 
 # Above this, two tickers are most likely share classes of one company, which is no finding.
 TWINS = 0.95
@@ -20,15 +19,22 @@ class Findings:
     twins: pd.DataFrame
 
 
-def findings(network: Network, most: int) -> Findings:
+def findings(pairs: pd.DataFrame, most: int) -> Findings:
     """A negative link never leads: it mostly comes from removing an index that holds both stocks."""
-    pairs = network.pairs
-    rows = pairs.index[pairs["edge"] & (pairs["rho"] > 0) & ~(pairs["typical_rho"] < 0)]
-    close = pairs.loc[rows[pairs["rho"][rows] > LETTERED_TWINS]]
-    twins = close.index[[p.rho > TWINS or _one_company(p.a, p.b) for p in close.itertuples()]]
+    rho = pairs["rho"].to_numpy()
+    rows = np.flatnonzero(pairs["edge"].to_numpy() & (rho > 0) & ~(pairs["typical_rho"].to_numpy() < 0))
+    close = rows[rho[rows] > LETTERED_TWINS]
+    twins = [
+        row for row in close if rho[row] > TWINS or _one_company(pairs["a"].iat[row], pairs["b"].iat[row])
+    ]
     if len(twins) == len(rows):
-        twins = twins[:0]
-    return Findings(pairs.loc[rows.drop(twins)[:most]], pairs.loc[twins])
+        twins = []
+    return Findings(pairs.iloc[rows[~np.isin(rows, twins)][:most]], pairs.iloc[twins])
+
+
+def leading_pair(pairs: pd.DataFrame) -> str:
+    leaders = findings(pairs, 1).leaders
+    return "".join(leaders["a"] + "–" + leaders["b"]) or "none"
 
 
 def _one_company(a: str, b: str) -> bool:

@@ -13,6 +13,7 @@ import pandas as pd
 from residnet.errors import ConfigError, DataError, listing, suggestion, warn
 from residnet.learners.library import build_library, is_shared
 from residnet.network.estimate import fit_network
+from residnet.network.findings import leading_pair
 from residnet.network.lining_up import line_up
 from residnet.network.periods import Period, dated, parse_period
 from residnet.network.result import Network, table_html
@@ -89,7 +90,7 @@ class Windows:
         return spacing_of(next(iter(self.networks.values())).returns.index).unit + "s"
 
     def __repr__(self) -> str:
-        summary = self.summary
+        summary = self.summary.assign(strongest=[leading_pair(n.pairs) for n in self.networks.values()])
         if summary["window"].equals(summary["end"]):
             summary = summary.drop(columns="window")
         short = {"days": self._units(), "direct_edges": "direct", "mean_abs_rho": "avg|rho|"}

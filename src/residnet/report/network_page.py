@@ -26,7 +26,7 @@ def network_page(network: Network, record: dict[str, Any] | None = None, risk: R
     held = [name for name in risk.stocks.index if name in stocks.index] if risk else []
     universe = Universe(network, most_linked(pairs, network.order, held))
     own, arrays = network_data(universe, risk)
-    found = findings(network, MOST_LEADERS)
+    found = findings(pairs, MOST_LEADERS)
     negative = pairs["edge"] & (pairs["rho"] < 0)
     wald_only = pairs["wald_edge"] & ~pairs["edge"]
     return render_explorer(

@@ -93,7 +93,8 @@ def _theme() -> dict[str, Any]:
 
 
 def _number(value: float, pattern: str = ".2f") -> str:
-    return "–" if pd.isna(value) else format(value, pattern).replace("-", "−")
+    sign = "+" * pattern.startswith("+")
+    return "–" if pd.isna(value) else format(value, f"{sign}z{pattern.removeprefix('+')}").replace("-", "−")
 
 
 def _p_value(value: float) -> str:

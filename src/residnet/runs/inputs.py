@@ -1,9 +1,10 @@
 """What a run has loaded, with everything that its reader must be told."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
+from residnet.network.result import Network
 from residnet.prices.holdings import Holdings
 from residnet.prices.quality import Flag
 
@@ -24,3 +25,7 @@ class Inputs:
     flags: list[Flag] = field(default_factory=list)
     alerts: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    def named(self, network: Network) -> Network:
+        """With its companies' names."""
+        return replace(network, names={t: self.names[t] for t in network.returns if t in self.names})

@@ -47,8 +47,7 @@ def _run(config: Config, inputs: Inputs) -> tuple[Network, dict[str, Any]]:
     days, stocks = inputs.returns.shape
     stored = bool(config.keep_runs or history.runs(config.out))
     capacity.check_fits(stocks, capacity.Job(days, stored=stored), config.out)
-    network = fit_network(inputs.returns, inputs.factors, config, inputs.sectors, config.jobs)
-    network = replace(network, names={t: inputs.names[t] for t in network.returns if t in inputs.names})
+    network = inputs.named(fit_network(inputs.returns, inputs.factors, config, inputs.sectors, config.jobs))
     if network.pairs["edge"].sum() > graphml.MOST_EDGES:
         inputs.warnings.append(f"network.graphml holds only the {graphml.MOST_EDGES:,} strongest edges.")
     with exclusive(config.out) as scratch:

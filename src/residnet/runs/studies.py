@@ -28,7 +28,8 @@ def windows(config: Config, length: str | None, step: str, named: Sequence[str])
             periods = rolling_periods(inputs.returns.index, length, step)
         _check_fits(inputs, periods, config)
         result = fit_windows(inputs.returns, inputs.factors, periods, config, inputs.sectors, config.jobs)
-    result = replace(result, warnings=inputs.warnings + result.warnings)
+    networks = {name: inputs.named(network) for name, network in result.networks.items()}
+    result = Windows(networks, inputs.warnings + result.warnings)
     publish_study(config.out, "windows", windows_page(result, inputs.alerts), {"windows": result.pairs})
     return result, inputs.alerts + result.warnings
 
@@ -42,7 +43,7 @@ def compare(config: Config, before: str, after: str) -> tuple[Comparison, list[s
         result = fit_comparison(
             inputs.returns, inputs.factors, (first, second), config, inputs.sectors, config.jobs
         )
-    result = replace(result, warnings=inputs.warnings + result.warnings)
+    result = replace(result, after=inputs.named(result.after), warnings=inputs.warnings + result.warnings)
     publish_study(config.out, "compare", comparison_page(result, inputs.alerts), {"compare": result.pairs})
     return result, inputs.alerts + result.warnings
 

@@ -25,11 +25,14 @@ export function fill(node, ...children) {
 /**
  * @template {keyof HTMLElementTagNameMap} K
  * @param {K} tag
- * @param {NoInfer<Partial<Omit<HTMLElementTagNameMap[K], "style">>> & { style?: string }} properties
+ * @param {Partial<Omit<HTMLElementTagNameMap[K], "style">> & { style?: string }} properties
  * @param {(Child | Child[])[]} children
+ * @returns {HTMLElementTagNameMap[K]}
  */
 export function el(tag, properties, ...children) {
-  return fill(Object.assign(document.createElement(tag), properties), ...children);
+  const node = document.createElement(tag);
+  Object.assign(node, properties);
+  return fill(node, ...children);
 }
 
 /** @param {(Child | Child[])[]} children */

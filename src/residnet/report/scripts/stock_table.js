@@ -5,7 +5,7 @@ import { count, number, percent } from "./format.js";
 import { termsOf } from "./matching.js";
 import { clusterLink, namedStock } from "./mentions.js";
 import { ARRAYS, DATA } from "./payload.js";
-import { alphabetical } from "./ranking.js";
+import { alphabetical, largest } from "./ranking.js";
 import { scopeOf } from "./scope.js";
 import { linkCount } from "./stock_panel.js";
 import { numeric, Table } from "./table.js";
@@ -36,6 +36,15 @@ const weights = (stock) =>
     .flatMap(({ name, weight }) => (weight >= 0.005 ? [`${name} ${percent(weight)}`] : []))
     .join(", ");
 
+/** @param {number} factor How much it moves the stocks, whatever its unit. */
+function reach(factor) {
+  const size = Math.sqrt(ARRAYS.risk_factor_covariance[factor * (DATA.factors.length + 1)]);
+  return (
+    size *
+    STOCKS.reduce((sum, stock) => sum + (Math.abs(ARRAYS.stock_beta[stock * DATA.factors.length + factor]) || 0), 0)
+  );
+}
+
 const STOCK = textual("Stock", TICKERS, namedStock);
 const EXPLAINED = numeric(
   "Explained",
@@ -52,11 +61,9 @@ const OVERVIEW = [
     (stock) => !CLUSTER_OF[stock].rest && clusterLink(CLUSTER_OF[stock]),
   ),
   EXPLAINED,
-  ...DATA.factors
-    .slice(0, MOST_BETAS)
-    .map((name, factor) =>
-      numeric(`Beta to ${name}`, (stock) => ARRAYS.stock_beta[stock * DATA.factors.length + factor]),
-    ),
+  ...largest([...DATA.factors.keys()], reach, MOST_BETAS).map((factor) =>
+    numeric(`Beta to ${DATA.factors[factor]}`, (stock) => ARRAYS.stock_beta[stock * DATA.factors.length + factor]),
+  ),
   numeric("Links", (stock) => links[stock], tally),
   numeric("Direct", (stock) => direct[stock], tally),
 ];
