@@ -74,6 +74,7 @@ function splitDrawing({ factors, specific, links, total }) {
         y: ["Factors", "Stock-specific", "Links"],
         text,
         textposition: "outside",
+        cliponaxis: false,
         marker,
         hoverinfo: "skip",
       },
@@ -81,7 +82,7 @@ function splitDrawing({ factors, specific, links, total }) {
     layout: {
       xaxis: axis("", { range: [least && least - room, most + room], showticklabels: false, showgrid: false }),
       yaxis: axis("", { autorange: "reversed", showgrid: false, ticklabelstandoff: 6 }),
-      margin: { l: 96, r: 8, t: 2, b: 2 },
+      margin: { l: 96, r: 20, t: 2, b: 2 },
     },
   };
 }
