@@ -8,7 +8,6 @@ import time
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -19,6 +18,7 @@ from benchmarks.risk_errors import coverage, false_changes
 from benchmarks.risk_peers import PEERS
 from residnet import Network, ResidnetWarning, estimate_network, log_returns, read_prices
 from residnet.network.stock_table import stock_table
+from residnet.prices import sample
 
 LAST_TUNING_YEAR = 2017
 SMALL, PORTFOLIO_SIZE, PORTFOLIOS_A_SECTOR = 100, 15, 10
@@ -181,11 +181,9 @@ def cost(stocks: pd.DataFrame, factors: pd.DataFrame) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--prices", type=Path, required=True, help="daily prices of the stocks and the factors"
-    )
-    parser.add_argument("--companies", type=Path, required=True, help="ticker, sector and sub_industry")
-    parser.add_argument("--factors", default="SPY,^VIX,TLT,USO,UUP")
+    parser.add_argument("--prices", default=sample.PRICES, help="daily prices of the stocks and the factors")
+    parser.add_argument("--companies", default=sample.SECTORS, help="ticker, sector and perhaps sub_industry")
+    parser.add_argument("--factors", default=",".join(sample.FACTORS))
     parser.add_argument("--years", type=int, nargs=2, default=(2010, 2025), help="first and last outcome")
     parser.add_argument("--only", choices=("forecasts", "clusters", "errors", "cost"))
     options = parser.parse_args()
@@ -197,24 +195,29 @@ def main() -> None:
         pd.read_csv(options.companies, index_col="ticker"),
     )
 
+    years = stocks.index.year.unique()
+
     if options.only in (None, "forecasts"):
-        first, last = options.years
+        first, last = max(options.years[0], years[0] + 2), min(options.years[1], years[-1])
         traded = universe(stocks.loc[str(first - 2) : str(last)])
         print_by_period(walk_forward(traded, factors, companies["sector"], range(first, last + 1)))
     if options.only in (None, "clusters"):
+        industries = companies.get("sub_industry", companies["sector"])
         table = {
-            f"{y}-{y + 2}": cluster_agreement(
-                stocks.loc[str(y) : str(y + 2)], factors, companies["sub_industry"]
+            f"{y}-{min(y + 2, years[-1])}": cluster_agreement(
+                stocks.loc[str(y) : str(y + 2)], factors, industries
             )
             for y in (2015, 2018, 2021)
+            if y in years
         }
-        print(
-            f"\nadjusted mutual information with sub-industries\n{pd.DataFrame(table).round(3).to_string()}"
-        )
+        print(f"\nadjusted mutual information with {industries.name}\n{pd.DataFrame(table).round(3)}")
     if options.only in (None, "errors"):
-        covered = {f"{start}-2023": coverage(factors.loc[start:"2023"]) for start in ("2023", "2022", "2018")}
+        end = min(2023, years[-1])
+        covered = {
+            f"{start}-{end}": coverage(factors.loc[str(start) : str(end)]) for start in (end, end - 1, 2018)
+        }
         print(f"\ncoverage of 95% intervals for exposures\n{pd.DataFrame(covered).round(3).to_string()}")
-        false = false_changes(stocks.loc["2021":"2023"], factors.loc["2021":"2023"])
+        false = false_changes(stocks.loc[str(end - 2) : str(end)], factors.loc[str(end - 2) : str(end)])
         print(f"\nrecent changes where there is none\n{pd.Series(false).round(3).to_string()}")
     if options.only in (None, "cost"):
         print("\nCPU time of exposures, clusters, the model, hedges, recent changes and stocks.csv")

@@ -71,7 +71,8 @@ def test_the_notebook_runs_offline(monkeypatch, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("page", "pairs"), [("README.md", 6), ("docs/python.md", 190), ("docs/tutorial.md", 190)]
+    ("page", "pairs"),
+    [("README.md", 6), ("docs/python.md", 190), ("docs/tutorial.md", 190), ("docs/risk.md", 190)],
 )
 def test_the_python_examples_run(page, pairs):
     guide = (ROOT / page).read_text(encoding="utf-8")

@@ -17,6 +17,8 @@ export const sum = (values) => values.reduce((total, value) => total + value, 0)
  * @param {string} label
  */
 function tickerOf(label) {
+  // CASH and USD are tickers too, but only when spelled so.
+  if (/^(cash|usd)\b/i.test(label) && !TICKERS.includes(label)) return undefined;
   const [symbol, next = ""] = label
     .replace(/^(NYSE|NASDAQ|AMEX|NYSEARCA):|( U[SNWQ]( Equity)?|\.US)$/gi, "")
     .split(" ");
