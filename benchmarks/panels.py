@@ -22,8 +22,18 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--end", default="2023-12-31")
 
 
-def small_stocks(options: argparse.Namespace) -> list[str]:
-    return list(residnet.read_prices(options.prices).columns.drop(options.factors.split(","))[:12])
+def small_flags(options: argparse.Namespace) -> list[str]:
+    stocks = residnet.read_prices(options.prices).columns.drop(options.factors.split(","))[:12]
+    return _flags(options, options.prices, ",".join(stocks))
+
+
+def large_flags(options: argparse.Namespace, folder: Path) -> list[str]:
+    return _flags(options, large_file(options, folder), "all")
+
+
+def _flags(options: argparse.Namespace, prices: Path, stocks: str) -> list[str]:
+    dates = ["--start", options.start, "--end", options.end]
+    return ["--prices", str(prices), "--stocks", stocks, "--factors", options.factors, *dates]
 
 
 def large_file(options: argparse.Namespace, folder: Path) -> Path:

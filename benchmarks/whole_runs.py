@@ -12,9 +12,7 @@ from benchmarks.watching import watch
 
 
 def commands(options: argparse.Namespace, folder: Path) -> dict[str, list[Any]]:
-    shared = ["--factors", options.factors, "--start", options.start, "--end", options.end]
-    small = ["--prices", options.prices, "--stocks", ",".join(panels.small_stocks(options)), *shared]
-    large = ["--prices", panels.large_file(options, folder), "--stocks", "all", *shared]
+    small, large = panels.small_flags(options), panels.large_flags(options, folder)
     return {
         "`run`, 12 stocks": ["run", *small],
         "`windows`, 12 stocks": ["windows", *small, "--length", 252, "--step", 21],

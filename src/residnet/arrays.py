@@ -22,6 +22,14 @@ def columns_by_pattern(present: Bools) -> list[Ints]:
     return [np.array(columns) for columns in groups.values()]
 
 
+def row_patterns(present: Bools) -> tuple[Floats, Ints]:
+    """Patterns of 0 and 1 for the rows present, and each column's. Complete columns share the first."""
+    gappy = np.flatnonzero(~present.all(axis=0))
+    pattern = np.zeros(present.shape[1], dtype=int)
+    pattern[gappy] = np.arange(len(gappy)) + 1
+    return np.column_stack([np.ones(len(present)), present[:, gappy]]), pattern
+
+
 def chunks(indices: Ints, size: int) -> list[Ints]:
     """Split indices into nearly equal runs of at most ``size``."""
     return np.array_split(indices, -(-len(indices) // max(size, 1))) if len(indices) else []

@@ -54,6 +54,14 @@ def single_threaded_blas() -> AbstractContextManager[Any]:
     return _thread_pools().limit(limits=1, user_api="blas")
 
 
+@cache
+def usable_cores() -> int:
+    """Within a container's quota too. A small run need not ask, which spares it a slow import."""
+    from joblib import cpu_count
+
+    return int(cpu_count())
+
+
 def _run_in_worker(task: Callable[[], T]) -> T:
     with single_threaded_blas():
         return task()
@@ -103,16 +111,16 @@ def _results(tasks: Sequence[Callable[[], T]], jobs: int | None, where: Where) -
             yield result
         return
 
-    from joblib import Parallel, cpu_count, delayed, parallel_config
-
     if where == "threads":
         # joblib polls for results every 10 ms, which is much of a small network's time.
-        pool = ThreadPoolExecutor(jobs or cpu_count())
+        pool = ThreadPoolExecutor(jobs or (2 if len(tasks) == 2 else usable_cores()))
         try:
             yield from pool.map(lambda task: task(), tasks)
         finally:
             pool.shutdown(cancel_futures=True)
         return
+    from joblib import Parallel, delayed, parallel_config
+
     local = {"backend": "loky", "n_jobs": jobs or -1, "initializer": _end_with, "initargs": (os.getpid(),)}
     with parallel_config(**({"backend": "dask", "n_jobs": -1} if remote else local)):
         runner = Parallel(return_as="generator", batch_size=1)

@@ -1,5 +1,8 @@
 """Gather the commands, and turn errors into messages and exit statuses."""
 
+import atexit
+import gc
+import os
 import sys
 from typing import Annotated
 
@@ -8,6 +11,8 @@ import typer
 from residnet import __version__
 from residnet.cli import examples, fetch, init, inspect, run, simulate, studies, terminal
 from residnet.errors import ResidnetError
+
+OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 app = typer.Typer(
     cls=examples.Group,
@@ -46,7 +51,17 @@ def _about(
     """Which stocks still move together once the market's common factors are removed."""
 
 
+def _trim_overheads() -> None:
+    """Start-up and exit are much of a small run."""
+    # Tasks are the unit of parallelism, so BLAS's own threads would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and no garbage, and nothing needs collecting at exit.
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+
+
 def main() -> None:
+    _trim_overheads()
     # A scheduled job's locale may not cover every ticker's letters.
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

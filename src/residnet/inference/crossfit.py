@@ -20,7 +20,7 @@ from residnet.settings import Settings
 CELLS_PER_TASK, TARGETS_PER_TASK = 1_000_000, (128, 256)
 ROWS_WORTH_THREADS = 700
 # Small folds are fitted together, which spares the interpreter.
-CELLS_PER_BATCH, USUAL_FEATURES = 400_000, 100
+CELLS_PER_BATCH = 150_000
 # The share of its rows that a target may lack and still be fitted with the others.
 SMALL_GAPS = 0.1
 
@@ -131,7 +131,7 @@ def _fit_share(
     fitted, linear = np.zeros((2, *y.shape))
     weights, dof = np.zeros((len(y), len(library))), np.zeros(len(y))
     failures: tuple[str, ...] = ()
-    for batch in chunks(np.arange(len(work)), CELLS_PER_BATCH // (len(keys) * max(len(y), USUAL_FEATURES))):
+    for batch in chunks(np.arange(len(work)), CELLS_PER_BATCH // y.size):
         train, test = np.zeros((2, len(batch), len(keys)), dtype=bool)
         for fold, position in enumerate(batch):
             train[fold, work[position][0]] = test[fold, work[position][1]] = True

@@ -54,7 +54,7 @@ class Ridge:
         values, vectors = np.linalg.eigh(grams[:, linear:, linear:] - overlap.mT @ overlap)
         values = np.maximum(values, 0.0)[:, None]
         self._rotation = np.concatenate([-ols.whitening @ (overlap @ vectors), vectors], axis=1)
-        scores = ols.residuals @ design @ self._rotation
+        scores = _stacked_product(ols.residuals, design) @ self._rotation
 
         penalties, self.evidence = _best_penalties(values, scores, ols)
         self._inverse = 1 / (values + (undersmoothing * penalties)[..., None])
@@ -62,16 +62,25 @@ class Ridge:
         self.dof = ols.terms + np.vecdot(values, self._inverse)
 
     def beyond_linear(self) -> Floats:
-        return self.coefficients @ self.design.T
+        return _stacked_product(self.coefficients, self.design.T)
 
     def predictions(self) -> Predictions:
-        added, axes = self.beyond_linear(), self.design @ self._rotation
-        # In place from here: with many targets the time goes into passes over memory.
-        errors = self._inverse @ np.square(axes, out=axes).mT
+        added = self.beyond_linear()
+        # In place, and a fold at a time: the time goes into passes over memory.
+        errors, axes = np.empty_like(added), np.empty((self._rotation.shape[2], len(self.design)))
+        for rotation, inverse, leverage in zip(self._rotation, self._inverse, errors, strict=True):
+            np.matmul(rotation.T, self.design.T, out=axes)
+            np.matmul(inverse, np.square(axes, out=axes), out=leverage)
         slack = np.maximum(np.subtract(self.ols.slack, errors, out=errors), LEAST_SLACK, out=errors)
         np.divide(self.ols.used, slack, out=errors)
         errors *= self.ols.residuals - added
         return Predictions(errors, added, self.dof)
+
+
+def _stacked_product(stack: Floats, matrix: Floats) -> Floats:
+    """``stack @ matrix`` as one product, which is quicker than one for each fold."""
+    folds, targets, columns = stack.shape
+    return (stack.reshape(folds * targets, columns) @ matrix).reshape(folds, targets, matrix.shape[1])
 
 
 def _best_penalties(values: Floats, scores: Floats, ols: LeastSquares) -> tuple[Floats, Floats]:

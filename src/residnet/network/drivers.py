@@ -40,14 +40,17 @@ class Drivers:
             "negative_sectors",
             "description",
         ]
-        table = pd.DataFrame([self._sides(name) for name in self.share.index], self.share.index, columns)
-        return pd.concat([self.share, table], axis=1)
-
-    def _sides(self, driver: int) -> list[object]:
-        loadings = self.loadings[driver].dropna()
-        stocks = _extremes(loadings, loadings.abs().max(), MOST_STOCKS_NAMED)
+        tested = self.loadings.dropna()
         known = {name: sector for name, sector in self.sectors.items() if sector}
-        means = loadings.groupby(known).mean() if loadings.index.isin(known).mean() > 0.5 else loadings[:0]
+        means = (
+            tested.groupby(known).mean() if 2 * tested.index.isin(known).sum() > len(tested) else tested[:0]
+        )
+        sides = [self._sides(tested[name], means[name]) for name in self.share.index]
+        return pd.concat([self.share, pd.DataFrame(sides, self.share.index, columns)], axis=1)
+
+    @staticmethod
+    def _sides(loadings: pd.Series, means: pd.Series) -> list[object]:
+        stocks = _extremes(loadings, loadings.abs().max(), MOST_STOCKS_NAMED)
         # A driver that splits sectors leaves their means small beside its stocks' loadings.
         yardstick = max(means.abs().max(), loadings.abs().nlargest(2 * MOST_STOCKS_NAMED).mean())
         sectors = _extremes(means, yardstick, MOST_SECTORS_NAMED)

@@ -1,6 +1,5 @@
 """From returns to a tested network."""
 
-import os
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -19,7 +18,7 @@ from residnet.network.pair_table import pair_columns, pair_table, raw_and_duplic
 from residnet.network.panel import Panel, build_panel
 from residnet.network.result import Network
 from residnet.network.review import data_warnings
-from residnet.parallel import run_tasks, single_threaded_blas
+from residnet.parallel import run_tasks, single_threaded_blas, usable_cores
 from residnet.settings import Settings, check_jobs
 
 STOCKS_WORTH_THREADS = 50
@@ -130,7 +129,7 @@ def _test(
     given = on_all_factors(fit, panel.factors.to_numpy(), settings)
     # Each branch has steps that only one core can do, so they run side by side.
     side_by_side = len(names) >= STOCKS_WORTH_THREADS
-    each = -(-(jobs or os.cpu_count() or 1) // 2) if side_by_side else jobs
+    each = -(-(jobs or usable_cores()) // 2) if side_by_side else jobs
 
     def direct_branch() -> tuple[DirectLinks, Bools]:
         conditioning, composite = without_composites(given, y, fit)

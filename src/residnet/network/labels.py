@@ -1,10 +1,12 @@
 """Match a table of sectors or company names to the stocks."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from residnet.arrays import Ints
 from residnet.errors import ConfigError, listing
 from residnet.prices.tables import as_pandas
 
@@ -49,3 +51,10 @@ def _as_mapping(labels: Any) -> dict[str, str]:
         elif not pd.isna(value):
             mapping[str(key)] = str(value)
     return mapping
+
+
+def positions(tickers: pd.Series, names: Iterable[str]) -> Ints:
+    """Where each ticker stands among ``names``, or -1. Each distinct one is looked up once."""
+    place = {name: position for position, name in enumerate(names)}
+    codes, distinct = tickers.array.factorize()
+    return np.array([place.get(name, -1) for name in distinct.tolist()], dtype=int)[codes]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from residnet.arrays import Bools, Floats
+from residnet.arrays import Bools, Floats, row_patterns
 from residnet.inference.moments import FEWEST_ROWS, pair_products, pair_scores
 from residnet.inference.multiple import adjust
 from residnet.inference.scores import Scores
@@ -99,10 +99,12 @@ def pair_table(panel: Panel, columns: dict[str, Any], duplicate: Bools) -> pd.Da
 
 def _pairwise_correlation(y: Floats) -> Floats:
     """Pearson's correlation of each pair on the rows that both have; NaN where those are too few."""
-    present = np.isfinite(y) * 1.0
-    y = np.nan_to_num(y)
-    counts, sums = np.maximum(present.T @ present, 1), y.T @ present
-    squares = (y * y).T @ present - sums**2 / counts
+    (patterns, pattern), y = row_patterns(np.isfinite(y)), np.nan_to_num(y)
+    counts, sums = (
+        np.maximum(patterns.T @ patterns, 1)[np.ix_(pattern, pattern)],
+        (y.T @ patterns)[:, pattern],
+    )
+    squares = ((y * y).T @ patterns)[:, pattern] - sums**2 / counts
     with np.errstate(divide="ignore", invalid="ignore"):
         correlation = np.clip((y.T @ y - sums * sums.T / counts) / np.sqrt(squares * squares.T), -1, 1)
     return np.where(counts >= FEWEST_ROWS, correlation, np.nan)[np.triu_indices(len(counts), 1)]

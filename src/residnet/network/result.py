@@ -20,6 +20,7 @@ from residnet.network.clusters import find_clusters
 from residnet.network.drivers import Drivers, find_drivers
 from residnet.network.hedging import hedges_of
 from residnet.network.holdings import holdings_from, risk_of
+from residnet.network.labels import positions
 from residnet.network.stock_table import stock_summary
 from residnet.network.story import Story, pair_story
 from residnet.parallel import single_threaded_blas
@@ -85,7 +86,7 @@ class Network:
     @cached_property
     def pair_ends(self) -> tuple[Ints, Ints]:
         """Where each pair's ``a`` and ``b`` stand among the stocks."""
-        a, b = (self.returns.columns.get_indexer(self.pairs[side]) for side in "ab")
+        a, b = (positions(self.pairs[side], self.returns.columns) for side in "ab")
         return a, b
 
     @cached_property
@@ -278,7 +279,7 @@ class Network:
 def pair_matrix(pairs: pd.DataFrame, column: str, names: list[str]) -> pd.DataFrame:
     """A column of a table of pairs as a symmetric table over ``names``; other stocks are skipped."""
     index = pd.Index(names)
-    a, b = index.get_indexer(pairs["a"]), index.get_indexer(pairs["b"])
+    a, b = positions(pairs["a"], names), positions(pairs["b"], names)
     keep = (a >= 0) & (b >= 0)
     values = np.full((len(index), len(index)), np.nan)
     values[a[keep], b[keep]] = values[b[keep], a[keep]] = pairs[column].to_numpy(float)[keep]

@@ -8,6 +8,7 @@ import pandas as pd
 
 from residnet.arrays import Bools, Floats
 from residnet.inference.moments import pair_position
+from residnet.network.labels import positions
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -50,8 +51,7 @@ def _neighbour_graph(edges: pd.DataFrame, names: Sequence[str]) -> "nx.Graph":
     """``edges`` come strongest first. Nodes are integers, whose sets iterate alike in every process."""
     import networkx as nx
 
-    index = pd.Index(sorted(names))
-    ends = np.sort(np.column_stack([index.get_indexer(edges["a"]), index.get_indexer(edges["b"])]))
+    ends = np.sort(np.column_stack([positions(edges[side], sorted(names)) for side in "ab"]))
     rank = pd.Series(ends.ravel()).groupby(ends.ravel()).cumcount().to_numpy().reshape(-1, 2)
     keep = rank.min(axis=1) < NEIGHBOURS
     graph = nx.empty_graph(len(names))

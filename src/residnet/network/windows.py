@@ -50,10 +50,10 @@ class Windows:
                 "start": network.span[0],
                 "end": network.span[1],
                 "days": len(network.returns),
-                "edges": network.pairs["edge"].sum(),
-                "direct_edges": network.pairs["direct_edge"].sum(),
+                "edges": network.pairs["edge"].to_numpy().sum(),
+                "direct_edges": network.pairs["direct_edge"].to_numpy().sum(),
                 "mean_abs_rho": network.pairs["rho"].abs().mean(),
-                "strongest": "–".join(network.pairs.loc[0, ["a", "b"]]),
+                "strongest": "–".join(network.pairs[side].iat[0] for side in "ab"),
             }
             for name, network in self.networks.items()
         )
@@ -90,7 +90,8 @@ class Windows:
         return spacing_of(next(iter(self.networks.values())).returns.index).unit + "s"
 
     def __repr__(self) -> str:
-        summary = self.summary.assign(strongest=[leading_pair(n.pairs) for n in self.networks.values()])
+        leaders = (leading_pair(network.pairs) for network in self.networks.values())
+        summary = self.summary.assign(strongest=[f"{p.a}–{p.b}" if p else "none" for p in leaders])
         if summary["window"].equals(summary["end"]):
             summary = summary.drop(columns="window")
         short = {"days": self._units(), "direct_edges": "direct", "mean_abs_rho": "avg|rho|"}

@@ -118,6 +118,7 @@ def _environment() -> Environment:
         loader=PackageLoader("residnet.report"),
         autoescape=True,
         undefined=StrictUndefined,
+        optimized=False,  # each template is rendered once
         trim_blocks=True,
         lstrip_blocks=True,
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from residnet.arrays import Floats, Ints
 from residnet.network.comparison import Comparison
-from residnet.network.findings import findings
+from residnet.network.findings import leading_pair
 from residnet.network.result import Network
 from residnet.network.windows import Windows
 from residnet.report.packing import packed, packed_flags, packed_p_values
@@ -37,7 +37,7 @@ def windows_page(windows: Windows, alerts: Sequence[str] = ()) -> str:
     arrays = {name: packed(columns[name], "int8", 100) for name in sources if name not in _WINDOW_FLAGS}
     rows = summary.assign(mean_abs_rho=summary["mean_abs_rho"].fillna(0))
     peak = int(np.argmax(rows["mean_abs_rho"]))
-    leaders = [next(findings(network.pairs, 1).leaders.itertuples(), None) for network in networks]
+    leaders = [leading_pair(network.pairs) for network in networks]
     return render_explorer(
         "windows",
         replace(universe, similarity=similarity),

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from residnet.arrays import Floats, Ints
+from residnet.network.labels import positions
 from residnet.network.result import NO_CLUSTER, NO_SECTOR, Network
 from residnet.report import frames, layout
 
@@ -86,7 +87,7 @@ class Universe:
 
     def places(self, pairs: pd.DataFrame) -> tuple[Ints, Ints]:
         """The rows of ``pairs`` among these stocks, and where each lies along the upper triangle."""
-        a, b = (_positions(pairs[side], self.order) for side in "ab")
+        a, b = (positions(pairs[side], self.order) for side in "ab")
         rows = np.flatnonzero((a >= 0) & (b >= 0))
         low, high = np.minimum(a, b)[rows], np.maximum(a, b)[rows]
         return rows, low * (2 * len(self.order) - low - 3) // 2 + high - 1
@@ -131,9 +132,3 @@ def most_linked(pairs: pd.DataFrame, order: Sequence[str], first: Sequence[str] 
     ranked = pd.unique(pairs[["a", "b"]].head(4 * MOST_STOCKS**2).to_numpy().ravel())
     chosen = set(list(dict.fromkeys([*first, *ranked]))[:MOST_STOCKS])
     return [name for name in order if name in chosen]
-
-
-def _positions(tickers: pd.Series, order: list[str]) -> Ints:
-    # Several times quicker than looking up each of a long column's strings.
-    codes, distinct = tickers.factorize()
-    return pd.Index(order).get_indexer(distinct)[codes]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from residnet.arrays import Floats
+from residnet.arrays import Floats, row_patterns
 from residnet.inference.moments import FEWEST_ROWS
 
 # These were chosen on outcomes of 2010-2017; benchmarks/risk.py reports later years apart.
@@ -38,11 +38,7 @@ def sample_of(series: Floats, weights: Floats) -> Sample:
     """Uncentred and weighted, for each two columns of ``series`` (NaN allowed) on their shared rows."""
     present, k = np.isfinite(series), series.shape[1]
     x = np.where(present, series, 0.0) * np.sqrt(weights)[:, None]
-    # Most stocks have every row, and one column stands for them all.
-    gappy = np.flatnonzero(~present.all(axis=0))
-    patterns = np.column_stack([np.ones(len(x)), present[:, gappy]])
-    pattern = np.zeros(k, dtype=int)
-    pattern[gappy] = np.arange(len(gappy)) + 1
+    patterns, pattern = row_patterns(present)
     count, total, squared = ((patterns.T * weights**power) @ patterns for power in range(3))
     rows = np.where(count >= FEWEST_ROWS, total**2 / np.maximum(squared, 1e-300), 0)[np.ix_(pattern, pattern)]
     size = np.sqrt(np.square(x).T @ patterns)[:, pattern]

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -58,10 +59,14 @@ def keep(network: Network, record: dict[str, Any], config: Config, scratch: Path
 
 def _write_run(folder: Path, network: Network, record: dict[str, Any]) -> None:
     folder.mkdir()
-    for name in _TABLES:
+
+    def write(name: str) -> None:
         # Residuals only feed the figures, so single precision serves.
         table = network.residuals.astype("float32") if name == "residuals" else getattr(network, name)
         table.to_parquet(folder / f"{name}.parquet", compression="zstd", use_dictionary=False)
+
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(write, _TABLES))
     (folder / "run.json").write_text(json.dumps(record, indent=2), encoding="utf-8")
     for path in folder.iterdir():
         flush(path)

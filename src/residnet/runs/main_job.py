@@ -11,7 +11,7 @@ from residnet.network.changes import changes_since
 from residnet.network.estimate import fit_network
 from residnet.network.result import Network
 from residnet.network.stock_table import stock_table
-from residnet.parallel import cluster
+from residnet.parallel import Where, cluster, run_tasks
 from residnet.prices import sample
 from residnet.report.network_page import network_page
 from residnet.runs import capacity, graphml, history
@@ -22,6 +22,8 @@ from residnet.runs.publish import exclusive, publish
 from residnet.runs.record import run_record
 from residnet.settings import TIMELESS_LEARNERS
 from residnet.storage import write_csv, write_text
+
+PAIRS_WORTH_THREADS = 20_000
 
 
 def run(config: Config, session: Any = None) -> tuple[Network, dict[str, Any]]:
@@ -56,15 +58,26 @@ def _run(config: Config, inputs: Inputs) -> tuple[Network, dict[str, Any]]:
 
         new = scratch / "new"
         new.mkdir()
-        (new / "report.html").write_text(network_page(network, record), encoding="utf-8")
-        write_csv(network.pairs, new / "pairs.csv")
-        write_csv(stock_table(network), new / "stocks.csv")
-        graphml.write_graphml(network, new / "network.graphml")
-        (new / "run.json").write_text(json.dumps(record, indent=2), encoding="utf-8")
+        _write_outputs(network, record, new, config.jobs)
         publish(new, config.out)
         if config.keep_runs and (trouble := history.keep(network, record, config, scratch)):
             record["warnings"].insert(0, trouble)
     return network, record
+
+
+def _write_outputs(network: Network, record: dict[str, Any], folder: Path, jobs: int | None) -> None:
+    def for_people() -> None:
+        (folder / "report.html").write_text(network_page(network, record), encoding="utf-8")
+        write_csv(stock_table(network), folder / "stocks.csv")
+
+    def for_programs() -> None:
+        write_csv(network.pairs, folder / "pairs.csv")
+        graphml.write_graphml(network, folder / "network.graphml")
+        (folder / "run.json").write_text(json.dumps(record, indent=2), encoding="utf-8")
+
+    # The first holds the interpreter and the second seldom does, so large ones go side by side.
+    where: Where = "threads" if len(network.pairs) >= PAIRS_WORTH_THREADS else "here"
+    list(run_tasks([for_people, for_programs], jobs=jobs, where=where))
 
 
 def _after_last_run(
