@@ -6,6 +6,7 @@ import { THEME } from "./payload.js";
 
 /** @import { Draw, Drawing, Json, KeyEntry, PlotEvents } from "./types.d.ts" */
 
+const LATER_MILLISECONDS = 50;
 const CONFIG = { displayModeBar: false, showTips: false, doubleClick: false, showAxisDragHandles: false };
 /** @type {Record<string, string>} */
 const SHAPES = { circle: "●", "circle-open": "○", square: "■", diamond: "◆", "triangle-up": "▲", cross: "✚" };
@@ -53,6 +54,12 @@ export class Figure {
   show(draw) {
     this.draw = draw;
     this.redraw();
+  }
+
+  /** @param {Draw} draw As `show`, once the browser has painted: for a figure far down the page. */
+  showLater(draw) {
+    this.draw = draw;
+    requestAnimationFrame(() => setTimeout(() => this.draw === draw && this.redraw(), LATER_MILLISECONDS));
   }
 
   redraw() {

@@ -60,7 +60,7 @@ export function showNews(focus, options) {
   fill(byId("new-content"), pairs.length > 0 && [table.show(pairs), figure.node]);
   if (!pairs.length) return;
   figure.plot.style.height = `${70 + 30 * Math.min(pairs.length, MOST_DRAWN)}px`;
-  figure.show(() => ({
+  figure.showLater(() => ({
     title: `Largest changes${focus ? ` ${focus.within ? "within" : "of"} ${focus.name}` : ""}`,
     ...dumbbell(largest(pairs, size, MOST_DRAWN), { before, after: recent, flags }, ["before", `since ${recentFrom}`]),
   }));

@@ -192,7 +192,7 @@ export function pairPanel(pair) {
     ],
     draw() {
       pathFigure.show(() => pathDrawing(path, pair));
-      scatterFigure.show(() => scatterDrawing(pair, u, v, rows));
+      scatterFigure.showLater(() => scatterDrawing(pair, u, v, rows));
     },
   };
 }
