@@ -66,7 +66,7 @@ def test_is_this_link_real_and_since_when(visit, large):
     assert column(page, "#driving-days", 1) == list(story.days.index.astype(str))
     assert f"is {story.rho_without:.2f}, against" in page.inner_text("#driving-days")
     page.wait_for_selector("#scatter .point")
-    assert page.evaluate("scatter.data[1].x") == pytest.approx(list(story.days["G18A"]), rel=1e-3)
+    assert page.evaluate("scatter.data[1].x") == pytest.approx(list(story.days.iloc[:, 0]), rel=1e-3)
     assert ", a significant change" in page.inner_text("#pair-history")
     all_days, typical = (
         network.scores(["G18A", "G19A"], slice(-126, None), typical=t) for t in (False, True)

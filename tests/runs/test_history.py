@@ -71,12 +71,25 @@ def test_what_format_version_1_stored_still_opens():
     ]
 
 
+def test_what_format_version_2_stored_still_opens():
+    """formats_v2 holds a run on simulated prices, with names and holdings. Never regenerate it."""
+    shutil.copytree(STORED.with_name("formats_v2") / "out", OUT)
+    (folder,) = history.runs(OUT)
+    network, record = history.read_run(folder)
+    pd.testing.assert_frame_equal(network.pairs, pd.read_parquet(folder / "pairs.parquet"))
+    assert record["holdings"]["amounts"] == {"S0": 60, "S1": 30, "Cash": 10}
+    assert cli("redraw") == 0
+    page = next(OUT.glob("report-*")).read_text(encoding="utf-8")
+    assert "Simulated zero" in page and "Your portfolio" in page
+
+
 def test_a_change_of_the_default_method_is_not_listed_as_a_change_of_the_pairs(capsys):
     shutil.copytree(STORED, ".", dirs_exist_ok=True)
     OUT.mkdir()
     Path("out/history").rename(OUT / "history")
     run = ["run", "--offline", "--out", OUT]
     assert cli(*run) == 0 and changes()["method_changed"] and not changes()["largest_moves"]["pairs"]
+    assert "That run used another method" in (OUT / "report.html").read_text(encoding="utf-8")
     assert "`variance: hac`" in capsys.readouterr().err
     assert cli(*run) == 0 and "method_changed" not in changes()
     assert cli(*run, "--variance", "hac", "--learners", "linear,splines,interactions,kernel,focused") == 0
