@@ -161,6 +161,15 @@ def test_a_large_but_uncertain_correlation_is_drawn_as_such(visit, market):
     assert column(page, "#pair-table", 9)[0] == "uncertain"
 
 
+def test_a_network_with_no_factors_has_a_whole_report(visit, market):
+    network = residnet.estimate_network(market[0], market[1][[]])
+    assert network.exposures.shape == (5, 0)
+    page = visit(network.to_html("report.html"), "#stock=S0")
+    assert links_in(page, "#peers")[0] == "S1" and page.locator("#exposures").count() == 0
+    page.goto(page.url.split("#")[0] + "#portfolio=S0,S1")
+    assert f"{network.risk(['S0', 'S1']).volatility:.1%}" in page.inner_text("#split-title")
+
+
 def test_hostile_tickers_stay_text_everywhere(visit):
     names = [
         "</script><script>alert(1)</script>",

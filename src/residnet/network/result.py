@@ -143,7 +143,7 @@ class Network:
     @property
     def exposures(self) -> pd.DataFrame:
         """(stocks, factors) betas over the whole window: a stock's return for one unit of the factor."""
-        return self.exposure_intervals["beta"]
+        return self.exposure_intervals["beta"] if self.factors.shape[1] else self.exposure_intervals
 
     @cached_property
     def exposure_intervals(self) -> pd.DataFrame:

@@ -67,11 +67,13 @@ def _pair_arrays(universe: Universe) -> tuple[list[str], dict[str, Packed]]:
 def _stock_arrays(network: Network, order: list[str], rows: int) -> dict[str, Packed]:
     """A stock's values lie together."""
     residuals, stocks = network.residuals[order].tail(rows), network.stocks.loc[order]
+    intervals = network.exposure_intervals
+    parts = intervals.columns.get_level_values(0)
     # Each series fills its integers, however extreme its largest move.
     largest = residuals.abs().max()
     tables = {
         **{name: stocks[name] for name in ("r2", "r2_linear", "excess_kurtosis", "centrality", "community")},
-        **{name: network.exposure_intervals[name].loc[order] for name in ("beta", "ci_low", "ci_high")},
+        **{name: intervals.loc[order, parts == name] for name in ("beta", "ci_low", "ci_high")},
         "n": stocks["n"],
         "weights": network.weights.loc[order],
         "loadings": network.drivers.loadings.loc[order],
