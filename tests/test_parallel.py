@@ -1,11 +1,15 @@
 import signal
 import subprocess
 import sys
+import threading
 import time
 from contextlib import suppress
+from functools import partial
 
 import psutil
 import pytest
+
+from residnet.parallel import out_of_turn, run_tasks
 
 # One worker is left busy and the other idle.
 BUSY = """
@@ -38,3 +42,19 @@ def test_no_worker_outlives_a_killed_run(name):
     for process in survivors:
         process.kill()
     assert len(children) >= 2 and not survivors
+
+
+def test_tasks_that_take_turns_overlap_only_out_of_turn():
+    both_waiting, running, seen = threading.Barrier(2, timeout=30), [], []
+
+    def task(number):
+        with out_of_turn():
+            both_waiting.wait()
+        running.append(number)
+        time.sleep(0.01)
+        seen.append(len(running))
+        running.remove(number)
+        return number
+
+    results = run_tasks([partial(task, number) for number in range(6)], jobs=2, where="turns")
+    assert list(results) == list(range(6)) and seen == [1] * 6

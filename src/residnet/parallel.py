@@ -13,7 +13,7 @@ from typing import Any, Literal, TypeVar
 from residnet.errors import ConfigError
 
 T = TypeVar("T")
-Where = Literal["here", "threads", "processes"]
+Where = Literal["here", "turns", "threads", "processes"]
 Progress = Callable[[str, int, int], None]
 
 CONNECT_SECONDS = 10
@@ -21,6 +21,7 @@ PARENT_CHECK_SECONDS = 0.5
 
 _progress: ContextVar[Progress | None] = ContextVar("progress", default=None)
 _on_cluster: ContextVar[bool] = ContextVar("on_cluster", default=False)
+_turn: ContextVar["threading.Lock | None"] = ContextVar("turn", default=None)
 
 
 @contextmanager
@@ -67,6 +68,25 @@ def _run_in_worker(task: Callable[[], T]) -> T:
         return task()
 
 
+def _in_turn(turn: "threading.Lock", task: Callable[[], T]) -> T:
+    with turn, _holding(_turn, turn):
+        return task()
+
+
+@contextmanager
+def out_of_turn() -> Iterator[None]:
+    """Around a long NumPy operation: where tasks take turns, another may run meanwhile."""
+    turn = _turn.get()
+    if turn is None:
+        yield
+        return
+    turn.release()
+    try:
+        yield
+    finally:
+        turn.acquire()
+
+
 def _end_with(parent: int) -> None:
     """Run as a worker starts. A parent that is killed outright cannot stop its workers itself."""
 
@@ -90,7 +110,9 @@ def run_tasks(
     """Yield each task's result, in order.
 
     ``where`` is "here" for work too small to hand out, "threads" for large NumPy operations and
-    "processes" for work that holds the interpreter. Only the last kind goes to a cluster.
+    "processes" for work that holds the interpreter. Only the last kind goes to a cluster. "turns" is for
+    many small operations and a few long ones: two threads, which overlap only inside `out_of_turn`.
+    Free threads would lose more in handing the interpreter back and forth than they gain.
     """
     report = _progress.get()
     with single_threaded_blas():
@@ -111,6 +133,9 @@ def _results(tasks: Sequence[Callable[[], T]], jobs: int | None, where: Where) -
             yield result
         return
 
+    if where == "turns":
+        turn = threading.Lock()
+        tasks, jobs, where = [partial(_in_turn, turn, task) for task in tasks], 2, "threads"
     if where == "threads":
         # joblib polls for results every 10 ms, which is much of a small network's time.
         pool = ThreadPoolExecutor(jobs or (2 if len(tasks) == 2 else usable_cores()))

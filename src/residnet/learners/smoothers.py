@@ -7,6 +7,7 @@ import numpy as np
 
 from residnet.arrays import Floats
 from residnet.learners.least_squares import LEAST_SLACK, LeastSquares
+from residnet.parallel import out_of_turn
 
 # Per training row; the feature blocks have about unit variance.
 PENALTIES = np.logspace(2, -8, 41)
@@ -51,7 +52,9 @@ class Ridge:
         # The training Gram matrices by subtraction, then the features' part beyond the linear axes.
         grams = gram - np.array([rows.T @ rows for rows in (design[~train] for train in ols.train)])
         overlap = ols.whitening.mT @ grams[:, :linear, linear:]
-        values, vectors = np.linalg.eigh(grams[:, linear:, linear:] - overlap.mT @ overlap)
+        beyond = grams[:, linear:, linear:] - overlap.mT @ overlap
+        with out_of_turn():
+            values, vectors = np.linalg.eigh(beyond)
         values = np.maximum(values, 0.0)[:, None]
         self._rotation = np.concatenate([-ols.whitening @ (overlap @ vectors), vectors], axis=1)
         scores = _stacked_product(ols.residuals, design) @ self._rotation

@@ -12,7 +12,7 @@ import pandas as pd
 
 from residnet.errors import ConfigError, DataError, listing, suggestion, warn
 from residnet.learners.library import build_library, is_shared
-from residnet.network.estimate import fit_network
+from residnet.network.estimate import STOCKS_WORTH_THREADS, fit_network
 from residnet.network.findings import leading_pair
 from residnet.network.lining_up import line_up
 from residnet.network.periods import Period, dated, parse_period
@@ -201,7 +201,9 @@ def _where(windows: int, stocks: int, settings: Settings) -> Where:
         return "processes" if windows >= 2 * stocks else "here"
     if on_cluster() or windows >= WINDOWS_WORTH_PROCESSES:
         return "processes"
-    return "threads" if windows >= WINDOWS_WORTH_THREADS else "here"
+    if windows < WINDOWS_WORTH_THREADS:
+        return "here"
+    return "threads" if stocks >= STOCKS_WORTH_THREADS else "turns"
 
 
 def _fit_window(*arguments: Any) -> Network | str:

@@ -43,7 +43,7 @@ _SHORTHANDS: dict[str, dict[str, tuple[Any, ...]]] = {
 
 
 class Grid(BaseModel):
-    """The cells to run. The defaults take about a minute on two cores."""
+    """The cells to run. The defaults take a few minutes on two cores."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
