@@ -58,7 +58,9 @@ class Settings(BaseModel):
     @classmethod
     def _apply_preset(cls, given: Mapping[str, Any]) -> dict[str, Any]:
         given = {k: v for k, v in given.items() if v is not None or k not in cls.model_fields}
-        return PRESETS.get(str(_as_word(given.get("preset"))), {}) | given
+        # One half says nothing of how betas drift in the other.
+        halves = {"learners": TIMELESS_LEARNERS} if _as_word(given.get("folds")) == "halves" else {}
+        return halves | PRESETS.get(str(_as_word(given.get("preset"))), {}) | given
 
     @classmethod
     def of(cls, **given: Any) -> Self:

@@ -187,3 +187,9 @@ def test_arrays_work_and_the_result_displays(market):
         network.correlation.loc[network.order[0], network.order[1:]].abs(),
     )
     assert sum(trace.mode == "lines" for trace in network.plot_graph().data) >= 1
+
+
+def test_drifting_betas_are_not_extrapolated_across_halves(market):
+    assert "drift" in residnet.estimate_network(*market).weights
+    assert "drift" not in residnet.estimate_network(*market, folds="halves").weights
+    assert "drift" in residnet.estimate_network(*market, folds="halves", learners=["drift"]).weights

@@ -14,6 +14,7 @@ from residnet.runs.graphml import MOST_EDGES
 MB = 2**20
 # Bytes, from `python -m benchmarks.memory`.
 MEMORY_FIXED, MEMORY_A_PAIR, MEMORY_A_STORED_PAIR, MEMORY_A_RETURN = 260 * MB, 450, 250, 100
+MEMORY_A_REPORTED_PAIR = 300
 DISK_FIXED, DISK_A_PAIR, DISK_A_STORED_PAIR, DISK_A_RETURN = 15 * MB, 370, 150, 12
 DISK_AN_EDGE = 470
 MARGIN = 1.2
@@ -34,7 +35,7 @@ class Job:
 
     def memory(self, stocks: int) -> float:
         """Beyond what the process holds once the prices are read."""
-        a_pair = self.networks * MEMORY_A_PAIR + self.stored * MEMORY_A_STORED_PAIR
+        a_pair = self.networks * MEMORY_A_PAIR + self.stored * MEMORY_A_STORED_PAIR + MEMORY_A_REPORTED_PAIR
         return MARGIN * (MEMORY_FIXED + a_pair * _pairs(stocks) + MEMORY_A_RETURN * stocks * self.days)
 
     def disk(self, stocks: int) -> float:
