@@ -91,31 +91,35 @@ class _Formula:
 
     def __init__(self, variance: Variance, halves: bool, row_weights: Floats | None) -> None:
         self.variance, self.halves = variance, halves
-        self.root_weights = 1.0 if row_weights is None else np.sqrt(row_weights)
+        self.row_weights = row_weights
 
     def scaled(self, series: Floats) -> Floats:
         """Unit mean square; with equal squares in each half, mean(u v) averages the halves' rho."""
         n = series.shape[1]
         parts = np.split(series, [n // 2], axis=1) if self.halves else [series]
         sizes = [np.sqrt(np.einsum("ij,ij->i", part, part) * len(parts) / n) for part in parts]
-        return np.hstack([p / np.where(s > 0, s, np.nan)[:, None] for p, s in zip(parts, sizes, strict=True)])
+        scaled = [p * (1 / np.where(s > 0, s, np.nan))[:, None] for p, s in zip(parts, sizes, strict=True)]
+        return np.hstack(scaled) if self.halves else scaled[0]
 
     def matched(self, u: Floats, v: Floats) -> Floats:
         """Of u[i] with v[i], as (5, len(u))."""
         u, v = self.scaled(u), self.scaled(v)
         n = u.shape[1]
-        q, w = u * v, (u * u + v * v) / 2
+        # In place, with w halved last: with gaps in every stock the time goes into these passes.
+        q, w = u * v, np.add(np.square(u, out=u), np.square(v, out=v), out=u)
         rho = q.mean(axis=1)
-        q, w = q * self.root_weights**2, w * self.root_weights**2
+        if self.row_weights is not None:
+            q, w = q * self.row_weights, w * self.row_weights
         q, w = (cosines.coefficients(q), cosines.coefficients(w)) if self.variance in SERIAL else (q.T, w.T)
-        return np.array([np.full(len(u), n), rho, *_second_moments(q, w)])
+        return np.array([np.full(len(u), n), rho, *_second_moments(q, w / 2)])
 
     def crossed(self, u: Floats, v: Floats) -> Floats:
         """Of every u[i] with every v[j], as (5, len(u), len(v))."""
         u, v = self.scaled(u), self.scaled(v)
         n = u.shape[1]
         rho = u @ v.T / n
-        u, v = u * self.root_weights, v * self.root_weights
+        if self.row_weights is not None:
+            u, v = u * np.sqrt(self.row_weights), v * np.sqrt(self.row_weights)
         uu, vv = u * u, v * v
         if self.variance in SERIAL:
             w = (cosines.coefficients(uu)[:, :, None] + cosines.coefficients(vv)[:, None, :]) / 2
@@ -156,7 +160,7 @@ def _plan(series: Floats, formula: _Formula) -> list[Callable[[], _Piece]]:
     order = np.argsort(lengths, kind="stable")
     for same_length in np.split(order, np.flatnonzero(np.diff(lengths[order])) + 1):
         for batch in chunks(same_length, CELLS_PER_BATCH // max(series.shape[1], 1)):
-            tasks.append(partial(_batch, series, first[batch], second[batch], formula))
+            tasks.append(partial(_batch, series, present, first[batch], second[batch], formula))
     return tasks
 
 
@@ -167,10 +171,12 @@ def _tile(series: Floats, a: Ints, b: Ints, rows: Ints, formula: _Formula) -> _P
     return a[i], b[j], values[:, i, j]
 
 
-def _batch(series: Floats, a: Ints, b: Ints, formula: _Formula) -> _Piece:
+def _batch(series: Floats, present: Bools, a: Ints, b: Ints, formula: _Formula) -> _Piece:
     u, v = series[a], series[b]
-    both = np.isfinite(u + v)
+    both = present[a] & present[b]
     n = int(both[0].sum())
     if n < FEWEST_ROWS:
         return a, b, np.array([n, np.nan, np.nan, np.nan, np.nan])[:, None]
-    return a, b, formula.matched(u[both].reshape(-1, n), v[both].reshape(-1, n))
+    if n < series.shape[1]:
+        u, v = u[both].reshape(-1, n), v[both].reshape(-1, n)
+    return a, b, formula.matched(u, v)
