@@ -71,6 +71,7 @@ def _write_outputs(network: Network, record: dict[str, Any], folder: Path, jobs:
         write_csv(stock_table(network), folder / "stocks.csv")
 
     def for_programs() -> None:
+        _ = network.drivers, network.risk_model  # ready by the time the page needs them
         write_csv(network.pairs, folder / "pairs.csv")
         graphml.write_graphml(network, folder / "network.graphml")
         (folder / "run.json").write_text(json.dumps(record, indent=2), encoding="utf-8")
