@@ -30,6 +30,12 @@ def row_patterns(present: Bools) -> tuple[Floats, Ints]:
     return np.column_stack([np.ones(len(present)), present[:, gappy]]), pattern
 
 
+def pair_position(a: Ints, b: Ints, k: int) -> Ints:
+    """Where the pair of columns a and b stands among the pairs of k columns."""
+    low, high = np.minimum(a, b), np.maximum(a, b)
+    return low * (2 * k - low - 3) // 2 + high - 1
+
+
 def chunks(indices: Ints, size: int) -> list[Ints]:
     """Split indices into nearly equal runs of at most ``size``."""
     return np.array_split(indices, -(-len(indices) // max(size, 1))) if len(indices) else []

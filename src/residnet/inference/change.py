@@ -42,7 +42,12 @@ def _welch(share_before: Floats, before: Scores, after: Scores) -> Floats:
     return 1 / (share_before**2 / before.dof + (1 - share_before) ** 2 / after.dof)
 
 
-def centred_products(residuals: Floats, a: Ints, b: Ints) -> Floats:
+def change_influence(before: Floats, after: Floats, a: Ints, b: Ints) -> Floats:
+    """Each day's influence on each pair's change, as (pairs, days of both samples)."""
+    return np.hstack([-_centred_products(before, a, b), _centred_products(after, a, b)])
+
+
+def _centred_products(residuals: Floats, a: Ints, b: Ints) -> Floats:
     """Each day's influence on each pair's correlation, as (pairs, days)."""
     both = np.isfinite(residuals.T[a] + residuals.T[b])
     u, v = (np.where(both, residuals.T[side], 0.0) for side in (a, b))

@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from residnet.arrays import Bools, Floats, Ints, chunks, columns_by_pattern
+from residnet.arrays import Bools, Floats, Ints, chunks, columns_by_pattern, pair_position
 from residnet.inference import cosines
 from residnet.inference.scores import Scores
 from residnet.parallel import run_tasks
@@ -71,12 +71,6 @@ def matched_moments(u: Floats, v: Floats, shared: Bools, variance: Variance) -> 
         parts = (u, v) if kept.all() else (u[kept].reshape(-1, n), v[kept].reshape(-1, n))
         table[:, lengths == n] = formula.matched(*parts)
     return table
-
-
-def pair_position(a: Ints, b: Ints, k: int) -> Ints:
-    """Where the pair of columns a and b stands among the pairs of k columns."""
-    low, high = np.minimum(a, b), np.maximum(a, b)
-    return low * (2 * k - low - 3) // 2 + high - 1
 
 
 def pair_products(residuals: Floats, pairs: Ints, first: Ints, second: Ints) -> Floats:

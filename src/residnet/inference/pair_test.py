@@ -12,7 +12,7 @@ from residnet.inference.crossfit import cross_fit
 from residnet.inference.moments import pair_scores
 from residnet.inference.result import TestResult
 from residnet.inference.screening import EXACT_FIT, target_problems, useless_factors
-from residnet.inference.typical import tested_series
+from residnet.inference.typical import typical_scores
 from residnet.parallel import single_threaded_blas
 from residnet.settings import Settings, check_jobs
 
@@ -75,8 +75,9 @@ def residual_test(
         if method in ("RHSIC", "RRIT"):
             return _kernel_test(method, fit.residuals, factors, seed)
         score = partial(pair_scores, halves=settings.folds == "halves", dof=fit.dof)
-        scores = score(fit.residuals, settings.all_days_variance)
-        tested = score(tested_series(fit.residuals, factors, settings.variance), settings.variance)
+        scores = tested = score(fit.residuals, settings.all_days_variance)
+        if settings.variance == "adaptive":
+            tested = score(typical_scores(fit.residuals, factors), settings.variance)
     low, high = scores.interval(alpha)
     return TestResult(
         method=f"{method}, {settings.variance} variance",

@@ -11,7 +11,7 @@ import pandas as pd
 
 from residnet.arrays import Floats, Ints
 from residnet.errors import ConfigError, DataError, warn
-from residnet.inference.change import centred_products, change_test
+from residnet.inference.change import change_influence, change_test
 from residnet.inference.multiple import adjust
 from residnet.inference.scores import Scores
 from residnet.network.estimate import fit_network
@@ -163,9 +163,8 @@ def fit_comparison(
         )
 
     def influence(pairs: Ints) -> Floats:
-        tables = [network.typical_scores if adaptive else network.residuals for network in networks]
-        series = [centred_products(table.to_numpy(), first[pairs], second[pairs]) for table in tables]
-        return np.hstack([-series[0], series[1]])
+        old, new = (network.typical_scores if adaptive else network.residuals for network in networks)
+        return change_influence(old.to_numpy(), new.to_numpy(), first[pairs], second[pairs])
 
     adjusted = adjust(tested.p_value, settings, influence)
     missing = np.isnan(before.rho) + 2 * np.isnan(after.rho)

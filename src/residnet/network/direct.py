@@ -5,11 +5,11 @@ from types import EllipsisType
 
 import numpy as np
 
-from residnet.arrays import Bools, Floats, Ints, redundant_columns
+from residnet.arrays import Bools, Floats, Ints, pair_position, redundant_columns
 from residnet.errors import listing
 from residnet.inference.components import unit_columns
 from residnet.inference.conditional import conditional_scores
-from residnet.inference.moments import FEWEST_ROWS, pair_position
+from residnet.inference.moments import FEWEST_ROWS
 from residnet.inference.multiple import ScoreSeries, adjust
 from residnet.inference.neighbours import choose_neighbourhoods
 from residnet.inference.partial import partial_scores

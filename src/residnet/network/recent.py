@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from residnet.arrays import Floats, Ints
-from residnet.inference.change import change_test
+from residnet.arrays import Floats, Ints, pair_position
+from residnet.inference.change import change_influence, change_test
 from residnet.inference.cosines import cosine_count
-from residnet.inference.moments import FEWEST_ROWS, pair_position
+from residnet.inference.moments import FEWEST_ROWS
 from residnet.inference.multiple import adjust
 from residnet.inference.scores import Scores, critical_value
 from residnet.inference.typical import from_typical
@@ -51,10 +51,7 @@ def recent_changes(network: "Network") -> pd.DataFrame:
         change = change_test(before, after, settings.alpha)
 
         def influence(pairs: Ints) -> Floats:
-            from residnet.inference.change import centred_products
-
-            old, new = (centred_products(series[s], first[pairs], second[pairs]) for s in (earlier, recent))
-            return np.hstack([-old, new])
+            return change_influence(series[earlier], series[recent], first[pairs], second[pairs])
 
         adjusted = adjust(change.p_value, settings, influence)
     columns = {

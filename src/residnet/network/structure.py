@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from residnet.arrays import Bools, Floats
-from residnet.inference.moments import pair_position
+from residnet.arrays import Bools, Floats, pair_position
 from residnet.network.labels import positions
+from residnet.risk.correlation import average_linkage
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -90,12 +90,9 @@ def drawing_order(
 
 def _leaves(similarity: Floats) -> list[int]:
     """Average-linkage order. The branch with the earlier member goes first, so it seldom flips."""
-    from scipy.cluster.hierarchy import linkage
-
     k = len(similarity)
     branches = {leaf: [leaf] for leaf in range(k)}
-    merges = linkage(1 - similarity[np.triu_indices(k, 1)], "average") if k > 1 else []
-    for step, merge in enumerate(merges):
+    for step, merge in enumerate(average_linkage(similarity) if k > 1 else []):
         left, right = sorted((branches.pop(int(merge[0])), branches.pop(int(merge[1]))))
         branches[k + step] = left + right
     return branches.popitem()[1]

@@ -10,16 +10,13 @@ from pydantic import BaseModel
 
 from residnet.errors import ConfigError, DataError, listing, suggestion, warn
 from residnet.prices.calendar import hole_warnings
-from residnet.prices.files.options import Kind
+from residnet.prices.files.options import MISSING_PERCENT, Kind
 from residnet.prices.frequency import Frequency, blocks_by_spacing
 from residnet.prices.quality import Flag, flag_summary, flags_in_levels
 from residnet.prices.resample import at_period_ends
 from residnet.prices.spacing import spacing_of
 from residnet.prices.tables import label_text, numeric_table
 from residnet.settings import validated
-
-# The French library's marks for a missing return.
-_MISSING_PERCENT = (-99.99, -999.0)
 
 
 class _Options(BaseModel):
@@ -134,7 +131,7 @@ def _levels(prices: pd.DataFrame, kind: np.ndarray) -> pd.DataFrame:
     values = prices.to_numpy(copy=True)
     percent, simple = kind == "percent-return", (kind == "percent-return") | (kind == "return")
     values[:, percent] = np.where(
-        np.isin(values[:, percent], _MISSING_PERCENT), np.nan, values[:, percent] / 100
+        np.isin(values[:, percent], MISSING_PERCENT), np.nan, values[:, percent] / 100
     )
     advice = "A price cannot be zero or negative. Empty that cell or, if the series is not a price,"
     _refuse(prices, (values <= 0) & (kind == "price"), advice)

@@ -38,9 +38,9 @@ def titled(data: list[Any], title: str, subtitle: str, network: Network, **layou
     return go.Figure(data, base_layout(**framing | layout))
 
 
-def key_entry(name: str, **look: Any) -> go.Scatter:
-    """An entry in the legend, with a ``line`` or a ``marker``, that draws nothing."""
-    return go.Scatter(x=[None], y=[None], name=name, mode="lines" if "line" in look else "markers", **look)
+def key_entry(name: str, marker: dict[str, Any]) -> go.Scatter:
+    """An entry in the legend that draws nothing."""
+    return go.Scatter(x=[None], y=[None], name=name, mode="markers", marker=marker)
 
 
 def network_heatmap(network: Network, absolute: bool) -> go.Figure:

@@ -17,8 +17,16 @@ MOST_RESIDUALS = 800_000
 MOST_HEDGES = 3
 # Enough for the longest stretch that a pair's path uses.
 MOST_COSINES = 200
-_CORRELATIONS = ("rho", "ci_low", "ci_high", "typical_rho", "typical_ci_low", "typical_ci_high")
-_CORRELATIONS_BESIDE = ("raw_rho", "direct_rho")
+_CORRELATIONS = (
+    "rho",
+    "ci_low",
+    "ci_high",
+    "typical_rho",
+    "typical_ci_low",
+    "typical_ci_high",
+    "raw_rho",
+    "direct_rho",
+)
 _P_VALUES = ("p_adjusted", "direct_p_adjusted")
 
 
@@ -46,16 +54,16 @@ def network_data(universe: Universe, risk: Risk | None) -> tuple[dict[str, Any],
 
 
 def _pair_arrays(universe: Universe) -> tuple[list[str], dict[str, Packed]]:
-    network, correlations = universe.network, (*_CORRELATIONS, *_CORRELATIONS_BESIDE)
+    network = universe.network
     codes, reasons = network.pairs["reason"].factorize()
     columns = universe.triangle(
-        network.pairs.assign(reason=codes), [*correlations, *_P_VALUES, "n", "reason", *FLAGS[:-1]]
+        network.pairs.assign(reason=codes), [*_CORRELATIONS, *_P_VALUES, "n", "reason", *FLAGS[:-1]]
     )
     recent = universe.triangle(
         network.recent_changes, ["before", "recent", "change", "p_adjusted", "changed"]
     )
     return reasons.tolist(), {
-        **{name: packed(columns[name], "int16", 1e4) for name in correlations},
+        **{name: packed(columns[name], "int16", 1e4) for name in _CORRELATIONS},
         **{name: packed_p_values(columns[name]) for name in _P_VALUES},
         **{name: packed(columns[name], "int32") for name in ("n", "reason")},
         **{name: packed(recent[name], "int16", 100) for name in ("before", "recent", "change")},

@@ -12,16 +12,15 @@ from residnet.network.result import Network
 from residnet.report.network_data import network_data
 from residnet.report.page import render_explorer
 from residnet.report.universe import Universe, most_linked
-from residnet.risk.portfolio import Risk
 
 ROWS_WITHOUT_SCRIPT = 25
 MOST_LEADERS, MOST_LISTED = 4, 12
 
 
-def network_page(network: Network, record: dict[str, Any] | None = None, risk: Risk | None = None) -> str:
+def network_page(network: Network, record: dict[str, Any] | None = None) -> str:
     """``record`` is run.json's content, where the network comes from a run; it may name holdings."""
-    if record and (holdings := record.get("holdings")):
-        risk = risk_of(network, holdings["amounts"], holdings["unit"])
+    holdings = record.get("holdings") if record else None
+    risk = risk_of(network, holdings["amounts"], holdings["unit"]) if holdings else None
     pairs, stocks, recent = network.pairs, network.stocks, network.recent_changes
     held = [name for name in risk.stocks.index if name in stocks.index] if risk else []
     universe = Universe(network, most_linked(pairs, network.order, held))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from residnet.arrays import Floats, Ints
+from residnet.arrays import Floats, Ints, pair_position
 from residnet.network.labels import positions
 from residnet.network.result import NO_CLUSTER, NO_SECTOR, Network
 from residnet.report import frames, layout
@@ -89,8 +89,7 @@ class Universe:
         """The rows of ``pairs`` among these stocks, and where each lies along the upper triangle."""
         a, b = (positions(pairs[side], self.order) for side in "ab")
         rows = np.flatnonzero((a >= 0) & (b >= 0))
-        low, high = np.minimum(a, b)[rows], np.maximum(a, b)[rows]
-        return rows, low * (2 * len(self.order) - low - 3) // 2 + high - 1
+        return rows, pair_position(a[rows], b[rows], len(self.order))
 
     def triangle(self, pairs: pd.DataFrame, columns: Sequence[str]) -> dict[str, Floats]:
         """Columns of a table of pairs along the upper triangle; NaN for a pair that it lacks."""

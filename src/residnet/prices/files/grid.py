@@ -72,6 +72,10 @@ class Grid:
         """(rows, columns) of Python strings, for a small table."""
         return np.array(self.rows(range(self.height)), dtype=object)
 
+    def tidy_rows(self) -> list[list[str]]:
+        """``cells`` with each run of whitespace as one space."""
+        return [[" ".join(cell.split()) for cell in row] for row in self.cells]
+
     def locate(self, rows: Positions, columns: Positions) -> np.ndarray:
         """Where these cells are in ``fields``, row by row."""
         down, across = np.asarray(rows, dtype=np.int64), np.asarray(columns, dtype=np.int64)

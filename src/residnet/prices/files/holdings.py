@@ -51,7 +51,7 @@ def _grid(file: Path, encoding: str | None, sheet: str | None) -> Grid:
 
 
 def _holdings(grid: Grid, decimal: str | None) -> Holdings:
-    cells = [[" ".join(cell.split()) for cell in row] for row in grid.cells]
+    cells = grid.tidy_rows()
     tables, others = find_tables(cells)
     numbers = read_numbers(grid, range(grid.height), range(grid.width), _decimal_mark(grid, tables, decimal))
     lines = [position for table in tables for position in positions_in(table, cells, numbers, grid)]

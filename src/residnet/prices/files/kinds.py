@@ -6,11 +6,10 @@ import numpy as np
 
 from residnet.prices.files import evidence
 from residnet.prices.files.account import Account, Found
+from residnet.prices.files.options import MISSING_PERCENT
 
 SERIES_WEIGHED = 12
 RETURN_KINDS = ("return", "percent-return", "log-return")
-# The French library's marks for a missing return.
-MISSING_PERCENT = (-99.99, -999.0)
 _FRENCH = re.compile(r"file was created .{0,60}using the \d{6} \w+ database|Kenneth R\. French")
 
 

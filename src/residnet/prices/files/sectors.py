@@ -21,7 +21,7 @@ def read_sectors(path: str | PathLike[str], *, encoding: str | None = None) -> d
     """Map each ticker to its sector, from a table with the headings ``ticker`` and ``sector``."""
     try:
         grid = read_grid(Path(path).expanduser(), encoding)
-        rows = _rows(grid)
+        rows = grid.tidy_rows()
         header = _find_header(
             rows, [[c for word in _SECTOR_WORDS for c in _with(word, row)] for row in rows[:50]]
         )
@@ -47,7 +47,7 @@ def read_names(path: str | PathLike[str], *, encoding: str | None = None) -> dic
     """Map each ticker to its company's name. Empty if the table has no ``name`` column."""
     try:
         grid = read_grid(Path(path).expanduser(), encoding)
-        rows = _rows(grid)
+        rows = grid.tidy_rows()
         header = _find_header(rows, [_name_columns(row) for row in rows[:50]])
         # A company that was renamed may be listed twice; the later row stands.
         names = {ticker: name for _, ticker, name in _entries(grid, rows, *header)} if header else {}
@@ -55,10 +55,6 @@ def read_names(path: str | PathLike[str], *, encoding: str | None = None) -> dic
         raise DataError(f"{path}: {error}") from None
     warn(_encoding_warnings(path, grid, names))
     return names
-
-
-def _rows(grid: Grid) -> list[list[str]]:
-    return [[" ".join(cell.split()) for cell in row] for row in grid.cells]
 
 
 def _with(word: str, row: list[str]) -> list[int]:

@@ -1,5 +1,6 @@
 // The report of two periods compared.
 
+import { changed, changeRank } from "./changes.js";
 import { byId, el, fill, keyFigures } from "./dom.js";
 import { dumbbell, dumbbellFigure } from "./dumbbell.js";
 import { concerns } from "./focus.js";
@@ -13,18 +14,15 @@ import { clusterHeading, pairHeading, stockHeading } from "./peers.js";
 import { largest } from "./ranking.js";
 import { startSearch } from "./search.js";
 import { numeric, Table } from "./table.js";
-import { crosses, ends, FLAG, pairName, pairsWhere, TICKERS } from "./universe.js";
+import { crosses, ends, pairName, pairsWhere, TICKERS } from "./universe.js";
 
 /** @import { Panel } from "./panel.js" */
 /** @import { Column, Focus, Selection } from "./types.d.ts" */
 
 const MOST_DRAWN = 15;
-const { before, after, change, low, high, flags, p_adjusted: p } = ARRAYS;
+const { before, after, change, low, high, p_adjusted: p } = ARRAYS;
 const ON_TYPICAL = DATA.typical ? ` on typical ${DATA.unit}s` : "";
 
-const changed = (/** @type {number} */ pair) => Boolean(flags[pair] & FLAG.changed);
-/** Significant changes rank above all others. */
-const rank = (/** @type {number} */ pair) => Math.abs(change[pair]) + 2 * Number(changed(pair));
 const outcome = (/** @type {number} */ pair) =>
   DATA.compare.reasons[ARRAYS.reason[pair]] || (changed(pair) ? "changed" : "not significant");
 
@@ -36,7 +34,7 @@ const BRIEF = [
   {
     label: "Change",
     cell: (pair) => el(changed(pair) ? "strong" : "span", {}, signed(change[pair])),
-    sort: rank,
+    sort: changeRank,
     hint: "Bold where significant",
   },
 ];
@@ -102,13 +100,13 @@ startNavigation((selection, options) => {
   const own = concerns(focus);
   const allowed = (/** @type {number} */ pair) => !options.across || crosses(pair);
   const tested = pairsWhere((pair) => own(pair) && allowed(pair) && !Number.isNaN(change[pair]));
-  const top = largest(tested, rank, MOST_DRAWN);
+  const top = largest(tested, changeRank, MOST_DRAWN);
   if (focus) focus.members = focus.within ? focus.core : [...new Set([...focus.core, ...top.flatMap(ends)])];
   showPanel(panelOf(selection, tested));
   figure.show(() => ({
     title: `Largest changes${focus ? ` ${focus.within ? "within" : "of"} ${focus.name}` : ""}`,
     note: "Significant changes come first. Click a dot for the pair.",
-    ...dumbbell(top, { before, after, flags }, ["before", "after"]),
+    ...dumbbell(top, { before, after }, ["before", "after"]),
   }));
   const lower = { name: "change", values: change, allowed, significant: changed };
   showHeatmap({ title: `Change in correlation`, note: "Blue rose and orange fell.", lower, dates: DATA.dates }, focus);

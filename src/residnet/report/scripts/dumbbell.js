@@ -1,12 +1,13 @@
 // Before and after, joined by a line, for a few pairs.
 
 import { pairAddress } from "./address.js";
+import { changed } from "./changes.js";
 import { axis, Figure } from "./figure.js";
 import { number, plain } from "./format.js";
 import { companies } from "./mentions.js";
 import { select } from "./navigation.js";
 import { DATA, THEME } from "./payload.js";
-import { ends, FLAG, TICKERS } from "./universe.js";
+import { ends, TICKERS } from "./universe.js";
 
 /** @import { Drawing } from "./types.d.ts" */
 
@@ -16,13 +17,13 @@ export const dumbbellFigure = (id, size) =>
 
 /**
  * @param {number[]} pairs
- * @param {{ before: Float32Array, after: Float32Array, flags: Float32Array }} columns
+ * @param {{ before: Float32Array, after: Float32Array }} columns
  * @param {string[]} periods what to call before and after
  * @returns {Omit<Drawing, "title">}
  */
-export function dumbbell(pairs, { before, after, flags }, periods) {
+export function dumbbell(pairs, { before, after }, periods) {
   const y = pairs.map((_, row) => row);
-  const changed = pairs.map((pair) => Boolean(flags[pair] & FLAG.changed));
+  const significant = pairs.map(changed);
   const labels = pairs.map((pair) =>
     ends(pair)
       .map((stock) => plain(TICKERS[stock], 12))
@@ -34,8 +35,8 @@ export function dumbbell(pairs, { before, after, flags }, periods) {
   const dots = { y, mode: "markers", customdata: pairs.map(pairAddress), hovertext, hoverinfo: "text" };
   const key = [
     { label: periods[0], colour: THEME.muted, symbol: "circle-open" },
-    ...(changed.includes(true) ? [{ label: periods[1], colour: THEME.positive, symbol: "circle" }] : []),
-    ...(changed.includes(false)
+    ...(significant.includes(true) ? [{ label: periods[1], colour: THEME.positive, symbol: "circle" }] : []),
+    ...(significant.includes(false)
       ? [{ label: `${periods[1]}, no significant change`, colour: THEME.faint, symbol: "circle" }]
       : []),
   ];
@@ -56,7 +57,7 @@ export function dumbbell(pairs, { before, after, flags }, periods) {
       {
         ...dots,
         x: pairs.map((pair) => after[pair]),
-        marker: { size: 11, color: changed.map((is) => (is ? THEME.positive : THEME.faint)) },
+        marker: { size: 11, color: significant.map((is) => (is ? THEME.positive : THEME.faint)) },
       },
     ],
     layout: {

@@ -1,5 +1,6 @@
 // What is new: the pairs whose last half-year differs significantly from the rest of the window.
 
+import { changed, changeRank } from "./changes.js";
 import { byId, el, fill } from "./dom.js";
 import { dumbbell, dumbbellFigure } from "./dumbbell.js";
 import { concerns } from "./focus.js";
@@ -9,16 +10,13 @@ import { ARRAYS, DATA } from "./payload.js";
 import { largest } from "./ranking.js";
 import { scopeOf } from "./scope.js";
 import { numeric, Table } from "./table.js";
-import { crosses, FLAG, pairsWhere } from "./universe.js";
+import { crosses, pairsWhere } from "./universe.js";
 
 /** @import { Focus, Options } from "./types.d.ts" */
 
 const [MOST_DRAWN, FEWEST_LISTED] = [10, 5];
-const { before, recent, change, flags } = ARRAYS;
+const { before, recent, change } = ARRAYS;
 const { recentFrom, recentRows } = DATA.network;
-const changed = (/** @type {number} */ pair) => Boolean(flags[pair] & FLAG.changed);
-/** Significant changes rank above all others. */
-const size = (/** @type {number} */ pair) => Math.abs(change[pair]) + 2 * Number(changed(pair));
 
 const figure = dumbbellFigure("news", "medium");
 const table = new Table(
@@ -27,7 +25,7 @@ const table = new Table(
     { label: "Pair", cell: namedPair },
     numeric("Before", (pair) => before[pair]),
     numeric("Since", (pair) => recent[pair]),
-    { ...numeric("Change", (pair) => change[pair], signed), sort: size },
+    { ...numeric("Change", (pair) => change[pair], signed), sort: changeRank },
     {
       label: "Test",
       cell: (pair) => (changed(pair) ? "changed" : el("span", { className: "name" }, "not significant")),
@@ -43,7 +41,7 @@ export function showNews(focus, options) {
   const own = concerns(focus);
   const tested = pairsWhere((pair) => own(pair) && !Number.isNaN(change[pair]) && (!options.across || crosses(pair)));
   const found = tested.filter(changed);
-  const pairs = found.length < FEWEST_LISTED ? largest(tested, size, FEWEST_LISTED) : found;
+  const pairs = found.length < FEWEST_LISTED ? largest(tested, changeRank, FEWEST_LISTED) : found;
   const outcome = found.length
     ? `${count(found.length)} changed significantly.`
     : tested.length
@@ -62,6 +60,6 @@ export function showNews(focus, options) {
   figure.plot.style.height = `${70 + 30 * Math.min(pairs.length, MOST_DRAWN)}px`;
   figure.showLater(() => ({
     title: `Largest changes${focus ? ` ${focus.within ? "within" : "of"} ${focus.name}` : ""}`,
-    ...dumbbell(largest(pairs, size, MOST_DRAWN), { before, after: recent, flags }, ["before", `since ${recentFrom}`]),
+    ...dumbbell(largest(pairs, changeRank, MOST_DRAWN), { before, after: recent }, ["before", `since ${recentFrom}`]),
   }));
 }

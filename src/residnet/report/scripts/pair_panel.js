@@ -1,5 +1,6 @@
 // Is this link real, and since when: the tests, the path through time and the days behind it.
 
+import { changed } from "./changes.js";
 import { el, keyFigures, note } from "./dom.js";
 import { axis, Figure } from "./figure.js";
 import { count, counted, interval, number, percent, plain, pValue, signed } from "./format.js";
@@ -72,7 +73,7 @@ function history(path, pair) {
     }
   }
   if (!Number.isNaN(ARRAYS.change[pair])) {
-    const outcome = ARRAYS.flags[pair] & FLAG.changed ? "a significant change" : "which is no significant change";
+    const outcome = changed(pair) ? "a significant change" : "which is no significant change";
     const values = `${number(ARRAYS.recent[pair])} against ${number(ARRAYS.before[pair])} before`;
     sentences.push(
       `Since ${recentFrom} it is ${values}, ${outcome} (adjusted p ${pValue(ARRAYS.change_p_adjusted[pair])}).`,

@@ -8,7 +8,7 @@ export const { tickers: TICKERS, names: NAMES, sectors: SECTORS } = DATA.univers
 export const STOCKS = TICKERS.map((_, stock) => stock);
 export const CLUSTERS = DATA.universe.clusters.filter((cluster) => !cluster.rest);
 export const PAIRS = (STOCKS.length * (STOCKS.length - 1)) / 2;
-export const FLAG = { edge: 1, direct: 2, backbone: 4, strong: 8, changed: 16, omitted: 32 };
+export const FLAG = { edge: 1, direct: 2, backbone: 4, strong: 8, changed: 16 };
 /** So few stocks stay in view whatever is selected. */
 export const FEW = STOCKS.length <= 24;
 
