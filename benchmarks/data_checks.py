@@ -18,10 +18,10 @@ import numpy as np
 import pandas as pd
 
 import residnet
-from residnet.network.review import data_warnings, review
+from residnet.diagnostics.data_warnings import data_warnings, review
+from residnet.diagnostics.synchrony import find_lag
 from residnet.prices import sample
 from residnet.prices.returns import compute_returns
-from residnet.prices.synchrony import find_lag
 
 DRAWS = 200
 STOCKS = 12

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 import residnet
-from residnet.network.changes import changes_since, clear_changes
-from residnet.network.findings import findings
 from residnet.report.universe import Universe
+from residnet.runs.since_last_run import changes_since, clear_changes
+from residnet.structure.findings import findings
 from tests.helpers import cli
 
 

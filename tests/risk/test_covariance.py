@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 
 import residnet
 from residnet import ResidnetWarning
-from residnet.risk.correlation import forecast_correlation, sample_of
+from residnet.inference.sample import sample_of
+from residnet.risk.correlation import forecast_correlation
 from residnet.risk.model import fit_risk_model
 from tests.helpers import FACTORS
 from tests.risk.markets import blocks, fitted, market

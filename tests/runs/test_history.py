@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from residnet.network.changes import changes_since
 from residnet.prices.yahoo import cache
 from residnet.runs import history
+from residnet.runs.since_last_run import changes_since
 from tests.helpers import ROOT, SIMULATED, cli, simulated_prices
 
 OUT = Path("reports")

@@ -37,7 +37,7 @@ def run(config: "Config") -> None:
 
 
 def _summarise(network: "Network", record: dict[str, Any], out: Path) -> None:
-    from residnet.network.findings import findings
+    from residnet.structure.findings import findings
 
     terminal.log_warnings(record["warnings"])
     results, found = record["results"], findings(network.pairs, LEADERS)

@@ -7,7 +7,7 @@ from typing import Any
 import yaml
 
 from residnet.errors import ConfigError, DataError
-from residnet.prices.files.text import decode
+from residnet.tables.text import decode
 
 MOST_BYTES = 2**20
 MOST_VALUES = 100_000

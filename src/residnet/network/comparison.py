@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 
 from residnet.arrays import Floats, Ints
+from residnet.diagnostics.data_warnings import data_warnings
 from residnet.errors import ConfigError, DataError, warn
 from residnet.inference.change import change_influence, change_test
 from residnet.inference.multiple import adjust
 from residnet.inference.scores import Scores
 from residnet.network.estimate import fit_network
-from residnet.network.periods import Period, dated, parse_period
 from residnet.network.result import Network, table_html
-from residnet.network.review import data_warnings
+from residnet.prices.periods import Period, dated, parse_period
 from residnet.settings import Settings, check_jobs
 
 if TYPE_CHECKING:

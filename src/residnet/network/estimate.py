@@ -8,18 +8,18 @@ import numpy as np
 import pandas as pd
 
 from residnet.arrays import Bools, Floats
+from residnet.diagnostics.data_warnings import data_warnings
+from residnet.diagnostics.fit_quality import fit_quality, fit_warnings
 from residnet.errors import listing, warn
+from residnet.fit.conditioning import on_all_factors, without_composites
+from residnet.fit.direct_links import DirectLinks, direct_links
+from residnet.fit.panel import Panel, build_panel
 from residnet.inference.crossfit import CrossFit, cross_fit
-from residnet.network.conditioning import on_all_factors, without_composites
-from residnet.network.direct import DirectLinks, direct_links
-from residnet.network.fit_quality import fit_quality, fit_warnings
-from residnet.network.labels import by_stock, sector_warnings
 from residnet.network.pair_table import pair_columns, pair_table, raw_and_duplicate
-from residnet.network.panel import Panel, build_panel
 from residnet.network.result import Network
-from residnet.network.review import data_warnings
 from residnet.parallel import run_tasks, single_threaded_blas, usable_cores
 from residnet.settings import Settings, check_jobs
+from residnet.tables.labels import by_stock, sector_warnings
 
 STOCKS_WORTH_THREADS = 50
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from residnet.errors import ConfigError
-from residnet.network.holdings import tested_stock
 from residnet.risk.hedges import best_hedges
+from residnet.risk.matching import tested_stock
 
 if TYPE_CHECKING:
     from residnet.network.result import Network

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from residnet.arrays import Bools, Floats, row_patterns
+from residnet.fit.conditioning import Conditioning
+from residnet.fit.panel import Panel
 from residnet.inference.moments import FEWEST_ROWS, pair_products, pair_scores
 from residnet.inference.multiple import adjust
 from residnet.inference.scores import Scores
 from residnet.inference.screening import EXACT_FIT
-from residnet.network.conditioning import Conditioning
-from residnet.network.panel import Panel
-from residnet.network.structure import backbone
+from residnet.structure.graph_measures import backbone
 
 COLUMNS = (
     *("n", "rho", "se", "ci_low", "ci_high", "p_value", "p_adjusted", "edge", "wald_p_value", "wald_edge"),

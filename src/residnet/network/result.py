@@ -13,23 +13,25 @@ import pandas as pd
 from residnet.arrays import Bools, Ints
 from residnet.errors import listing, warn
 from residnet.inference.moments import pair_scores
+from residnet.inference.sample import Sample, sample_of
 from residnet.inference.scores import Scores
 from residnet.inference.typical import to_typical, typical_scores
-from residnet.network import recent, structure, views
-from residnet.network.clusters import find_clusters
-from residnet.network.drivers import Drivers, find_drivers
+from residnet.monitor import recent_changes as recent
+from residnet.monitor.story import Story, pair_story
+from residnet.network import views
 from residnet.network.hedging import hedges_of
-from residnet.network.holdings import holdings_from, risk_of
-from residnet.network.labels import positions
 from residnet.network.stock_table import stock_summary
-from residnet.network.story import Story, pair_story
 from residnet.parallel import single_threaded_blas
 from residnet.prices.spacing import spacing_of
-from residnet.risk.correlation import Sample, sample_of
 from residnet.risk.exposures import estimate_exposures
+from residnet.risk.matching import holdings_from, risk_of
 from residnet.risk.model import RiskModel, fit_risk_model
 from residnet.risk.portfolio import Risk
 from residnet.settings import Settings
+from residnet.structure import graph_measures as structure
+from residnet.structure.clusters import find_clusters
+from residnet.structure.drivers import Drivers, find_drivers
+from residnet.tables.labels import positions
 
 if TYPE_CHECKING:
     import networkx as nx

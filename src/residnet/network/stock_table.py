@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from residnet.network import structure
-from residnet.network.clusters import cluster_numbers
+from residnet.structure import graph_measures as structure
+from residnet.structure.clusters import cluster_numbers
 
 if TYPE_CHECKING:
     from residnet.network.result import Network

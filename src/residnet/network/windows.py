@@ -10,17 +10,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from residnet.diagnostics.data_warnings import data_warnings
 from residnet.errors import ConfigError, DataError, listing, suggestion, warn
 from residnet.learners.library import build_library, is_shared
 from residnet.network.estimate import STOCKS_WORTH_THREADS, fit_network
-from residnet.network.findings import leading_pair
-from residnet.network.lining_up import line_up
-from residnet.network.periods import Period, dated, parse_period
 from residnet.network.result import Network, table_html
-from residnet.network.review import data_warnings
 from residnet.parallel import Where, on_cluster, run_tasks
+from residnet.prices.alignment import line_up
+from residnet.prices.periods import Period, dated, parse_period
 from residnet.prices.spacing import rows_in, spacing_of
 from residnet.settings import Settings, check_jobs
+from residnet.structure.findings import leading_pair
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go

@@ -10,7 +10,7 @@ import pandas as pd
 from residnet.arrays import Floats
 from residnet.errors import listing
 from residnet.prices.spacing import spacing_of
-from residnet.prices.tables import label_text
+from residnet.tables.frames import label_text
 
 UNCHANGED_ROWS = {"week": 4, "month": 4}
 UNCHANGED_DAYS = 10

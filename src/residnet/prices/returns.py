@@ -15,8 +15,8 @@ from residnet.prices.frequency import Frequency, blocks_by_spacing
 from residnet.prices.quality import Flag, flag_summary, flags_in_levels
 from residnet.prices.resample import at_period_ends
 from residnet.prices.spacing import spacing_of
-from residnet.prices.tables import label_text, numeric_table
 from residnet.settings import validated
+from residnet.tables.frames import label_text, numeric_table
 
 
 class _Options(BaseModel):

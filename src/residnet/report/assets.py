@@ -9,7 +9,8 @@ from pathlib import Path
 from markupsafe import Markup
 
 # A module in a data URL has no folder, so its neighbours go by bare names, through an import map.
-_NEIGHBOUR = re.compile(r'(?<=from ")\./([a-z_]+\.js)(?=")')
+_NEIGHBOUR = re.compile(r'(?<=from ")\.\.?/(?:[a-z]+/)?([a-z_]+\.js)(?=")')
+_SCRIPT_FOLDERS = ("core", "figures", "panels", "pages")
 
 
 def style_sheet() -> Markup:
@@ -33,12 +34,18 @@ def import_map(entry: str) -> dict[str, dict[str, str]]:
     while waiting:
         name = waiting.pop()
         if f"residnet/{name}" not in imports:
-            source = _text("scripts", name)
+            source = _script(name)
             waiting += _NEIGHBOUR.findall(source)
             source = _NEIGHBOUR.sub(r"residnet/\1", source) + f"//# sourceURL={name}\n"
             encoded = base64.b64encode(source.encode()).decode()
             imports[f"residnet/{name}"] = f"data:text/javascript;charset=utf-8;base64,{encoded}"
     return {"imports": imports}
+
+
+def _script(name: str) -> str:
+    scripts = files("residnet.report") / "scripts"
+    (path,) = (path for folder in _SCRIPT_FOLDERS if (path := scripts / folder / name).is_file())
+    return path.read_text(encoding="utf-8")
 
 
 def _text(folder: str, name: str) -> str:

@@ -1,4 +1,4 @@
-"""The results that the main report's scripts draw on: `NetworkData` in scripts/types.d.ts."""
+"""The results that the main report's scripts draw on: `NetworkData` in scripts/core/types.d.ts."""
 
 from typing import Any
 

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from residnet.network.changes import clear_changes
-from residnet.network.findings import findings
-from residnet.network.holdings import risk_of
 from residnet.network.result import Network
 from residnet.report.network_data import network_data
 from residnet.report.page import render_explorer
 from residnet.report.universe import Universe, most_linked
+from residnet.risk.matching import risk_of
+from residnet.runs.since_last_run import clear_changes
+from residnet.structure.findings import findings
 
 ROWS_WITHOUT_SCRIPT = 25
 MOST_LEADERS, MOST_LISTED = 4, 12

@@ -1,4 +1,4 @@
-"""Arrays as compressed text, which scripts/payload.js unpacks."""
+"""Arrays as compressed text, which scripts/core/payload.js unpacks."""
 
 import base64
 import zlib
@@ -9,7 +9,7 @@ import numpy as np
 from residnet.arrays import Floats
 
 Packed = dict[str, Any]
-# In the order of FLAG in scripts/universe.js.
+# In the order of FLAG in scripts/core/universe.js.
 FLAGS = ("edge", "direct_edge", "backbone", "strong_edge", "changed")
 
 

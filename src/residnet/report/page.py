@@ -10,7 +10,7 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from residnet import __version__
-from residnet.network.review import SUSPECT
+from residnet.diagnostics.data_warnings import SUSPECT
 from residnet.prices.spacing import spacing_of
 from residnet.report import assets, frames
 from residnet.report.packing import Packed

@@ -7,12 +7,12 @@ import numpy as np
 
 from residnet.arrays import Floats, Ints
 from residnet.network.comparison import Comparison
-from residnet.network.findings import leading_pair
 from residnet.network.result import Network
 from residnet.network.windows import Windows
 from residnet.report.packing import packed, packed_flags, packed_p_values
 from residnet.report.page import render_explorer
 from residnet.report.universe import Universe, most_linked
+from residnet.structure.findings import leading_pair
 
 # Pairs times windows that keep the file under 12 MB.
 MOST_CELLS = 1_000_000

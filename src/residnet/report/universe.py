@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from residnet.arrays import Floats, Ints, pair_position
-from residnet.network.labels import positions
 from residnet.network.result import NO_CLUSTER, NO_SECTOR, Network
 from residnet.report import frames, layout
+from residnet.tables.labels import positions
 
 # A ring names every stock. Beyond this many there is no room, and the map takes over.
 MOST_ON_A_RING = 80
@@ -100,7 +100,7 @@ class Universe:
         return dict(zip(columns, values, strict=True))
 
     def payload(self) -> dict[str, Any]:
-        """The `Universe` of scripts/types.d.ts."""
+        """The `Universe` of scripts/core/types.d.ts."""
         network, order = self.network, self.order
         strength = dict(zip(network.clusters["name"], network.clusters["strength"], strict=True))
 

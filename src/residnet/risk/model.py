@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from residnet.arrays import Floats, columns_by_pattern, standardise
+from residnet.inference.sample import sample_of
 from residnet.inference.typical import LEAST_VOLATILITY, VOLATILITY_WIDTH, local_mean, typical_scores
 from residnet.parallel import single_threaded_blas
-from residnet.risk.correlation import forecast_correlation, sample_of
+from residnet.risk.correlation import forecast_correlation
 
 # In rows, not days: fewer rows would be too noisy at any frequency. Chosen on outcomes of 2010-2017.
 HALF_LIFE, CORRELATION_HALF_LIFE = 90, 400

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from residnet.errors import listing
+from residnet.holdings.weights import Reading
 from residnet.risk.model import RiskModel
-from residnet.risk.weights import Reading
 
 ROWS_SHOWN = 5
 

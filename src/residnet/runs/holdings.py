@@ -9,10 +9,10 @@ import pandas as pd
 
 from residnet.config.model import Config
 from residnet.errors import ConfigError, DataError, listing
-from residnet.network.holdings import ABSENT, none_held, risk_of
+from residnet.holdings.positions import Holdings, as_holdings, match_tickers, yahoo_symbol
+from residnet.holdings.read import read_holdings
 from residnet.network.result import Network
-from residnet.prices.files.holdings import read_holdings
-from residnet.prices.holdings import Holdings, as_holdings, match_tickers, yahoo_symbol
+from residnet.risk.matching import ABSENT, none_held, risk_of
 from residnet.runs.file_inputs import from_files
 from residnet.runs.inputs import Inputs
 from residnet.runs.yahoo_inputs import from_yahoo

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
+from residnet.holdings.positions import Holdings
 from residnet.network.result import Network
-from residnet.prices.holdings import Holdings
 from residnet.prices.quality import Flag
 
 

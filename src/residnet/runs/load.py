@@ -10,16 +10,16 @@ import numpy as np
 import pandas as pd
 
 from residnet.config.model import Config
+from residnet.diagnostics.data_warnings import review
 from residnet.errors import DataError, ResidnetWarning, listing
-from residnet.network.labels import by_stock
-from residnet.network.periods import Period
-from residnet.network.review import review
 from residnet.prices.files.sectors import read_names, read_sectors
+from residnet.prices.periods import Period
 from residnet.prices.returns import compute_returns
 from residnet.runs.file_inputs import match_names
 from residnet.runs.holdings import prices_and_holdings
 from residnet.runs.inputs import Inputs
 from residnet.runs.yahoo_inputs import staleness_alerts
+from residnet.tables.labels import by_stock
 
 
 def load_inputs(config: Config, session: Any = None, periods: Sequence[Period] = ()) -> Inputs:

@@ -7,7 +7,6 @@ from typing import Any
 
 from residnet.config.model import Config, check_out
 from residnet.errors import ConfigError, listing
-from residnet.network.changes import changes_since
 from residnet.network.estimate import fit_network
 from residnet.network.result import Network
 from residnet.network.stock_table import stock_table
@@ -20,6 +19,7 @@ from residnet.runs.inputs import Inputs
 from residnet.runs.load import load_inputs
 from residnet.runs.publish import exclusive, publish
 from residnet.runs.record import run_record
+from residnet.runs.since_last_run import changes_since
 from residnet.settings import TIMELESS_LEARNERS
 from residnet.storage import write_csv, write_text
 

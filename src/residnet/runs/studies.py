@@ -8,9 +8,9 @@ import pandas as pd
 
 from residnet.config.model import Config
 from residnet.network.comparison import Comparison, check_apart, fit_comparison
-from residnet.network.periods import Period, parse_period
 from residnet.network.windows import Windows, fit_windows, rolling_periods
 from residnet.parallel import cluster
+from residnet.prices.periods import Period, parse_period
 from residnet.report.time_pages import comparison_page, windows_page
 from residnet.runs.capacity import Job, check_fits
 from residnet.runs.inputs import Inputs

@@ -15,12 +15,12 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from residnet.arrays import Floats, Ints
 from residnet.errors import DataError
+from residnet.fit.conditioning import on_all_factors
+from residnet.fit.direct_links import direct_links
+from residnet.fit.panel import Panel, build_panel
 from residnet.inference.crossfit import CrossFit, cross_fit
 from residnet.inference.moments import pair_products, pair_scores
 from residnet.inference.multiple import adjust
-from residnet.network.conditioning import on_all_factors
-from residnet.network.direct import direct_links
-from residnet.network.panel import Panel, build_panel
 from residnet.settings import Listed, Settings, Variance
 from residnet.simulation.checkpoints import replication_blocks, run_parts
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from residnet import DataError, read_prices, read_sectors
-from residnet.prices.files.limits import LIMITS
+from residnet.tables.limits import LIMITS
 
 
 @pytest.mark.parametrize(

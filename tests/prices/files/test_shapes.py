@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from residnet import ConfigError, DataError, read_prices
-from residnet.prices.files.delimited import split_at_once, split_by_line
+from residnet.tables.delimited import split_at_once, split_by_line
 from tests.prices.files.made import DAYS, assert_reads, bars, read, walks
 
 WIDE = walks(["AAA", "BBB", "CCC"])

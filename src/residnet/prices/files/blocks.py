@@ -8,10 +8,10 @@ import numpy as np
 from residnet.errors import DataError
 from residnet.prices.files.body import Body
 from residnet.prices.files.date_columns import HEADER_ROWS, DateColumn, is_dated
-from residnet.prices.files.dates import looks_like_date
-from residnet.prices.files.grid import Grid
 from residnet.prices.files.names import is_field, squash
-from residnet.prices.files.numbers import is_missing, looks_like_number
+from residnet.tables.dates import looks_like_date
+from residnet.tables.grid import Grid
+from residnet.tables.numbers import is_missing, looks_like_number
 
 
 def find_spans(grid: Grid, dates: list[DateColumn], forced: bool) -> list[range]:

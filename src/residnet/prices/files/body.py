@@ -7,9 +7,9 @@ import numpy as np
 
 from residnet.errors import DataError
 from residnet.prices.files.date_columns import ROWS_SEARCHED, DateColumn, is_dated
-from residnet.prices.files.grid import Grid, filled
 from residnet.prices.files.names import is_date_label
-from residnet.prices.files.numbers import is_missing, looks_like_number
+from residnet.tables.grid import Grid, filled
+from residnet.tables.numbers import is_missing, looks_like_number
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from residnet.errors import DataError, listing, suggestion
-from residnet.prices.files.dates import SERIAL, looks_like_date, month_end, parse_days, unix_seconds
-from residnet.prices.files.grid import Grid, Positions, encoded, filled, matches
 from residnet.prices.files.names import is_date_label, squash
+from residnet.tables.dates import SERIAL, looks_like_date, month_end, parse_days, unix_seconds
+from residnet.tables.grid import Grid, Positions, encoded, filled, matches
 
 ROWS_SEARCHED, HEADER_ROWS = 200, 30
 _PROBED_ROWS = (2, 4, 8, 16, 32, 64, 128)

@@ -9,9 +9,9 @@ from itertools import accumulate, combinations
 from residnet.errors import DataError, listing, suggestion
 from residnet.prices.files import names
 from residnet.prices.files.body import TextRow
-from residnet.prices.files.dates import looks_like_date
-from residnet.prices.files.numbers import looks_like_number
 from residnet.prices.files.table import Table
+from residnet.tables.dates import looks_like_date
+from residnet.tables.numbers import looks_like_number
 
 ROWS_WEIGHED = 20
 _UNIT = re.compile(

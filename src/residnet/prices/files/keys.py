@@ -7,11 +7,11 @@ import numpy as np
 from residnet.errors import DataError, listing
 from residnet.prices.files import names
 from residnet.prices.files.headings import Headings
-from residnet.prices.files.limits import check_limits
-from residnet.prices.files.numbers import is_missing, looks_like_number
 from residnet.prices.files.options import PriceFile
 from residnet.prices.files.plan import Plan
 from residnet.prices.files.table import ROWS_SAMPLED, Table
+from residnet.tables.limits import check_limits
+from residnet.tables.numbers import is_missing, looks_like_number
 
 
 def filter_rows(table: Table, headings: Headings, file: PriceFile, plan: Plan) -> Table:

@@ -9,11 +9,11 @@ from residnet.prices.files.bars import are_bars
 from residnet.prices.files.bracket import MOST_COLUMNS
 from residnet.prices.files.close import Close, find_close
 from residnet.prices.files.headings import Headings
-from residnet.prices.files.limits import check_limits
-from residnet.prices.files.numbers import parse_numbers
 from residnet.prices.files.options import PriceFile
 from residnet.prices.files.plan import Plan
 from residnet.prices.files.table import Table
+from residnet.tables.limits import check_limits
+from residnet.tables.numbers import parse_numbers
 
 _DESCRIPTIONS = {
     "wide": "wide: a column for each series",

@@ -5,7 +5,7 @@ import pandas as pd
 
 from residnet.errors import DataError, listing
 from residnet.prices.files.account import Found
-from residnet.prices.files.limits import check_limits
+from residnet.tables.limits import check_limits
 
 # Two downloads of the same adjusted close differ in about the seventh digit.
 SAME_PRICE = 1e-6

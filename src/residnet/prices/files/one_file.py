@@ -8,15 +8,15 @@ from residnet.prices.files import blocks, date_columns, keys, names, research
 from residnet.prices.files.account import Account, Use
 from residnet.prices.files.body import Body, find_body
 from residnet.prices.files.date_columns import DateColumn
-from residnet.prices.files.dates import day_month_order
-from residnet.prices.files.formats import read_grid
-from residnet.prices.files.grid import Grid
 from residnet.prices.files.headings import Headings, read_headings
 from residnet.prices.files.kinds import french_kind
 from residnet.prices.files.layouts import read_table
 from residnet.prices.files.options import PriceFile
 from residnet.prices.files.plan import Plan
 from residnet.prices.files.table import Table, make_table
+from residnet.tables.dates import day_month_order
+from residnet.tables.formats import read_grid
+from residnet.tables.grid import Grid
 
 _IGNORED = {
     "text": "text",

@@ -11,13 +11,13 @@ import pandas as pd
 from residnet.errors import ConfigError, DataError, listing, warn
 from residnet.prices.files.account import Account, Found
 from residnet.prices.files.kinds import likely_returns, returns_advice, settle_kind
-from residnet.prices.files.limits import check_limits
 from residnet.prices.files.merge import merge
 from residnet.prices.files.names import clean_ticker, file_stem, is_table_file, short_names, ticker_from_file
 from residnet.prices.files.one_file import read_file
 from residnet.prices.files.options import PriceFile, ReadingOptions
 from residnet.prices.files.securities import chain_returns, name_securities
 from residnet.settings import validated
+from residnet.tables.limits import check_limits
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,13 @@ from residnet.arrays import Floats
 from residnet.prices.files import keys
 from residnet.prices.files.account import Found, Security
 from residnet.prices.files.evidence import moves, typical
-from residnet.prices.files.grid import matches
 from residnet.prices.files.headings import Headings
 from residnet.prices.files.names import ADJUSTED, close_rank, squash
-from residnet.prices.files.numbers import parse_numbers, read_numbers
 from residnet.prices.files.options import PriceFile
 from residnet.prices.files.plan import Plan
 from residnet.prices.files.table import Table
+from residnet.tables.grid import matches
+from residnet.tables.numbers import parse_numbers, read_numbers
 
 # Each part's headings by precedence: CRSP's old format, its new one (CIZ), then Compustat.
 _PARTS = {

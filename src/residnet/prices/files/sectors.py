@@ -4,10 +4,10 @@ from os import PathLike
 from pathlib import Path
 
 from residnet.errors import DataError, warn
-from residnet.prices.files.formats import read_grid
-from residnet.prices.files.grid import Grid
 from residnet.prices.files.names import clean_text, clean_ticker, squash, ticker_label_rank
-from residnet.prices.files.numbers import is_missing
+from residnet.tables.formats import read_grid
+from residnet.tables.grid import Grid
+from residnet.tables.numbers import is_missing
 
 _SECTOR_WORDS = ("sector", "industry", "group")
 # By precedence.

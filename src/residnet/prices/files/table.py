@@ -13,11 +13,11 @@ from residnet.errors import DataError
 from residnet.prices.files.body import Body, TextRow
 from residnet.prices.files.date_columns import DateColumn
 from residnet.prices.files.evidence import HISTORY_ROWS, RECENT_ROWS
-from residnet.prices.files.grid import Grid, encoded
-from residnet.prices.files.limits import check_limits
 from residnet.prices.files.names import squash
-from residnet.prices.files.numbers import decimal_mark, is_missing, read_numbers, written_cells
 from residnet.prices.files.options import PriceFile
+from residnet.tables.grid import Grid, encoded
+from residnet.tables.limits import check_limits
+from residnet.tables.numbers import decimal_mark, is_missing, read_numbers, written_cells
 
 ROWS_SAMPLED = 24
 # "figures" look like numbers but cannot be read: where they are wanted, that is an error.

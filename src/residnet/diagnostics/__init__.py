@@ -1,0 +1,1 @@
+"""What would make a result misleading: suspect data, asynchronous markets, a poor fit."""

@@ -1,0 +1,109 @@
+"""Test whether each pair's last half-year differs from the rest of the window."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from residnet.arrays import Floats, Ints, pair_position
+from residnet.inference.change import change_influence, change_test
+from residnet.inference.cosines import cosine_count
+from residnet.inference.moments import FEWEST_ROWS
+from residnet.inference.multiple import adjust
+from residnet.inference.sample import sample_of
+from residnet.inference.scores import Scores, critical_value
+from residnet.inference.typical import from_typical
+from residnet.parallel import single_threaded_blas
+from residnet.prices.spacing import spacing_of
+
+if TYPE_CHECKING:
+    from residnet.network.result import Network
+
+# The rest of the window, as a multiple of the recent rows: the shortest that is tested, and a long one.
+SHORTEST_REST, LONG_REST = 0.9, 2.5
+# The share of a step that the variance's slow cosines pick up, at the least.
+STEP_IN_COSINES = 0.9
+
+
+def recent_rows(index: pd.Index) -> int:
+    """Half a year, or the fewest rows that can be tested; 0 if the rest of the window is too short."""
+    rows = max(spacing_of(index).per_year // 2, FEWEST_ROWS)
+    return rows if len(index) - rows >= max(SHORTEST_REST * rows, FEWEST_ROWS) else 0
+
+
+def recent_changes(network: "Network") -> pd.DataFrame:
+    """The test and the correction are those of `compare_periods`, on the residuals of the one fit."""
+    names, settings, rows = network.returns.columns, network.settings, network.recent_rows
+    typical = settings.variance == "adaptive"
+    series = (network.typical_scores if typical else network.residuals).to_numpy()
+    first, second = np.triu_indices(len(names), 1)
+    # With no recent rows, both stretches are the whole window and no pair is tested.
+    untested = np.isnan(network.correlation.to_numpy()[first, second]) | (rows == 0)
+    earlier, recent = slice(len(series) - rows), slice(-rows, None)
+    with single_threaded_blas():
+        if typical and len(series) - rows >= LONG_REST * rows:
+            before, after = _with_one_variance(network, series[earlier], series[recent])
+        else:
+            before, after = (
+                network.scores(list(names), stretch, typical=typical) for stretch in (earlier, recent)
+            )
+        after = after.without(untested)
+        change = change_test(before, after, settings.alpha)
+
+        def influence(pairs: Ints) -> Floats:
+            return change_influence(series[earlier], series[recent], first[pairs], second[pairs])
+
+        adjusted = adjust(change.p_value, settings, influence)
+    columns = {
+        "before": before.estimate,
+        "recent": after.estimate,
+        "change": change.difference,
+        "ci_low": change.low,
+        "ci_high": change.high,
+        "p_value": change.p_value,
+        "p_adjusted": adjusted,
+        "changed": adjusted <= settings.alpha,
+    }
+    tested = np.flatnonzero(np.isfinite(change.p_value))
+    # No change exceeds 2, so this puts the significant ones first.
+    order = tested[np.argsort(-np.abs(change.difference[tested]) - 3 * (adjusted[tested] <= settings.alpha))]
+    ends = {"a": names.take(first[order]), "b": names.take(second[order])}
+    return pd.DataFrame(ends | {name: values[order] for name, values in columns.items()}, copy=False)
+
+
+def _with_one_variance(network: "Network", earlier: Floats, recent: Floats) -> tuple[Scores, Scores]:
+    """The two stretches' typical-day scores, with one variance a row for both, as in a pooled t test.
+
+    Scores have the same size in calm and in turbulent times, so with no change that holds. Beside
+    a long stretch, half a year's own variance would decide the test, and it is so rough that some of
+    many pairs would seem changed only because it came out small.
+    The first scores carry the whole variance, so that its degrees of freedom apply.
+    """
+    (n_before, before), (n_after, after) = _correlations(earlier), _correlations(recent)
+    n, window = np.maximum(n_before + n_after, 1), _variance_a_row(network)
+    cosines, zero = cosine_count(n), np.zeros(len(n))
+    # A change adds to the window's variance, and would hide itself.
+    step = STEP_IN_COSINES * n_before * n_after / n * np.square(after - before)
+    # At least half of what independent Gaussian rows give at the stronger of the two correlations.
+    least = np.square(1 - np.maximum(before**2, after**2)) / 2
+    within = np.maximum((cosines * window - step) / np.maximum(cosines - 1, 1), least)
+    return (
+        Scores("adaptive", n_before, before, within * n / np.maximum(n_after, 1), zero, zero),
+        Scores("adaptive", n_after, after, zero, zero, zero),
+    )
+
+
+def _correlations(series: Floats) -> tuple[Ints, Floats]:
+    sample, upper = sample_of(series, np.ones(len(series))), np.triu_indices(series.shape[1], 1)
+    rows = sample.rows[upper].round().astype(int)
+    return rows, np.where(rows > 0, sample.correlation[upper], np.nan)
+
+
+def _variance_a_row(network: "Network") -> Floats:
+    """Over the whole window. The run's intervals hold it; finding it afresh would double their cost."""
+    pairs, n = network.pairs, network.pairs["n"].to_numpy()
+    low, high = (from_typical(pairs[f"typical_ci_{end}"].to_numpy()) for end in ("low", "high"))
+    se = (high - low) / 2 / critical_value(network.settings.alpha, cosine_count(n) * 1.0)
+    variance = np.empty(len(pairs))
+    variance[pair_position(*network.pair_ends, network.returns.shape[1])] = n * se**2
+    return variance

@@ -1,0 +1,99 @@
+"""One pair's story: the days behind its correlation, and whether it has changed of late."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from residnet.errors import ConfigError, DataError
+from residnet.prices.spacing import spacing_of
+from residnet.risk.matching import tested_stock
+
+if TYPE_CHECKING:
+    from residnet.network.result import Network
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Story:
+    """The result of `Network.story`.
+
+    Attributes
+    ----------
+    rho, typical_rho : the residual correlation on all days, and on typical days.
+    days : those that add most to rho, with both residuals and the ``contribution`` to it.
+    rho_without : the correlation on the other days.
+    recent : the pair's row of `Network.recent_changes`; None if either stretch is too short to test.
+    recent_rows : how many of the last rows are the recent stretch.
+    """
+
+    a: str
+    b: str
+    rho: float
+    typical_rho: float
+    days: pd.DataFrame
+    rho_without: float
+    recent: pd.Series | None
+    recent_rows: int
+    unit: str
+
+    def _lines(self) -> list[str]:
+        rows, recent = f"{self.unit}s", self.recent
+        lately = "The window is too short to test for a recent change in this pair."
+        if recent is not None:
+            verdict = "a significant change" if recent["changed"] else "no significant change"
+            lately = (
+                f"It is {recent['recent']:+.2f} in the last {self.recent_rows} {rows} and "
+                f"{recent['before']:+.2f} before them: {verdict} (adjusted p = {recent['p_adjusted']:.2g})."
+            )
+        return [
+            f"{self.a} and {self.b}: residual correlation {self.rho:+.2f}, {self.typical_rho:+.2f} on "
+            f"typical {rows}, and {self.rho_without:+.2f} without the {len(self.days)} {rows} below.",
+            lately,
+        ]
+
+    def __repr__(self) -> str:
+        return "\n".join([*self._lines(), self.days.to_string(float_format="{:+.3f}".format)])
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        table = self.days.to_html(float_format="{:+.3f}".format, border=0)
+        return f"<p>{'<br>'.join(map(escape, self._lines()))}</p>{table}"
+
+
+def pair_story(network: "Network", a: str, b: str, days: int) -> Story:
+    a, b = tested_stock(network, a), tested_stock(network, b)
+    if a == b:
+        raise ConfigError(f"A story needs two different stocks, but both are {a}.")
+    rho, both = float(network.correlation.loc[a, b]), network.residuals[[a, b]].dropna()
+    if np.isnan(rho):
+        reason = _row_of(network.pairs, a, b)["reason"].iloc[0]
+        raise DataError(f"{a} and {b} were not tested against each other: {reason}.")
+    if not 1 <= days <= len(both) // 2:
+        raise ConfigError(f"`days` cannot be {days}. Give a number from 1 to {len(both) // 2}.")
+    contribution = _contributions(both)
+    top = (contribution * np.copysign(1, rho)).nlargest(days).index
+    recent = _row_of(network.recent_changes, a, b)
+    return Story(
+        a=a,
+        b=b,
+        rho=rho,
+        typical_rho=float(network.typical_correlation.loc[a, b]),
+        days=both.loc[top]
+        .set_axis(["residual_a", "residual_b"], axis=1)
+        .assign(contribution=contribution[top]),
+        rho_without=float(_contributions(both.drop(top)).sum()),
+        recent=recent.iloc[0] if len(recent) else None,
+        recent_rows=network.recent_rows,
+        unit=spacing_of(network.returns.index).unit,
+    )
+
+
+def _contributions(both: pd.DataFrame) -> pd.Series:
+    """Each row's term in the uncentred correlation of two columns."""
+    return both.prod(axis=1) / np.sqrt(np.square(both).sum().prod())
+
+
+def _row_of(pairs: pd.DataFrame, a: str, b: str) -> pd.DataFrame:
+    return pairs[pairs["a"].isin([a, b]) & pairs["b"].isin([a, b])]

@@ -1,0 +1,132 @@
+// The lines, dots and key that the ring and the map share.
+
+import { pairAddress, stockAddress } from "../core/address.js";
+import { number, plain } from "../core/format.js";
+import { THEME } from "../core/payload.js";
+import { CLUSTER_OF, FIRST, NAMES, pairName, SECOND, sectorName, TICKERS } from "../core/universe.js";
+
+/** @import { Group, Json, KeyEntry, Point } from "../core/types.d.ts" */
+/** @typedef {"positive" | "negative" | "uncertain" | "indirect"} Kind */
+/** @typedef {{ pair: number, value: number, kind: Kind, faded?: boolean, quiet?: boolean }} Line */
+/**
+ * @typedef {object} Scene
+ * @property {Line[]} lines weakest first
+ * @property {number[]} stocks
+ * @property {number[]} marked
+ * @property {(stock: number) => boolean} faded
+ * @property {(stock: number) => boolean} untested
+ * @property {Group[]} groupOf
+ */
+
+const MOST_IN_KEY = 16;
+/** @type {Record<Kind, KeyEntry>} */
+const STYLES = {
+  positive: { label: "positive", colour: THEME.positive, dash: "solid" },
+  negative: { label: "negative", colour: THEME.negative, dash: "5px,3px" },
+  uncertain: { label: "large but uncertain", colour: "#7c8694", dash: "dot" },
+  indirect: { label: "other residual link", colour: "#c3d6ea", dash: "solid" },
+};
+
+/**
+ * Lines of one look share a trace, which keeps SVG fast. Unseen points along them take hovers and clicks.
+ * @param {Line[]} lines
+ * @param {(a: number, b: number) => Point[]} route
+ * @param {number} widest
+ * @param {(path: Point[]) => Point[]} grips
+ */
+export function lineTraces(lines, route, widest, grips) {
+  /** @type {Map<string, Json>} */
+  const traces = new Map();
+  /** @type {Json} */
+  const handles = {
+    x: [],
+    y: [],
+    customdata: [],
+    hovertext: [],
+    mode: "markers",
+    marker: { size: 8, opacity: 0 },
+    hoverinfo: "text",
+  };
+  for (const { pair, value, kind, faded, quiet } of lines) {
+    const tenth = kind === "uncertain" ? 1 : Math.ceil(10 * Math.abs(value));
+    const look = `${kind} ${tenth} ${faded} ${quiet}`;
+    const { colour: color, dash } = STYLES[kind];
+    const full = kind === "uncertain" ? 0.9 : Math.min(0.4 + tenth / 10, 0.9) * (lines.length > 600 ? 0.6 : 1);
+    const opacity = faded ? 0.1 : quiet ? 0.4 * full : full;
+    const line = {
+      color,
+      dash: dash === "dot" ? "2px,3px" : dash,
+      width: kind === "uncertain" ? 1.3 : 0.4 + (widest * tenth) / 10,
+    };
+    const trace = traces.get(look) ?? {
+      x: [],
+      y: [],
+      mode: "lines",
+      line,
+      opacity,
+      hoverinfo: "skip",
+      meta: faded ? "faded" : kind,
+    };
+    traces.set(look, trace);
+    const path = route(FIRST[pair], SECOND[pair]);
+    trace.x.push(...path.map(([x]) => x), null);
+    trace.y.push(...path.map(([, y]) => y), null);
+    for (const [x, y] of grips(path)) {
+      handles.x.push(x);
+      handles.y.push(y);
+      handles.customdata.push(pairAddress(pair));
+      handles.hovertext.push(`${plain(pairName(pair))}: ${number(value)}${kind === "uncertain" ? ", uncertain" : ""}`);
+    }
+  }
+  return [...traces.values(), handles];
+}
+
+/** @type {(stock: number, untested: boolean) => string} */
+function description(stock, untested) {
+  const cluster = CLUSTER_OF[stock];
+  const rest = [
+    NAMES[stock],
+    sectorName(stock),
+    cluster.rest ? "" : `Cluster: ${cluster.name}`,
+    untested ? "Not tested" : "",
+  ];
+  return [`<b>${plain(TICKERS[stock], 40)}</b>`, ...rest.filter(Boolean).map((text) => plain(text, 40))].join("<br>");
+}
+
+/** @type {(scene: Scene, place: (stock: number) => Point, size: number, shaped: boolean) => Json[]} */
+export function stockTraces({ stocks, marked, faded, untested, groupOf }, place, size, shaped) {
+  const at = (/** @type {number[]} */ some) => ({
+    x: some.map((stock) => place(stock)[0]),
+    y: some.map((stock) => place(stock)[1]),
+    mode: "markers",
+  });
+  const halo = { size: size + 10, symbol: "circle-open", color: THEME.ink, line: { width: 2 } };
+  const marker = {
+    size,
+    color: stocks.map((stock) => groupOf[stock].colour),
+    symbol: stocks.map((stock) => (untested(stock) ? "circle-open" : shaped ? groupOf[stock].symbol : "circle")),
+    opacity: stocks.map((stock) => (faded(stock) ? 0.3 : 1)),
+    line: { color: "#fff", width: 0.6 },
+  };
+  const hovertext = stocks.map((stock) => description(stock, untested(stock)));
+  return [
+    { ...at(marked), marker: halo, hoverinfo: "skip" },
+    { ...at(stocks), marker, hovertext, hoverinfo: "text", customdata: stocks.map(stockAddress), meta: "stocks" },
+  ];
+}
+
+/** @type {(scene: Scene, shaped: boolean) => KeyEntry[]} */
+export function keyOf({ lines, stocks, untested, groupOf }, shaped) {
+  const kinds = new Set(lines.map(({ kind }) => kind));
+  const groups = [...new Set(stocks.map((stock) => groupOf[stock]))];
+  groups.sort((a, b) => Number(a.rest) - Number(b.rest) || a.name.localeCompare(b.name));
+  return [
+    ...Object.entries(STYLES).flatMap(([kind, entry]) => (kinds.has(/** @type {Kind} */ (kind)) ? [entry] : [])),
+    ...(groups.length > MOST_IN_KEY ? groups.filter(({ rest }) => rest) : groups).map(({ name, colour, symbol }) => ({
+      label: name,
+      colour,
+      symbol: shaped ? symbol : "circle",
+    })),
+    ...(stocks.some(untested) ? [{ label: "not tested", colour: THEME.muted, symbol: "circle-open" }] : []),
+  ];
+}

@@ -1,0 +1,59 @@
+// The main report: each change of selection or options redraws every part from the same state.
+
+import { byId, fill, inputById } from "../core/dom.js";
+import { focusOf } from "../core/focus.js";
+import { startNavigation } from "../core/navigation.js";
+import { ARRAYS } from "../core/payload.js";
+import { graph } from "../figures/graph.js";
+import { heatmap } from "../figures/heatmap.js";
+import { showFigures } from "../figures/network_figures.js";
+import { showClusters } from "../panels/cluster_cards.js";
+import { showLoadings } from "../panels/driver_loadings.js";
+import { showNews } from "../panels/news.js";
+import { pairPanel } from "../panels/pair_panel.js";
+import { showPairs } from "../panels/pair_table.js";
+import { showPanel, unknownPanel } from "../panels/panel.js";
+import { clusterPanel, crossingPanel } from "../panels/peers.js";
+import { portfolioFocus, portfolioPanel } from "../panels/portfolio_panel.js";
+import { startSearch } from "../panels/search.js";
+import { stockPanel } from "../panels/stock_panel.js";
+import { showStocks } from "../panels/stock_table.js";
+
+/** @import { Panel } from "../panels/panel.js" */
+/** @import { Options, Selection } from "../core/types.d.ts" */
+
+/** @type {(selection: Selection, options: Options) => Panel | null} */
+function panelOf(selection, options) {
+  switch (selection.kind) {
+    case "stock":
+      return stockPanel(selection.stock, options);
+    case "pair":
+      return pairPanel(selection.pair);
+    case "cluster":
+      return clusterPanel(selection.cluster, ARRAYS, selection.cluster.strength);
+    case "portfolio":
+      return portfolioPanel(selection.text);
+    case "unknown":
+      return unknownPanel(selection.text);
+    default:
+      return options.across ? crossingPanel(ARRAYS, options) : null;
+  }
+}
+
+fill(byId("figures"), graph.node, heatmap.node);
+startSearch();
+startNavigation((selection, options) => {
+  const focus = selection.kind === "portfolio" ? portfolioFocus(selection.text) : focusOf(selection, ARRAYS, options);
+  byId("strength-value").textContent = Number(options.strength).toFixed(2);
+  inputById("evidence").disabled = options.view === "raw";
+  // A filter that came with the address must not work unseen.
+  if (options.evidence !== "significant" || Number(options.strength) || options.absolute)
+    byId("more-options").setAttribute("open", "");
+  showPanel(panelOf(selection, options));
+  showFigures(ARRAYS, options, selection, focus);
+  showNews(focus, options);
+  showClusters(focus);
+  showLoadings(focus);
+  showPairs(focus, options);
+  showStocks(focus);
+});

@@ -1,0 +1,113 @@
+// The search box: a ticker, a company, two tickers for a pair, or a cluster.
+
+import { clusterAddress, pairAddress, stockAddress } from "../core/address.js";
+import { byId, el, fill, inputById } from "../core/dom.js";
+import { counted } from "../core/format.js";
+import { folded, tickersIn } from "../core/matching.js";
+import { companies } from "../core/mentions.js";
+import { select } from "../core/navigation.js";
+import { DATA } from "../core/payload.js";
+import { largest } from "../core/ranking.js";
+import { CLUSTER_OF, NAMES, pairName, pairOf, STOCKS, sectorName, TICKERS, tickerKey } from "../core/universe.js";
+
+/** @typedef {{ address: string, label: string, detail: string }} Match */
+
+const MOST_MATCHES = 8;
+
+/** @type {(stock: number, typed: string) => number} */
+function closeness(stock, typed) {
+  const [ticker, name, text] = [tickerKey(TICKERS[stock]), folded(NAMES[stock]), folded(typed)];
+  const tests = [
+    ticker === tickerKey(typed),
+    ticker.startsWith(tickerKey(typed)),
+    name.startsWith(text),
+    name.includes(` ${text}`),
+    name.replace(/\W/g, "").includes(text.replace(/\W/g, "") || text) || ticker.includes(tickerKey(typed)),
+    folded(sectorName(stock)).includes(text),
+  ];
+  return tests.includes(true) ? tests.length - tests.indexOf(true) + 1 / (2 + ticker.length) : 0;
+}
+
+/** @type {(typed: string) => Match[]} */
+function matchesOf(typed) {
+  if (!typed) return [];
+  const scores = STOCKS.map((stock) => closeness(stock, typed));
+  const stocks = largest(
+    STOCKS.filter((stock) => scores[stock]),
+    (stock) => scores[stock],
+    MOST_MATCHES,
+  );
+  const tickers = [...new Set(tickersIn(typed))];
+  const matches = (stocks.length || tickers.length === 2 ? stocks : tickers).map((stock) => ({
+    address: stockAddress(stock),
+    label: TICKERS[stock],
+    detail: [NAMES[stock], sectorName(stock)].filter(Boolean).join(" · "),
+  }));
+  if (tickers.length === 2) {
+    const pair = pairOf(tickers[0], tickers[1]);
+    matches.unshift({ address: pairAddress(pair), label: pairName(pair), detail: companies(pair) || "The pair" });
+  }
+  const cluster = CLUSTER_OF[stocks[0] ?? tickers[0]];
+  if (cluster && !cluster.rest) {
+    const detail = `Cluster of ${counted(cluster.members.length, "stock")}`;
+    matches.push({ address: clusterAddress(cluster), label: cluster.name, detail });
+  }
+  return matches;
+}
+
+/** @param {string} typed */
+export const whyAbsent = (typed) =>
+  DATA.universe.leftOut.some((ticker) => tickerKey(ticker) === tickerKey(typed))
+    ? `${typed} is in the run, but was left out of this page to keep it small. The CSV file has its pairs.`
+    : `No stock here is called “${typed}”.`;
+
+export function startSearch() {
+  const [box, list] = [inputById("search"), byId("matches")];
+  /** @type {Match[]} */
+  let matches = [];
+  let active = 0;
+
+  /** @param {Match} match */
+  function choose(match) {
+    box.value = "";
+    update();
+    select(match.address);
+  }
+
+  function show() {
+    const typed = box.value.trim();
+    const items = matches.map((match, i) =>
+      el(
+        "li",
+        { id: `match-${i}`, role: "option", ariaSelected: String(i === active), onclick: () => choose(match) },
+        el("strong", {}, match.label),
+        el("span", { className: "name" }, match.detail),
+      ),
+    );
+    fill(list, items.length ? items : el("li", { role: "status", className: "note" }, whyAbsent(typed)));
+    list.hidden = !typed || document.activeElement !== box;
+    box.ariaExpanded = String(!list.hidden);
+    box.setAttribute("aria-activedescendant", items[active]?.id ?? "");
+  }
+
+  function update() {
+    [matches, active] = [matchesOf(box.value.trim()), 0];
+    show();
+  }
+
+  for (const event of ["input", "focus", "blur"]) box.addEventListener(event, update);
+  // The box keeps the focus, or the list would close before the click arrives.
+  list.addEventListener("mousedown", (event) => event.preventDefault());
+  box.addEventListener("keydown", (event) => {
+    if (!matches.length || !["Enter", "ArrowDown", "ArrowUp"].includes(event.key)) return;
+    event.preventDefault();
+    if (event.key === "Enter") return choose(matches[active]);
+    active = (active + matches.length + (event.key === "ArrowDown" ? 1 : -1)) % matches.length;
+    show();
+  });
+  addEventListener("keydown", (event) => {
+    if (event.key !== "/" || /** @type {Element} */ (event.target).matches("[type=search], textarea")) return;
+    event.preventDefault();
+    box.focus();
+  });
+}

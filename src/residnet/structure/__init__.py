@@ -1,0 +1,1 @@
+"""How the stocks hang together: clusters, hidden drivers, graph measures, the drawing order."""

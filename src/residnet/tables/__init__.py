@@ -1,0 +1,1 @@
+"""Any user's file or frame to cells, numbers and dates. Knows nothing of what they stand for."""
