@@ -17,6 +17,7 @@ from sklearn.metrics import adjusted_mutual_info_score
 from benchmarks.risk_errors import coverage, false_changes
 from benchmarks.risk_peers import PEERS
 from residnet import Network, ResidnetWarning, estimate_network, log_returns, read_prices
+from residnet.network.result import fit_of
 from residnet.network.stock_table import stock_table
 from residnet.prices import sample
 
@@ -173,7 +174,7 @@ def cost(stocks: pd.DataFrame, factors: pd.DataFrame) -> str:
         done = time.process_time()
         _ = network.stocks
         tabling = time.process_time()
-        stock_table(network)
+        stock_table(fit_of(network), network.names)
         times.append((fitted - start, done - ready + time.process_time() - tabling))
     fit, risk = np.min(times, axis=0)
     return f"{stocks.shape[1]} stocks, {len(stocks)} days: {risk:.3f} s, {risk / fit:.0%} of the fit's"

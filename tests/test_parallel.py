@@ -8,8 +8,9 @@ from functools import partial
 
 import psutil
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
-from residnet.parallel import out_of_turn, run_tasks
+from residnet.parallel import out_of_turn, run_tasks, single_threaded_blas
 
 # One worker is left busy and the other idle.
 BUSY = """
@@ -58,3 +59,27 @@ def test_tasks_that_take_turns_overlap_only_out_of_turn():
 
     results = run_tasks([partial(task, number) for number in range(6)], jobs=2, where="turns")
     assert list(results) == list(range(6)) and seen == [1] * 6
+
+
+def test_overlapping_threads_leave_blas_as_they_found_it():
+    def threads():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    entered, may_leave = threading.Event(), threading.Event()
+
+    def second():
+        with single_threaded_blas():
+            entered.set()
+            may_leave.wait(30)
+
+    with single_threaded_blas():
+        pass  # loads every BLAS that the limit concerns
+    with threadpool_limits(2, "blas"):
+        before, other = threads(), threading.Thread(target=second)
+        with single_threaded_blas():
+            other.start()
+            entered.wait(30)
+        during = threads()
+        may_leave.set()
+        other.join()
+        assert (during, threads()) == ({1}, before)

@@ -3,11 +3,12 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from residnet.errors import ConfigError, DataError, ResidnetError, ResidnetWarning, SourceError
+from residnet.errors import ConfigError, DataError, OutputError, ResidnetError, ResidnetWarning, SourceError
 
 if TYPE_CHECKING:
     from residnet.inference.pair_test import residual_test
     from residnet.inference.result import TestResult
+    from residnet.monitor.story import Story
     from residnet.network.comparison import Comparison, compare_periods
     from residnet.network.estimate import estimate_network
     from residnet.network.result import Network
@@ -18,6 +19,9 @@ if TYPE_CHECKING:
     from residnet.prices.returns import log_returns
     from residnet.prices.sample import sample_prices
     from residnet.prices.yahoo.download import fetch_prices
+    from residnet.risk.model import RiskModel
+    from residnet.risk.portfolio import Risk
+    from residnet.structure.drivers import Drivers
 
 __version__ = "0.2.0"
 
@@ -25,10 +29,15 @@ __all__ = [
     "Comparison",
     "ConfigError",
     "DataError",
+    "Drivers",
     "Network",
+    "OutputError",
     "ResidnetError",
     "ResidnetWarning",
+    "Risk",
+    "RiskModel",
     "SourceError",
+    "Story",
     "TestResult",
     "Windows",
     "cluster",
@@ -46,7 +55,11 @@ __all__ = [
 # Imported on first use, so that `residnet --help` loads no numerical library.
 _HOMES = {
     "Comparison": "network.comparison",
+    "Drivers": "structure.drivers",
     "Network": "network.result",
+    "Risk": "risk.portfolio",
+    "RiskModel": "risk.model",
+    "Story": "monitor.story",
     "TestResult": "inference.result",
     "Windows": "network.windows",
     "cluster": "parallel",

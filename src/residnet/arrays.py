@@ -36,6 +36,20 @@ def pair_position(a: Ints, b: Ints, k: int) -> Ints:
     return low * (2 * k - low - 3) // 2 + high - 1
 
 
+def pairs_reordered(order: Ints) -> Ints:
+    """Where each pair of the columns ``order`` stood before the columns were put in that order."""
+    first, second = np.triu_indices(len(order), 1)
+    return pair_position(order[first], order[second], len(order))
+
+
+def pair_matrix(values: np.ndarray, k: int, diagonal: float = np.nan) -> Floats:
+    """A value for each pair of k columns as a symmetric matrix."""
+    matrix = np.full((k, k), diagonal)
+    upper = np.triu(np.ones((k, k), dtype=bool), 1)
+    matrix[upper] = matrix.T[upper] = values
+    return matrix
+
+
 def chunks(indices: Ints, size: int) -> list[Ints]:
     """Split indices into nearly equal runs of at most ``size``."""
     return np.array_split(indices, -(-len(indices) // max(size, 1))) if len(indices) else []

@@ -50,9 +50,41 @@ def _thread_pools() -> Any:
     return ThreadpoolController()
 
 
-def single_threaded_blas() -> AbstractContextManager[Any]:
+class _BlasLimit:
+    """The limit is the whole process's, so the first thread to enter sets it and the last one lifts it."""
+
+    def __init__(self) -> None:
+        # Reentrant, since an abandoned generator may leave during a collection of garbage.
+        self._lock, self._holders = threading.RLock(), 0
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._holders:
+                self._limit = _thread_pools().limit(limits=1, user_api="blas")
+                _let_any_thread_set_limits()
+            self._holders += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._holders -= 1
+            if not self._holders:
+                self._limit.restore_original_limits()
+                _let_any_thread_set_limits()
+
+
+def _let_any_thread_set_limits() -> None:
+    """Since 3.8, threadpoolctl heeds only the thread that set a limit, until that one lets go."""
+    from threadpoolctl import OpenBLASController
+
+    getattr(OpenBLASController, "clear_controlling_thread", lambda: None)()
+
+
+_blas_limit = _BlasLimit()
+
+
+def single_threaded_blas() -> AbstractContextManager[None]:
     """Tasks are the unit of parallelism: no core is oversubscribed and sums keep one order."""
-    return _thread_pools().limit(limits=1, user_api="blas")
+    return _blas_limit
 
 
 @cache

@@ -53,6 +53,7 @@ class Settings(BaseModel):
     alpha: float = Field(0.05, gt=0, lt=1)
     min_strength: float = Field(0.2, ge=0, lt=1)
     seed: int = Field(0, ge=0, lt=2**32)
+    periods_per_year: int | None = Field(None, ge=1)
 
     @model_validator(mode="before")
     @classmethod
@@ -79,8 +80,8 @@ class Settings(BaseModel):
         return "hac" if self.variance == "adaptive" else self.variance
 
     def statistical(self) -> dict[str, Any]:
-        """These settings alone as JSON values, without those that a subclass adds."""
-        values = {key: getattr(self, key) for key in Settings.model_fields}
+        """Those that decide the tests, as JSON values, without any that a subclass adds."""
+        values = {key: getattr(self, key) for key in Settings.model_fields if key != "periods_per_year"}
         return values | {"learners": [str(learner) for learner in self.learners]}
 
 

@@ -4,6 +4,7 @@ import pytest
 
 from residnet import ConfigError, DataError
 from residnet.inference.change import change_test
+from residnet.network.result import fit_of
 from residnet.network.stock_table import stock_table
 from tests.risk.markets import blocks, fitted, market
 
@@ -106,7 +107,10 @@ def odd_markets():
 @pytest.mark.parametrize("case", odd_markets())
 def test_any_network_that_fits_has_every_table(case, variance):
     network = fitted(*odd_markets()[case], variance=variance)
-    table, tested = stock_table(network).set_index("ticker"), network.covariance().index
+    table, tested = (
+        stock_table(fit_of(network), network.names).set_index("ticker"),
+        network.covariance().index,
+    )
     assert list(table.index) == list(network.returns) and (table.loc[tested, "volatility"] > 0).all()
     assert np.isfinite(network.recent_changes["p_adjusted"]).all()
     assert 0 < network.risk(list(tested)).volatility < 1

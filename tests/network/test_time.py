@@ -63,3 +63,21 @@ def test_compare_reports_each_periods_own_estimate(market, correction):
 def test_compare_refuses_bad_periods(market, before, after, words):
     with pytest.raises(ConfigError, match=words):
         compare_periods(*market, before, after)
+
+
+def test_a_window_is_found_by_any_date(market):
+    networks = estimate_windows(*market, length=100, step=21).networks
+    assert networks["2020-06"].span[1].startswith("2020-06") and networks[2020].span[1] == "2020-12-31"
+    assert networks[pd.Timestamp("2020-12-15")].span[1] == "2020-12-31"
+    with pytest.raises(KeyError, match="No window covers 2031"):
+        networks["2031"]
+    named = estimate_windows(*market, periods={"first": "2019", "second": "2020"}).networks
+    assert named["2020-03"] is named["second"]
+
+
+def test_the_printed_windows_and_their_summary_name_the_same_strongest_pair(market):
+    returns, factors = market
+    returns["S4"] = returns["S3"] + 0.1 * returns["S4"]
+    windows = estimate_windows(returns, factors, periods=["2019", "2020"])
+    assert windows.summary["strongest"].tolist() == ["S0–S1"] * 2
+    assert repr(windows).count("S0–S1") == windows._repr_html_().count("S0–S1") == 2

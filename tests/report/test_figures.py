@@ -6,8 +6,10 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 import residnet
+from residnet.monitor.since_last_run import changes_since, clear_changes
+from residnet.network.pair_table import pair_table
+from residnet.network.result import fit_of
 from residnet.report.universe import Universe
-from residnet.runs.since_last_run import changes_since, clear_changes
 from residnet.structure.findings import findings
 from tests.helpers import cli
 
@@ -56,9 +58,9 @@ def test_the_map_gathers_clusters_and_moves_little_in_a_week(large):
 
 def test_negative_links_and_share_classes_never_lead(large, capsys):
     pairs = large[1].pairs
-    flipped = pairs.assign(rho=pairs["rho"].mask(pairs.index == 1, -0.9))
-    found = findings(flipped, 3)
-    assert list(found.twins.index) == [0] and list(found.leaders.index) == [2, 3, 4]
+    fit = fit_of(replace(large[1], pairs=pairs.assign(rho=pairs["rho"].mask(pairs.index == 1, -0.9))))
+    assert pair_table(fit, findings(fit).twins)["rho"].tolist() == [pairs["rho"][0]]
+    assert pair_table(fit, findings(fit).leaders[:3])["rho"].tolist() == pairs["rho"][2:5].tolist()
     prices = ["--prices", large[0].with_name("prices.csv"), "--factors", "MKT", "--end", "2020-12-31"]
     assert cli("run", *prices, "--stocks", "G17A,G17B,G0A,G0B") == 0
     lines = capsys.readouterr().out.splitlines()
@@ -72,6 +74,6 @@ def test_since_the_last_run_leaves_out_edges_that_only_crossed_the_threshold(mar
         network, pairs=pairs.assign(rho=[0.05, -0.096, 0.35, 0.4], edge=[False, False, False, True])
     )
     now = replace(network, pairs=pairs.assign(rho=[0.3, -0.095, 0.2, 0.1], edge=[True, True, True, False]))
-    since = clear_changes(changes_since(earlier, now))
+    since = clear_changes(changes_since(fit_of(earlier), fit_of(now)))
     listed = [[pair["rho"] for pair in since[name]["pairs"]] for name in ("edges_gained", "edges_lost")]
     assert listed == [[0.3], [0.1]] and since["crossed"] == 2 and since["edges_gained"]["count"] == 1

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from residnet.monitor.since_last_run import changes_since
+from residnet.network.result import fit_of
 from residnet.prices.yahoo import cache
 from residnet.runs import history
-from residnet.runs.since_last_run import changes_since
 from tests.helpers import ROOT, SIMULATED, cli, simulated_prices
 
 OUT = Path("reports")
@@ -122,7 +123,7 @@ def test_no_stored_run_of_the_wrong_shape_breaks_the_comparison(price_file):
     def is_called_damaged():
         warnings = []
         if earlier := history.last_comparable(OUT, network, warnings):
-            assert changes_since(earlier[0], network) and earlier[1]["created_at"][:10]
+            assert changes_since(fit_of(earlier[0]), fit_of(network)) and earlier[1]["created_at"][:10]
             assert set(replace(network, previous_order=earlier[0].previous_order).order) == set(network.order)
         return any("is damaged" in warning for warning in warnings)
 

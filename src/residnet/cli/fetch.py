@@ -4,12 +4,13 @@ from typing import TYPE_CHECKING
 
 from residnet.cli import terminal
 from residnet.cli.flags import UNIVERSE, with_config
+from residnet.cli.portfolio_flags import PORTFOLIO
 
 if TYPE_CHECKING:
     from residnet.config.model import Config
 
 
-@with_config(UNIVERSE)
+@with_config(UNIVERSE, PORTFOLIO)
 def fetch(config: "Config") -> None:
     """Download prices from Yahoo into the cache."""
     with terminal.progress():

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from residnet.cli.file_flags import READING
+from residnet.cli.portfolio_flags import PORTFOLIO
 
 # Flag name: type, metavar, help. Each but `config` overrides the config key of that name.
 Flags = dict[str, tuple[Any, str | None, str]]
@@ -17,7 +18,6 @@ UNIVERSE: Flags = {
     "config": (Path, "FILE", "Settings file; config.yaml in the current folder if there is one."),
     "stocks": (str, "A,B|all", "Tickers; 'all' is every series in the files that is not a factor."),
     "factors": (str, "A,B", "Tickers of the common factors."),
-    "holdings": (Path, "FILE", "Tickers with weights or market values; the stocks too, if none are set."),
     "start": (str, "DATE", "First date of prices: 2018, 2018-03 or 2018-03-15."),
     "end": (str, "DATE", "Last date of prices, inclusive: 2023 runs to 31 December."),
     "last": (str, "3y", "A trailing window in place of --start: 3y, 18m, 90d."),
@@ -28,6 +28,7 @@ SOURCE: Flags = {
     "prices": (list[Path], "PATH", "A price file or folder in place of Yahoo. Can be repeated."),
     "offline": (bool, None, "Use the price cache alone."),
     "frequency": (str, "daily|weekly|monthly", "Of the returns; that of the data by default."),
+    "periods_per_year": (int, "N", "Rows in a year, where the dates do not tell."),
     "sectors": (Path, "FILE", "A table of ticker and sector, and optionally name."),
 }
 METHOD: Flags = {
@@ -50,6 +51,7 @@ OUTPUT: Flags = {
 }
 PANELS = {
     "Universe and dates": UNIVERSE,
+    "Portfolio": PORTFOLIO,
     "Prices": SOURCE,
     "Reading files": READING,
     "Method": METHOD,

@@ -37,18 +37,21 @@ def run(config: "Config") -> None:
 
 
 def _summarise(network: "Network", record: dict[str, Any], out: Path) -> None:
+    from residnet.network.pair_table import pair_table
+    from residnet.network.result import fit_of
     from residnet.structure.findings import findings
 
     terminal.log_warnings(record["warnings"])
-    results, found = record["results"], findings(network.pairs, LEADERS)
+    results, fit = record["results"], fit_of(network)
+    leaders, twins = pair_table(fit, findings(fit).leaders[:LEADERS]), pair_table(fit, findings(fit).twins)
     print(
         f"{results['edges']:,} of {results['pairs_tested']:,} pairs are significant "
-        f"({' to '.join(network.span)}).{' Strongest:' * bool(len(found.leaders))}"
+        f"({' to '.join(network.span)}).{' Strongest:' * bool(len(leaders))}"
     )
-    for pair in found.leaders.itertuples():
+    for pair in leaders.itertuples():
         print(f"  {f'{pair.a}-{pair.b}':<14} {pair.rho:+.2f}  [{pair.ci_low:+.2f}, {pair.ci_high:+.2f}]")
-    if len(found.twins):
-        print(f"Set aside as near-duplicates: {listing(found.twins['a'] + '-' + found.twins['b'], 4)}.")
+    if len(twins):
+        print(f"Set aside as near-duplicates: {listing(twins['a'] + '-' + twins['b'], 4)}.")
     print(f"Direct links: {format(results['direct_edges'], ',') if network.direct_rows else 'not tested'}.")
     if holdings := record["holdings"]:
         parts = holdings["parts"]

@@ -11,6 +11,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, mo
 
 from residnet.config.file import read_config_file
 from residnet.config.files import FileSettings
+from residnet.config.portfolio import PortfolioSettings
 from residnet.config.yahoo import YahooSettings
 from residnet.errors import ConfigError, listing
 from residnet.learners.library import build_library
@@ -43,14 +44,13 @@ Day = Annotated[date | None, BeforeValidator(_as_date)]
 Tickers = Annotated[tuple[Annotated[str, Field(min_length=1)], ...], Listed]
 
 
-class Config(YahooSettings, FileSettings, Settings):
+class Config(PortfolioSettings, YahooSettings, FileSettings, Settings):
     """The statistical settings, and where data comes from and results go. See docs/configuration.md."""
 
     version: int = Field(FORMAT_VERSION, ge=1)
     stocks: Tickers = PAPER_STOCKS
     factors: Tickers = PAPER_FACTORS
     sectors: Path | dict[str, str] | None = None
-    holdings: Path | dict[str, float | str] | None = None
     start: Day = None
     end: Day = None
     last: str | None = None

@@ -1,23 +1,18 @@
 """Test whether each pair's last half-year differs from the rest of the window."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
-from residnet.arrays import Floats, Ints, pair_position
+from residnet.arrays import Floats, Ints
+from residnet.fit.correlations import scores_on
+from residnet.fit.result import Fit, once
 from residnet.inference.change import change_influence, change_test
 from residnet.inference.cosines import cosine_count
 from residnet.inference.moments import FEWEST_ROWS
 from residnet.inference.multiple import adjust
 from residnet.inference.sample import sample_of
-from residnet.inference.scores import Scores, critical_value
-from residnet.inference.typical import from_typical
+from residnet.inference.scores import Scores
 from residnet.parallel import single_threaded_blas
-from residnet.prices.spacing import spacing_of
-
-if TYPE_CHECKING:
-    from residnet.network.result import Network
 
 # The rest of the window, as a multiple of the recent rows: the shortest that is tested, and a long one.
 SHORTEST_REST, LONG_REST = 0.9, 2.5
@@ -25,28 +20,25 @@ SHORTEST_REST, LONG_REST = 0.9, 2.5
 STEP_IN_COSINES = 0.9
 
 
-def recent_rows(index: pd.Index) -> int:
+def recent_rows(fit: Fit) -> int:
     """Half a year, or the fewest rows that can be tested; 0 if the rest of the window is too short."""
-    rows = max(spacing_of(index).per_year // 2, FEWEST_ROWS)
-    return rows if len(index) - rows >= max(SHORTEST_REST * rows, FEWEST_ROWS) else 0
+    rows = max(fit.spacing.per_year // 2, FEWEST_ROWS)
+    return rows if len(fit.dates) - rows >= max(SHORTEST_REST * rows, FEWEST_ROWS) else 0
 
 
-def recent_changes(network: "Network") -> pd.DataFrame:
+@once
+def recent_changes(fit: Fit) -> pd.DataFrame:
     """The test and the correction are those of `compare_periods`, on the residuals of the one fit."""
-    names, settings, rows = network.returns.columns, network.settings, network.recent_rows
-    typical = settings.variance == "adaptive"
-    series = (network.typical_scores if typical else network.residuals).to_numpy()
-    first, second = np.triu_indices(len(names), 1)
+    names, settings, rows = fit.stocks, fit.settings, recent_rows(fit)
+    typical, series, (first, second) = fit.adaptive, fit.series, fit.pair_ends
     # With no recent rows, both stretches are the whole window and no pair is tested.
-    untested = np.isnan(network.correlation.to_numpy()[first, second]) | (rows == 0)
+    untested = np.isnan(fit.pairs["rho"]) | (rows == 0)
     earlier, recent = slice(len(series) - rows), slice(-rows, None)
     with single_threaded_blas():
         if typical and len(series) - rows >= LONG_REST * rows:
-            before, after = _with_one_variance(network, series[earlier], series[recent])
+            before, after = _with_one_variance(fit, series[earlier], series[recent])
         else:
-            before, after = (
-                network.scores(list(names), stretch, typical=typical) for stretch in (earlier, recent)
-            )
+            before, after = (scores_on(fit, slice(None), stretch, typical) for stretch in (earlier, recent))
         after = after.without(untested)
         change = change_test(before, after, settings.alpha)
 
@@ -71,7 +63,7 @@ def recent_changes(network: "Network") -> pd.DataFrame:
     return pd.DataFrame(ends | {name: values[order] for name, values in columns.items()}, copy=False)
 
 
-def _with_one_variance(network: "Network", earlier: Floats, recent: Floats) -> tuple[Scores, Scores]:
+def _with_one_variance(fit: Fit, earlier: Floats, recent: Floats) -> tuple[Scores, Scores]:
     """The two stretches' typical-day scores, with one variance a row for both, as in a pooled t test.
 
     Scores have the same size in calm and in turbulent times, so with no change that holds. Beside
@@ -80,7 +72,7 @@ def _with_one_variance(network: "Network", earlier: Floats, recent: Floats) -> t
     The first scores carry the whole variance, so that its degrees of freedom apply.
     """
     (n_before, before), (n_after, after) = _correlations(earlier), _correlations(recent)
-    n, window = np.maximum(n_before + n_after, 1), _variance_a_row(network)
+    n, window = np.maximum(n_before + n_after, 1), fit.tested.n * fit.tested.se_at(fit.tested.rho) ** 2
     cosines, zero = cosine_count(n), np.zeros(len(n))
     # A change adds to the window's variance, and would hide itself.
     step = STEP_IN_COSINES * n_before * n_after / n * np.square(after - before)
@@ -97,13 +89,3 @@ def _correlations(series: Floats) -> tuple[Ints, Floats]:
     sample, upper = sample_of(series, np.ones(len(series))), np.triu_indices(series.shape[1], 1)
     rows = sample.rows[upper].round().astype(int)
     return rows, np.where(rows > 0, sample.correlation[upper], np.nan)
-
-
-def _variance_a_row(network: "Network") -> Floats:
-    """Over the whole window. The run's intervals hold it; finding it afresh would double their cost."""
-    pairs, n = network.pairs, network.pairs["n"].to_numpy()
-    low, high = (from_typical(pairs[f"typical_ci_{end}"].to_numpy()) for end in ("low", "high"))
-    se = (high - low) / 2 / critical_value(network.settings.alpha, cosine_count(n) * 1.0)
-    variance = np.empty(len(pairs))
-    variance[pair_position(*network.pair_ends, network.returns.shape[1])] = n * se**2
-    return variance

@@ -1,17 +1,17 @@
 """One pair's story: the days behind its correlation, and whether it has changed of late."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from residnet.arrays import pair_position
 from residnet.errors import ConfigError, DataError
-from residnet.prices.spacing import spacing_of
-from residnet.risk.matching import tested_stock
-
-if TYPE_CHECKING:
-    from residnet.network.result import Network
+from residnet.fit.correlations import typical_sample
+from residnet.fit.lookup import tested_stock
+from residnet.fit.result import Fit
+from residnet.inference.typical import to_typical
+from residnet.monitor.recent_changes import recent_changes, recent_rows
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,31 +62,33 @@ class Story:
         return f"<p>{'<br>'.join(map(escape, self._lines()))}</p>{table}"
 
 
-def pair_story(network: "Network", a: str, b: str, days: int) -> Story:
-    a, b = tested_stock(network, a), tested_stock(network, b)
+def pair_story(fit: Fit, a: str, b: str, days: int) -> Story:
+    a, b = tested_stock(fit, a), tested_stock(fit, b)
     if a == b:
         raise ConfigError(f"A story needs two different stocks, but both are {a}.")
-    rho, both = float(network.correlation.loc[a, b]), network.residuals[[a, b]].dropna()
+    i, j = fit.stocks.get_indexer([a, b])
+    pair = pair_position(i, j, len(fit.stocks))
+    rho, both = float(fit.pairs["rho"][pair]), pd.DataFrame(fit.residuals[:, [i, j]], fit.dates).dropna()
     if np.isnan(rho):
-        reason = _row_of(network.pairs, a, b)["reason"].iloc[0]
+        reason = fit.reasons[fit.pairs["reason"][pair]]
         raise DataError(f"{a} and {b} were not tested against each other: {reason}.")
     if not 1 <= days <= len(both) // 2:
         raise ConfigError(f"`days` cannot be {days}. Give a number from 1 to {len(both) // 2}.")
     contribution = _contributions(both)
     top = (contribution * np.copysign(1, rho)).nlargest(days).index
-    recent = _row_of(network.recent_changes, a, b)
+    recent = _row_of(recent_changes(fit), a, b)
     return Story(
         a=a,
         b=b,
         rho=rho,
-        typical_rho=float(network.typical_correlation.loc[a, b]),
+        typical_rho=float(to_typical(typical_sample(fit).correlation[i, j])),
         days=both.loc[top]
         .set_axis(["residual_a", "residual_b"], axis=1)
         .assign(contribution=contribution[top]),
         rho_without=float(_contributions(both.drop(top)).sum()),
         recent=recent.iloc[0] if len(recent) else None,
-        recent_rows=network.recent_rows,
-        unit=spacing_of(network.returns.index).unit,
+        recent_rows=recent_rows(fit),
+        unit=fit.spacing.unit,
     )
 
 

@@ -1,7 +1,7 @@
 """Test which pairs changed between two periods."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,9 +14,9 @@ from residnet.diagnostics.data_warnings import data_warnings
 from residnet.errors import ConfigError, DataError, warn
 from residnet.inference.change import change_influence, change_test
 from residnet.inference.multiple import adjust
-from residnet.inference.scores import Scores
 from residnet.network.estimate import fit_network
-from residnet.network.result import Network, table_html
+from residnet.network.front import table_html
+from residnet.network.result import Network, fit_of, relabelled
 from residnet.prices.periods import Period, dated, parse_period
 from residnet.settings import Settings, check_jobs
 
@@ -39,14 +39,17 @@ class Comparison:
         """Each pair's change, with a dot on the significant ones."""
         from residnet.report.figures import change_heatmap
 
-        return change_heatmap(self)
+        return change_heatmap(self._afresh())
 
     def to_html(self, path: str | PathLike[str]) -> Path:
         """Write the self-contained report."""
         from residnet.report.time_pages import comparison_page
         from residnet.storage import write_text
 
-        return write_text(path, comparison_page(self))
+        return write_text(path, comparison_page(self._afresh()))
+
+    def _afresh(self) -> "Comparison":
+        return replace(self, before=relabelled(self.before), after=relabelled(self.after))
 
     def _headline(self) -> str:
         return (
@@ -140,19 +143,13 @@ def fit_comparison(
     first, second = np.triu_indices(len(names), 1)
     adaptive = settings.variance == "adaptive"
 
-    def scored(typical: bool) -> list[Scores]:
-        return [
-            network.scores(list(names), typical=typical).without(
-                np.isnan(network.correlation.to_numpy()[first, second])
-            )
-            for network in networks
-        ]
+    fits = [fit_of(network) for network in networks]
 
-    before, after = scored(typical=False)
+    before, after = (fit.all_days for fit in fits)
     change = tested = change_test(before, after, settings.alpha)
     typical = np.full((5, len(first)), np.nan)
     if adaptive:
-        typical_before, typical_after = scored(typical=True)
+        typical_before, typical_after = (fit.tested for fit in fits)
         tested = change_test(typical_before, typical_after, settings.alpha)
         typical[:] = (
             typical_before.estimate,
@@ -163,8 +160,7 @@ def fit_comparison(
         )
 
     def influence(pairs: Ints) -> Floats:
-        old, new = (network.typical_scores if adaptive else network.residuals for network in networks)
-        return change_influence(old.to_numpy(), new.to_numpy(), first[pairs], second[pairs])
+        return change_influence(fits[0].series, fits[1].series, first[pairs], second[pairs])
 
     adjusted = adjust(tested.p_value, settings, influence)
     missing = np.isnan(before.rho) + 2 * np.isnan(after.rho)

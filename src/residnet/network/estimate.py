@@ -1,33 +1,24 @@
 """From returns to a tested network."""
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from residnet.arrays import Bools, Floats
 from residnet.diagnostics.data_warnings import data_warnings
-from residnet.diagnostics.fit_quality import fit_quality, fit_warnings
-from residnet.errors import listing, warn
-from residnet.fit.conditioning import on_all_factors, without_composites
-from residnet.fit.direct_links import DirectLinks, direct_links
-from residnet.fit.panel import Panel, build_panel
-from residnet.inference.crossfit import CrossFit, cross_fit
-from residnet.network.pair_table import pair_columns, pair_table, raw_and_duplicate
-from residnet.network.result import Network
-from residnet.parallel import run_tasks, single_threaded_blas, usable_cores
+from residnet.diagnostics.fit_quality import fit_warnings
+from residnet.errors import warn
+from residnet.fit.estimate import fit_returns
+from residnet.network.result import Network, network_of
+from residnet.prices.periods import between, dated
 from residnet.settings import Settings, check_jobs
-from residnet.tables.labels import by_stock, sector_warnings
-
-STOCKS_WORTH_THREADS = 50
 
 
 def estimate_network(
     returns: Any,
     factors: Any,
     *,
+    start: Any = None,
+    end: Any = None,
+    periods_per_year: int | None = None,
     preset: str = "default",
     learners: Sequence[Any] | None = None,
     folds: int | str | None = None,
@@ -48,32 +39,60 @@ def estimate_network(
     Parameters
     ----------
     returns : DataFrame of shape (days, stocks)
-        A missing value costs only that stock's pairs the row. A polars frame needs a column of dates.
+        Log returns as fractions. A missing value costs only that stock's pairs the row. A polars frame
+        needs a column of dates.
     factors : DataFrame of shape (days, factors)
         Matched to ``returns`` by index. A row that lacks a factor is left out.
+    start, end : str or date, optional
+        The first and the last return to use, both inclusive. "2020" and "2020-06" are taken whole.
+    periods_per_year : int, optional
+        How many rows make a year: 252 for trading days, 52 for weeks, 12 for months. By default the dates
+        tell.
     preset : {"default", "paper"}
         Supplies every setting that is left as ``None``.
-    learners : list of names or scikit-learn regressors
-    folds : int or "halves"
-        1 means no splitting.
-    repeats : int
+    learners : list of names or scikit-learn regressors, optional
+        The Super Learner's library.
+    folds : int or "halves", optional
+        Of the cross-fitting; 1 means no splitting.
+    repeats : int, optional
         Residuals are averaged over this many assignments to folds.
-    variance : {"adaptive", "hac", "robust", "gaussian"}
+    variance : {"adaptive", "hac", "robust", "gaussian"}, optional
         "adaptive", the default, tests the typical-day correlation, ``typical_rho``; the others test ``rho``.
-    correction : {"bh", "by", "holm", "bonferroni", "romano-wolf", "none"}
-    alpha : float
+    correction : {"bh", "by", "holm", "bonferroni", "romano-wolf", "none"}, optional
+        For multiple testing; Benjamini-Hochberg by default.
+    alpha : float, optional
         Level of the corrected test; intervals cover with probability 1 - alpha, pair by pair.
-    min_strength : float
+    min_strength : float, optional
         The ``strong_*`` columns test whether ``|rho|`` exceeds it.
     seed : int
+        Fixes every random choice.
     sectors : mapping of ticker to sector, optional
+        They colour and describe the results, and change no test.
     jobs : int, optional
         Cores to use; all by default. Results do not depend on it.
+
+    Returns
+    -------
+    Network
+        Each pair's test, with the clusters, changes and risk that follow from the same fit.
+
+    Examples
+    --------
+    >>> import residnet
+    >>> returns = residnet.log_returns(residnet.sample_prices())
+    >>> stocks = returns[["JPM", "BAC", "XOM", "CVX"]]
+    >>> net = residnet.estimate_network(stocks, returns[["SP500"]], start="2021", end="2022-06")
+    >>> net.pairs[["a", "b", "edge"]].head(2)
+         a    b  edge
+    0  JPM  BAC  True
+    1  XOM  CVX  True
 
     References
     ----------
     Tang, Ma and Li, "Semiparametric Efficiency of Residual Correlation Testing under
     Gaussian Additive Noise Models".
+
+    van der Laan, Polley and Hubbard (2007), "Super Learner".
     """
     settings = Settings.of(
         preset=preset,
@@ -85,7 +104,10 @@ def estimate_network(
         alpha=alpha,
         min_strength=min_strength,
         seed=seed,
+        periods_per_year=periods_per_year,
     )
+    if start is not None or end is not None:
+        returns = between(dated(returns, "returns"), start, end)
     network = fit_network(returns, factors, settings, sectors, check_jobs(jobs))
     network.warnings[:0] = data_warnings((network.returns, network.factors))
     warn(network.warnings)
@@ -96,58 +118,5 @@ def fit_network(
     returns: Any, factors: Any, settings: Settings, sectors: Mapping[str, str] | None, jobs: int | None
 ) -> Network:
     """`estimate_network` with resolved settings. Warnings are kept on the result and not raised."""
-    with single_threaded_blas():
-        panel = build_panel(returns, factors)
-        if not isinstance(panel.returns.index, pd.DatetimeIndex):
-            settings = settings.for_undated_rows()
-        y = np.where(panel.returns.columns.isin(panel.problems), np.nan, panel.returns.to_numpy())
-        fit = cross_fit(y, panel.factors.to_numpy(), panel.keys, settings, jobs)
-        pairs, direct_rows, notes = _test(panel, y, fit, settings, jobs)
-    names, quality = list(panel.returns.columns), fit_quality(fit, panel)
-    warnings = [*panel.warnings, *fit_warnings(fit, quality), *notes]
-    return Network(
-        pairs=pairs,
-        residuals=pd.DataFrame(fit.residuals, index=panel.returns.index, columns=names)[panel.given_order],
-        weights=pd.DataFrame(fit.weights, index=names, columns=fit.learners).loc[panel.given_order],
-        fit=quality.loc[panel.given_order],
-        returns=panel.returns[panel.given_order],
-        factors=panel.factors,
-        settings=settings,
-        direct_rows=direct_rows,
-        sectors=by_stock(sectors, panel.given_order),
-        warnings=[*warnings, *sector_warnings(sectors, panel.given_order)],
-    )
-
-
-def _test(
-    panel: Panel, y: Floats, fit: CrossFit, settings: Settings, jobs: int | None
-) -> tuple[pd.DataFrame, int, list[str]]:
-    """The table of pairs, the rows behind the direct links, and warnings."""
-    names = list(panel.returns.columns)
-    raw, duplicate = raw_and_duplicate(y, fit.residuals)
-    first, second = (side[duplicate] for side in np.triu_indices(len(names), 1))
-    given = on_all_factors(fit, panel.factors.to_numpy(), settings)
-    # Each branch has steps that only one core can do, so they run side by side.
-    side_by_side = len(names) >= STOCKS_WORTH_THREADS
-    each = -(-(jobs or usable_cores()) // 2) if side_by_side else jobs
-
-    def direct_branch() -> tuple[DirectLinks, Bools]:
-        conditioning, composite = without_composites(given, y, fit)
-        conditioning.collinear[second] = True
-        return direct_links(conditioning, names, each), composite
-
-    branches: list[Callable[[], Any]] = [partial(pair_columns, given, duplicate, each), direct_branch]
-    columns, (direct, composite) = run_tasks(
-        branches, jobs=jobs, where="threads" if side_by_side else "here", label="Testing"
-    )
-    columns |= dict(zip(("direct_rho", "direct_p_value", "direct_p_adjusted"), direct.values, strict=True))
-    columns |= {"raw_rho": raw, "direct_edge": direct.values[2] <= settings.alpha}
-
-    notes = direct.notes + [
-        f"The factor {name} is made of these stocks, as their index or fund would be. Removing it pushes "
-        "their residuals apart, so read negative links with care. Direct links are found without it."
-        for name in panel.factors.columns[composite]
-    ]
-    if copies := [f"{names[a]} and {names[b]}" for a, b in zip(first, second, strict=True)]:
-        notes.append(f"Duplicate series, not tested against each other: {listing(copies)}.")
-    return pair_table(panel, columns, duplicate), direct.rows, notes
+    fit = fit_returns(returns, factors, settings, sectors, jobs)
+    return network_of(fit, warnings=fit_warnings(fit))

@@ -1,64 +1,66 @@
 """The tables with a row a stock: `Network.stocks`, and the fuller one of stocks.csv."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
-from residnet.structure import graph_measures as structure
-from residnet.structure.clusters import cluster_numbers
-
-if TYPE_CHECKING:
-    from residnet.network.result import Network
+from residnet.arrays import pair_matrix
+from residnet.fit.result import Fit, once
+from residnet.risk.exposures import exposure_intervals
+from residnet.risk.hedges import hedges_of
+from residnet.risk.model import risk_model
+from residnet.structure.clusters import cluster_numbers, find_clusters
+from residnet.structure.graph_measures import centrality, communities
 
 PEERS = 3
 
 
-def stock_summary(network: "Network") -> pd.DataFrame:
-    names = list(network.returns.columns)
-    edges = network.pairs.loc[network.pairs["edge"], ["a", "b"]]
+@once
+def stock_summary(fit: Fit) -> pd.DataFrame:
+    names, residuals = list(fit.stocks), fit.table(fit.residuals)
     columns = {
-        "sector": {name: network.sectors.get(name, "") for name in names},
-        "n": network.returns.count(),
-        "r2": network.fit["r2"],
-        "r2_linear": network.fit["r2_linear"],
-        "skew": network.residuals.skew(),
-        "excess_kurtosis": network.residuals.kurt(),
-        "degree": pd.concat([edges["a"], edges["b"]]).value_counts().reindex(names, fill_value=0),
-        "centrality": structure.centrality(network.pairs, names),
-        "community": structure.communities(network.pairs, names, network.settings.seed),
-        "cluster": cluster_numbers(network.clusters, network.returns.columns),
+        "sector": [fit.sectors.get(name, "") for name in names],
+        "n": np.isfinite(fit.returns).sum(axis=0),
+        "r2": fit.r2,
+        "r2_linear": fit.r2_linear,
+        "skew": residuals.skew(),
+        "excess_kurtosis": residuals.kurt(),
+        "degree": sum(np.bincount(side[fit.pairs["edge"]], minlength=len(names)) for side in fit.pair_ends),
+        "centrality": centrality(fit),
+        "community": communities(fit),
+        "cluster": cluster_numbers(find_clusters(fit), fit.stocks),
     }
     return pd.DataFrame(columns, index=pd.Index(names, name="ticker"))
 
 
-def stock_table(network: "Network") -> pd.DataFrame:
+def stock_table(fit: Fit, names: Mapping[str, str]) -> pd.DataFrame:
     """The summary with names, exposures, volatilities, peers and the best hedge."""
-    stocks, model, intervals = network.stocks, network.risk_model, network.exposure_intervals
+    stocks, model, intervals = stock_summary(fit), risk_model(fit), exposure_intervals(fit)
     columns = {
-        "name": [network.names.get(ticker, "") for ticker in stocks.index],
+        "name": [names.get(ticker, "") for ticker in stocks.index],
         "sector": stocks["sector"],
         "cluster": stocks["cluster"],
-        "cluster_name": stocks["cluster"].map(network.clusters["name"]),
+        "cluster_name": stocks["cluster"].map(find_clusters(fit)["name"]),
         **{
             f"{part}_{factor}": intervals[part, factor]
-            for factor in network.factors.columns
+            for factor in fit.factor_names
             for part in ("beta", "ci_low", "ci_high")
         },
         **stocks.drop(columns=["sector", "cluster"]),
         **model.volatilities(),
-        **_peers(network),
+        **_peers(fit),
     }
-    hedges = network.hedges(most=1).reset_index("hedge")
+    hedges = hedges_of(fit, None, most=1).reset_index("hedge")
     columns |= {"hedge": hedges["hedge"], **hedges[["ratio", "risk_removed"]].add_prefix("hedge_")}
     return pd.DataFrame(columns, stocks.index).reset_index()
 
 
-def _peers(network: "Network") -> dict[str, np.ndarray]:
+def _peers(fit: Fit) -> dict[str, np.ndarray]:
     """The strongest significant positive links, by the correlation that was tested."""
-    stocks, pairs = network.returns.columns, network.pairs
-    (a, b), values = network.pair_ends, np.zeros((len(stocks), len(stocks)))
-    values[a, b] = values[b, a] = pairs["typical_rho"].fillna(pairs["rho"]).where(pairs["edge"], 0.0)
+    stocks, pairs = fit.stocks, fit.pairs
+    tested = np.where(np.isnan(pairs["typical_rho"]), pairs["rho"], pairs["typical_rho"])
+    values = pair_matrix(np.where(pairs["edge"], tested, 0.0), len(stocks), diagonal=0.0)
     columns, rows = {}, np.arange(len(stocks))
     for place in range(1, PEERS + 1):
         peer = values.argmax(axis=1)

@@ -2,9 +2,14 @@
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from residnet.errors import ConfigError
+from residnet.fit.correlations import strongest_first
+from residnet.fit.result import Fit
+from residnet.network.pair_table import pair_table
+from residnet.structure.graph_measures import backbone
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -30,12 +35,15 @@ EDGE_COLUMNS = (
 )
 
 
-def links_in(pairs: pd.DataFrame, view: str) -> pd.DataFrame:
+def links_in(fit: Fit, view: str, most: int | None = None) -> pd.DataFrame:
     if view not in VIEWS:
         raise ConfigError(f"Unknown view {view!r}. Choose from {', '.join(VIEWS)}.")
     selector, value = VIEWS[view]
-    chosen = pairs[pairs[selector]]
-    return chosen.assign(value=chosen[value]).sort_values("value", key=abs, ascending=False, kind="stable")
+    order = strongest_first(fit)
+    rows = np.flatnonzero((backbone(fit) if selector == "backbone" else fit.pairs[selector])[order])
+    rows = rows[np.argsort(-np.abs(fit.pairs[value][order[rows]]), kind="stable")][:most]
+    links = pair_table(fit, order[rows]).set_axis(rows)
+    return links.assign(value=links[value])
 
 
 def as_graph(stocks: pd.DataFrame, links: pd.DataFrame) -> "nx.Graph":

@@ -10,88 +10,125 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from residnet.arrays import pair_position
 from residnet.diagnostics.data_warnings import data_warnings
 from residnet.errors import ConfigError, DataError, listing, suggestion, warn
+from residnet.fit.estimate import STOCKS_WORTH_THREADS
+from residnet.fit.result import Fit
 from residnet.learners.library import build_library, is_shared
-from residnet.network.estimate import STOCKS_WORTH_THREADS, fit_network
-from residnet.network.result import Network, table_html
+from residnet.network.estimate import fit_network
+from residnet.network.front import table_html
+from residnet.network.pair_table import pair_table
+from residnet.network.result import Network, fit_of, relabelled
+from residnet.network.window_lookup import WindowsByDate
 from residnet.parallel import Where, on_cluster, run_tasks
 from residnet.prices.alignment import line_up
-from residnet.prices.periods import Period, dated, parse_period
-from residnet.prices.spacing import rows_in, spacing_of
+from residnet.prices.periods import Period, dated, parse_period, rolling_periods
 from residnet.settings import Settings, check_jobs
-from residnet.structure.findings import leading_pair
+from residnet.structure.findings import strongest_pair
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
 WINDOWS_WORTH_THREADS, WINDOWS_WORTH_PROCESSES = 4, 300
-SHORTEST_DEFAULT_WINDOW = 36
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Windows:
-    """The result of `estimate_windows`. ``networks`` maps each window's name to its `Network`."""
+    """The result of `estimate_windows`.
+
+    Attributes
+    ----------
+    networks : dict of str to Network
+        By each window's name. Any other date, month or year finds the latest window that ends within it,
+        or else the first that covers it: ``windows.networks["2020-06"]``.
+    warnings : list of str
+        What was left out or looks suspect, and in which windows.
+    """
 
     networks: dict[str, Network]
     warnings: list[str]
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "networks", WindowsByDate(self.networks))
+
+    @property
+    def _fits(self) -> dict[str, Fit]:
+        return {name: fit_of(network) for name, network in self.networks.items()}
+
     @property
     def pairs(self) -> pd.DataFrame:
         """A row for each window and pair: ``window, start, end``, then the columns of pairs.csv."""
-        return self._stack({name: network.pairs for name, network in self.networks.items()})
+        return self._stack({name: pair_table(fit) for name, fit in self._fits.items()})
 
     @property
     def summary(self) -> pd.DataFrame:
-        """A row a window: its count of returns (``days``), its numbers of links and its strongest pair."""
+        """A row a window: its count of returns (``days``), its numbers of links and its ``strongest`` pair.
+
+        That is the strongest positive edge, share classes apart; with none, the largest correlation.
+        """
         return pd.DataFrame(
             {
                 "window": name,
-                "start": network.span[0],
-                "end": network.span[1],
-                "days": len(network.returns),
-                "edges": network.pairs["edge"].to_numpy().sum(),
-                "direct_edges": network.pairs["direct_edge"].to_numpy().sum(),
-                "mean_abs_rho": network.pairs["rho"].abs().mean(),
-                "strongest": "–".join(network.pairs[side].iat[0] for side in "ab"),
+                "start": fit.span[0],
+                "end": fit.span[1],
+                "days": len(fit.dates),
+                "edges": fit.pairs["edge"].sum(),
+                "direct_edges": fit.pairs["direct_edge"].sum(),
+                "mean_abs_rho": pd.Series(np.abs(fit.pairs["rho"])).mean(),
+                "strongest": "–".join(strongest_pair(fit)[:2]),
             }
-            for name, network in self.networks.items()
+            for name, fit in self._fits.items()
         )
 
     def path(self, a: str | int, b: str | int) -> pd.DataFrame:
-        """One pair's row in every window."""
-        a, b = str(a), str(b)
-        names = next(iter(self.networks.values())).returns.columns
+        """One pair in every window.
+
+        Parameters
+        ----------
+        a, b : str
+            Two tickers.
+
+        Returns
+        -------
+        DataFrame
+            A row a window, with the columns of `pairs`.
+        """
+        a, b, fits = str(a), str(b), self._fits
+        names = next(iter(fits.values())).stocks
         for name in (a, b):
             if name not in names:
                 raise DataError(f"{name!r} is not among the stocks.{suggestion(name, names)}")
-        tables = {name: network.pairs for name, network in self.networks.items()}
-        return self._stack({name: t[t["a"].isin([a, b]) & t["b"].isin([a, b])] for name, t in tables.items()})
+        i, j = names.get_indexer([a, b])
+        pair = np.array([pair_position(i, j, len(names))] * (a != b), dtype=int)
+        return self._stack({name: pair_table(fit, pair) for name, fit in fits.items()})
 
     def plot_path(self, a: str | int, b: str | int) -> "go.Figure":
         """One pair's correlation from window to window, with its interval."""
         from residnet.report.figures import pair_path
 
-        return pair_path(self, self.path(a, b))
+        return pair_path(self._afresh(), self.path(a, b))
 
     def to_html(self, path: str | PathLike[str]) -> Path:
         """Write the self-contained report with its time slider."""
         from residnet.report.time_pages import windows_page
         from residnet.storage import write_text
 
-        return write_text(path, windows_page(self))
+        return write_text(path, windows_page(self._afresh()))
+
+    def _afresh(self) -> "Windows":
+        return Windows({name: relabelled(network) for name, network in self.networks.items()}, self.warnings)
 
     def _stack(self, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
-        keys = [(name, *self.networks[name].returns.index[[0, -1]]) for name in tables]
+        keys = [(name, *fit_of(self.networks[name]).dates[[0, -1]]) for name in tables]
         stacked = pd.concat(tables.values(), keys=keys, names=["window", "start", "end", "row"])
         return stacked.reset_index().drop(columns="row")
 
     def _units(self) -> str:
-        return spacing_of(next(iter(self.networks.values())).returns.index).unit + "s"
+        return next(iter(self._fits.values())).spacing.unit + "s"
 
     def __repr__(self) -> str:
-        leaders = (leading_pair(network.pairs) for network in self.networks.values())
-        summary = self.summary.assign(strongest=[f"{p.a}–{p.b}" if p else "none" for p in leaders])
+        summary = self.summary
         if summary["window"].equals(summary["end"]):
             summary = summary.drop(columns="window")
         short = {"days": self._units(), "direct_edges": "direct", "mean_abs_rho": "avg|rho|"}
@@ -128,34 +165,20 @@ def estimate_windows(
     """
     returns, factors = dated(returns, "returns"), dated(factors, "factors")
     factors, notes = line_up(returns, factors)
+    resolved = Settings.of(**settings)
     if periods is None:
-        chosen = rolling_periods(returns.index, length, step)
+        chosen = rolling_periods(returns.index, length, step, resolved.periods_per_year)
     elif isinstance(periods, Mapping):
         chosen = [parse_period(value, str(name)) for name, value in periods.items()]
     else:
         chosen = [parse_period(value) for value in ([periods] if isinstance(periods, str) else periods)]
-    windows = fit_windows(returns, factors, chosen, Settings.of(**settings), sectors, check_jobs(jobs))
+    windows = fit_windows(returns, factors, chosen, resolved, sectors, check_jobs(jobs))
     rows = returns.index.isin(
-        np.concatenate([network.returns.index for network in windows.networks.values()])
+        np.concatenate([fit_of(network).dates for network in windows.networks.values()])
     )
     windows.warnings[:0] = [*notes, *data_warnings((returns[rows], factors[rows]))]
     warn(windows.warnings)
     return windows
-
-
-def rolling_periods(dates: pd.Index, length: int | str | None, step: int | str) -> list[Period]:
-    spacing = spacing_of(dates)
-    if length is None:
-        length = max(spacing.per_year, SHORTEST_DEFAULT_WINDOW)
-    length, step = rows_in(length, spacing, "length"), rows_in(step, spacing, "step")
-    if length < 1 or step < 1:
-        raise ConfigError(f"The window's length ({length}) and step ({step}) must be at least 1.")
-    if length > len(dates):
-        raise DataError(
-            f"A window of {length} {spacing.unit}s does not fit in {len(dates)} returns. Shorten it."
-        )
-    ends = range(len(dates) - 1, length - 2, -step)
-    return [Period(str(dates[end].date()), dates[end - length + 1], dates[end]) for end in reversed(ends)]
 
 
 def fit_windows(

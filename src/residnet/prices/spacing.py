@@ -1,6 +1,7 @@
 """How far apart a table's rows are, and how many of them make up a length of time."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -12,11 +13,21 @@ from residnet.prices.window import parse_length
 
 @dataclass(frozen=True)
 class Spacing:
-    """``unit`` is the word for one row in a message; ``per_year`` scales a variance to a year."""
+    """``unit`` is the word for one row in a message; ``per_year`` scales a variance to a year.
+
+    It is ``assumed`` where neither the dates nor the user have settled it. Intraday rows last a ``bar``.
+    """
 
     frequency: str
     unit: str
     per_year: int
+    assumed: bool = field(default=False, compare=False)
+    bar: pd.Timedelta | None = field(default=None, compare=False)
+
+    def rows_in_days(self, trading_days: float) -> int:
+        """The rows that make up so many trading days, and at least one."""
+        days_a_year = self.per_year if self.frequency == "daily" else DAILY.per_year
+        return max(round(trading_days * self.per_year / days_a_year), 1)
 
 
 DAILY = Spacing("daily", "day", 252)
@@ -32,20 +43,50 @@ _STEPS = {
 }
 _REGULAR_SHARE = 0.6
 _LONG_WEEKEND = 4
+# Rows picked from a regular series, such as the falling days, still follow each other this often.
+_PICKED_SHARE = 0.05
+_CLOCK = re.compile(r"([1-9]\d{0,4})\s*(h|min)(?:ours?|utes?|s)?", re.IGNORECASE)
 
 
-def spacing_of(index: pd.Index) -> Spacing:
-    """From the usual step between dates. Rows without dates count as days."""
+def spacing_of(index: pd.Index, periods_per_year: int | None = None) -> Spacing:
+    """From the usual step between dates, unless ``periods_per_year`` is given. Undated rows count as days."""
+    found = _from_dates(index)
+    if periods_per_year is None:
+        return found
+    named = [
+        spacing for spacing in (found, DAILY, EVERY_DAY, *_STEPS) if spacing.per_year == periods_per_year
+    ]
+    if named:
+        return replace(named[0], assumed=False)
+    # A market with more holidays or a longer session has the same kind of row.
+    if found.bar or abs(periods_per_year / found.per_year - 1) < 0.25:
+        return replace(found, per_year=periods_per_year, assumed=False)
+    return Spacing("irregular", "period", periods_per_year)
+
+
+def _from_dates(index: pd.Index) -> Spacing:
     if not isinstance(index, pd.DatetimeIndex) or len(index) < 2:
-        return DAILY
+        return replace(DAILY, assumed=True)
     steps = np.abs(np.diff(index.values) / np.timedelta64(1, "D"))
     usual = np.median(steps)
     if usual < 0.5:
         days = index.normalize().unique()
-        return Spacing("intraday", "bar", round(len(index) / len(days) * spacing_of(days).per_year))
+        per_year = round(len(index) / len(days) * spacing_of(days).per_year)
+        return Spacing("intraday", "bar", per_year, bar=pd.Timedelta(days=usual))
+    daily = EVERY_DAY if (index.day_of_week >= 5).mean() > 0.25 and len(index) > 14 else DAILY
     if usual < 1.5 or (len(steps) < 5 and usual <= _LONG_WEEKEND):
-        return EVERY_DAY if (index.day_of_week >= 5).mean() > 0.25 and len(index) > 14 else DAILY
-    return _regular(steps) or Spacing("irregular", "period", max(round(365.25 / steps.mean()), 1))
+        return daily
+    # Every third trading day is five days apart as often as not, but never seven.
+    if (regular := _regular(steps)) and not (regular == WEEKLY and usual < 6 and len(steps) > 10):
+        return regular
+    for spacing, (low, high) in {daily: (0.5, 1.5), **_STEPS}.items():
+        consecutive = ((steps >= low) & (steps <= high)).sum()
+        if consecutive >= max(_PICKED_SHARE * len(steps), 2) and (steps < low).mean() < _PICKED_SHARE:
+            return replace(spacing, assumed=True)
+    per_year = max(round(365.25 / steps.mean()), 1)
+    # Every second or tenth trading day is even, though weekends and holidays stretch some steps.
+    even = np.quantile(steps, 0.9) <= np.quantile(steps, 0.1) * 1.25 + _LONG_WEEKEND / 2
+    return Spacing("irregular", "period", per_year, assumed=not even)
 
 
 def _regular(steps: Floats) -> Spacing | None:
@@ -75,9 +116,12 @@ def slower_series(table: pd.DataFrame) -> dict[int, Spacing]:
 
 
 def rows_in(length: int | str, spacing: Spacing, setting: str) -> int:
-    """A count of rows as it stands, or the rows in "1y", "6m", "13w" or "90d" (trading days)."""
+    """A count as it stands, or the rows in "1y", "6m", "13w", "90d" (trading days), "2h" or "30min"."""
     if not isinstance(length, str) or length.strip().removeprefix("-").isdecimal():
         return int(length)
+    if spacing.bar and (clock := _CLOCK.fullmatch(length.strip())):
+        span = pd.Timedelta(int(clock[1]), "h" if clock[2].lower() == "h" else "min")
+        return max(round(span / spacing.bar), 1)
     try:
         count, unit = parse_length(length)
     except ValueError:
@@ -85,8 +129,9 @@ def rows_in(length: int | str, spacing: Spacing, setting: str) -> int:
             f"The window's {setting} cannot be {length!r}. "
             f"Give a number of {spacing.unit}s, or write it as 1y, 6m or 13w."
         ) from None
-    days_a_year = spacing.per_year if spacing.frequency == "daily" else DAILY.per_year
-    in_a_year = {"years": 1, "months": 12, "weeks": 52, "days": days_a_year}[unit]
+    if unit == "days":
+        return spacing.rows_in_days(count)
+    in_a_year = {"years": 1, "months": 12, "weeks": 52}[unit]
     if unit == "weeks" and spacing == DAILY:
         return 5 * count
     return max(round(count * spacing.per_year / in_a_year), 1)

@@ -14,7 +14,10 @@ _SCRIPT_FOLDERS = ("core", "figures", "panels", "pages")
 
 
 def style_sheet() -> Markup:
-    return Markup(_text("static", "report.css"))
+    """report.css, and then those of single sections."""
+    folder = files("residnet.report") / "static"
+    sheets = sorted(folder.iterdir(), key=lambda sheet: (sheet.name != "report.css", sheet.name))
+    return Markup("".join(sheet.read_text(encoding="utf-8") for sheet in sheets))
 
 
 def plotly_script() -> Markup:
@@ -46,7 +49,3 @@ def _script(name: str) -> str:
     scripts = files("residnet.report") / "scripts"
     (path,) = (path for folder in _SCRIPT_FOLDERS if (path := scripts / folder / name).is_file())
     return path.read_text(encoding="utf-8")
-
-
-def _text(folder: str, name: str) -> str:
-    return (files("residnet.report") / folder / name).read_text(encoding="utf-8")

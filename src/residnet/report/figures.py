@@ -1,22 +1,20 @@
 """Plotly figures for notebooks. Each has its title, dates and key, so that it can stand alone."""
 
 from itertools import groupby
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from residnet.arrays import Bools, Floats
-from residnet.network.result import Network, pair_matrix
-from residnet.prices.spacing import spacing_of
+from residnet.arrays import Bools, Floats, pair_matrix
+from residnet.network.comparison import Comparison
+from residnet.network.result import Network, fit_of
+from residnet.network.windows import Windows
 from residnet.report import frames
 from residnet.report.frames import INK, MUTED, POSITIVE, UNTESTED, axis, base_layout, plain
 from residnet.report.universe import MOST_ON_A_RING
-
-if TYPE_CHECKING:
-    from residnet.network.comparison import Comparison
-    from residnet.network.windows import Windows
+from residnet.tables.labels import along_triangle
 
 LONGEST_LABEL, MOST_FACTORS_NAMED = 12, 6
 # A group with a smaller share of the stocks has no room for its name.
@@ -54,10 +52,11 @@ def network_heatmap(network: Network, absolute: bool) -> go.Figure:
     return titled(data, title, " to ".join(network.span), network, **layout)
 
 
-def change_heatmap(comparison: "Comparison") -> go.Figure:
+def change_heatmap(comparison: Comparison) -> go.Figure:
     before, after = comparison.before, comparison.after
-    values, marked = (pair_matrix(comparison.pairs, name, after.order) for name in ("change", "changed"))
-    data, layout = _heatmap(after, values.to_numpy(), marked.to_numpy() == 1)
+    columns = along_triangle(comparison.pairs, ["change", "changed"], after.order)
+    values, marked = (pair_matrix(column, len(after.order)) for column in columns.values())
+    data, layout = _heatmap(after, values, marked == 1)
     dates = " against ".join(" to ".join(network.span) for network in (before, after))
     return titled(data, "Change in residual correlation", dates, after, **layout)
 
@@ -103,10 +102,10 @@ def _heatmap(network: Network, values: Floats, marked: Bools) -> tuple[list[Any]
     }
 
 
-def pair_path(windows: "Windows", path: pd.DataFrame) -> go.Figure:
+def pair_path(windows: Windows, path: pd.DataFrame) -> go.Figure:
     """``path`` is one pair's rows of `Windows.pairs`."""
     networks, x = list(windows.networks.values()), [plain(name) for name in path["window"]]
-    unit = spacing_of(networks[0].returns.index).unit
+    unit = fit_of(networks[0]).spacing.unit
 
     def line(prefix: str, name: str, colour: str, **more: Any) -> go.Scatter:
         rho, low, high = (path[prefix + column] for column in ("rho", "ci_low", "ci_high"))

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from residnet.network.result import Network, row_label
-from residnet.prices.spacing import spacing_of
+from residnet.network.result import Network, fit_of
 from residnet.report.packing import FLAGS, Packed, packed, packed_flags, packed_p_values
+from residnet.report.portfolio_data import holdings_data, risk_arrays
 from residnet.report.universe import Universe
 from residnet.risk.portfolio import Risk
 
@@ -40,17 +40,17 @@ def network_data(universe: Universe, risk: Risk | None) -> tuple[dict[str, Any],
             -rows:
         ].tolist(),
         "rows": len(index),
-        "perYear": spacing_of(index).per_year,
-        "recentFrom": row_label(index, -network.recent_rows) if network.recent_rows else None,
+        "perYear": fit_of(network).spacing.per_year,
+        "recentFrom": fit_of(network).date_text(-network.recent_rows) if network.recent_rows else None,
         "recentRows": network.recent_rows,
         "reasons": reasons,
         "learners": [str(name) for name in network.weights],
         "drivers": network.drivers.summary["description"].tolist(),
         "hedges": _hedges(network, order),
         "critical": (-stdtrit(np.arange(1, MOST_COSINES + 1), network.settings.alpha / 2)).round(5).tolist(),
-        "holdings": risk and _holdings(risk),
+        "holdings": risk and holdings_data(risk),
     }
-    return own, pair_arrays | _stock_arrays(network, order, rows) | _risk_arrays(network, order)
+    return own, pair_arrays | _stock_arrays(network, order, rows) | risk_arrays(network, order)
 
 
 def _pair_arrays(universe: Universe) -> tuple[list[str], dict[str, Packed]]:
@@ -94,18 +94,6 @@ def _stock_arrays(network: Network, order: list[str], rows: int) -> dict[str, Pa
     }
 
 
-def _risk_arrays(network: Network, order: list[str]) -> dict[str, Packed]:
-    model = network.risk_model
-    residual = model.residual_covariance.reindex(index=order, columns=order).to_numpy()
-    tables = {
-        "betas": model.betas.reindex(order),
-        "factor_covariance": model.factor_covariance * model.per_year,
-        "variances": residual.diagonal() * model.per_year,
-        "covariances": residual[np.triu_indices(len(order), 1)] * model.per_year,
-    }
-    return {f"risk_{name}": packed(table, "float32") for name, table in tables.items()}
-
-
 def _hedges(network: Network, order: list[str]) -> list[list[dict[str, Any]]]:
     table = network.hedges(most=MOST_HEDGES)
     found: dict[str, list[dict[str, Any]]] = {name: [] for name in network.returns}
@@ -114,11 +102,3 @@ def _hedges(network: Network, order: list[str]) -> list[list[dict[str, Any]]]:
     ):
         found[ticker].append({"ticker": hedge, "ratio": round(ratio, 5), "removed": round(removed, 5)})
     return [found[name] for name in order]
-
-
-def _holdings(risk: Risk) -> dict[str, Any]:
-    weights = pd.concat([risk.stocks["weight"], risk.left_out["weight"]])
-    return {
-        "weights": [[str(ticker), float(weight)] for ticker, weight in weights.items() if weight == weight],
-        "reading": risk.reading,
-    }

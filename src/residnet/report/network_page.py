@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from residnet.network.result import Network
+from residnet.monitor.since_last_run import clear_changes
+from residnet.network.pair_table import pair_table
+from residnet.network.result import Network, fit_of
 from residnet.report.network_data import network_data
 from residnet.report.page import render_explorer
 from residnet.report.universe import Universe, most_linked
 from residnet.risk.matching import risk_of
-from residnet.runs.since_last_run import clear_changes
 from residnet.structure.findings import findings
 
 ROWS_WITHOUT_SCRIPT = 25
@@ -20,12 +21,13 @@ MOST_LEADERS, MOST_LISTED = 4, 12
 def network_page(network: Network, record: dict[str, Any] | None = None) -> str:
     """``record`` is run.json's content, where the network comes from a run; it may name holdings."""
     holdings = record.get("holdings") if record else None
-    risk = risk_of(network, holdings["amounts"], holdings["unit"]) if holdings else None
+    fit = fit_of(network)
+    risk = risk_of(fit, holdings["amounts"], holdings["unit"], network.names) if holdings else None
     pairs, stocks, recent = network.pairs, network.stocks, network.recent_changes
     held = [name for name in risk.stocks.index if name in stocks.index] if risk else []
     universe = Universe(network, most_linked(pairs, network.order, held))
     own, arrays = network_data(universe, risk)
-    found = findings(pairs, MOST_LEADERS)
+    found = findings(fit)
     negative = pairs["edge"] & (pairs["rho"] < 0)
     wald_only = pairs["wald_edge"] & ~pairs["edge"]
     return render_explorer(
@@ -48,8 +50,8 @@ def network_page(network: Network, record: dict[str, Any] | None = None) -> str:
             "wald_only": int(wald_only.sum()),
             "changed": int(recent["changed"].sum()),
         },
-        leaders=list(found.leaders.itertuples()),
-        twins=list(found.twins.itertuples()),
+        leaders=list(pair_table(fit, found.leaders[:MOST_LEADERS]).itertuples()),
+        twins=list(pair_table(fit, found.twins).itertuples()),
         news=_first(recent, recent["changed"], 3),
         drivers=list(network.drivers.summary.itertuples()),
         most_negative=next(iter(_first(pairs, negative, 1)), None),

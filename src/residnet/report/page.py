@@ -11,7 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from residnet import __version__
 from residnet.diagnostics.data_warnings import SUSPECT
-from residnet.prices.spacing import spacing_of
+from residnet.network.result import fit_of
 from residnet.report import assets, frames
 from residnet.report.packing import Packed
 from residnet.report.universe import MOST_ON_A_RING, Universe
@@ -49,7 +49,7 @@ def render_explorer(
 ) -> str:
     """The template ``name``.html, run by ``name``_page.js, which finds ``own`` under ``name``."""
     network = universe.network
-    spacing = spacing_of(network.returns.index)
+    spacing = fit_of(network).spacing
     alerts = list(dict.fromkeys([*alerts, *(w for w in warnings if w.startswith(SUSPECT))]))
     data = {
         "universe": universe.payload(),

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from residnet.arrays import Floats, Ints
+from residnet.arrays import Floats, Ints, pair_matrix
 from residnet.network.comparison import Comparison
-from residnet.network.result import Network
+from residnet.network.result import Network, fit_of
 from residnet.network.windows import Windows
 from residnet.report.packing import packed, packed_flags, packed_p_values
 from residnet.report.page import render_explorer
@@ -37,7 +37,7 @@ def windows_page(windows: Windows, alerts: Sequence[str] = ()) -> str:
     arrays = {name: packed(columns[name], "int8", 100) for name in sources if name not in _WINDOW_FLAGS}
     rows = summary.assign(mean_abs_rho=summary["mean_abs_rho"].fillna(0))
     peak = int(np.argmax(rows["mean_abs_rho"]))
-    leaders = [leading_pair(network.pairs) for network in networks]
+    leaders = [leading_pair(fit_of(network)) for network in networks]
     return render_explorer(
         "windows",
         replace(universe, similarity=similarity),
@@ -68,15 +68,10 @@ def _pairs_to_keep(universe: Universe, networks: list[Network]) -> tuple[Ints, F
         peak = np.fmax(peak, own["rho"])
         direct += (own["direct_edge"] == 1) + (own["backbone"] == 1) / len(networks)
 
-    def square(values: Floats) -> Floats:
-        matrix = np.zeros((k, k))
-        matrix[upper] = values
-        return matrix + matrix.T
-
     mean = total / len(networks)
-    rank = (-square(peak + mean)).argsort(axis=1, kind="stable").argsort(axis=1)
+    rank = (-pair_matrix(peak + mean, k, 0.0)).argsort(axis=1, kind="stable").argsort(axis=1)
     priority = np.lexsort((np.minimum(rank, rank.T)[upper], -direct))
-    return np.sort(priority[: max(MOST_CELLS // len(networks), 1)]), square(mean)
+    return np.sort(priority[: max(MOST_CELLS // len(networks), 1)]), pair_matrix(mean, k, 0.0)
 
 
 def comparison_page(comparison: Comparison, alerts: Sequence[str] = ()) -> str:

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from residnet.arrays import Floats, Ints, pair_position
-from residnet.network.result import NO_CLUSTER, NO_SECTOR, Network
+from residnet.arrays import Floats
+from residnet.network.result import Network
 from residnet.report import frames, layout
-from residnet.tables.labels import positions
+from residnet.structure.drawing_order import NO_CLUSTER, NO_SECTOR
+from residnet.tables.labels import along_triangle
 
 # A ring names every stock. Beyond this many there is no room, and the map takes over.
 MOST_ON_A_RING = 80
@@ -85,19 +86,8 @@ class Universe:
     def outline(self, cluster: Group) -> Floats:
         return layout.outline(self.map[cluster.members], len(self.order))
 
-    def places(self, pairs: pd.DataFrame) -> tuple[Ints, Ints]:
-        """The rows of ``pairs`` among these stocks, and where each lies along the upper triangle."""
-        a, b = (positions(pairs[side], self.order) for side in "ab")
-        rows = np.flatnonzero((a >= 0) & (b >= 0))
-        return rows, pair_position(a[rows], b[rows], len(self.order))
-
     def triangle(self, pairs: pd.DataFrame, columns: Sequence[str]) -> dict[str, Floats]:
-        """Columns of a table of pairs along the upper triangle; NaN for a pair that it lacks."""
-        rows, places = self.places(pairs)
-        values = np.full((len(columns), len(self.order) * (len(self.order) - 1) // 2), np.nan)
-        for own, column in zip(values, columns, strict=True):
-            own[places] = pairs[column].to_numpy(float)[rows]
-        return dict(zip(columns, values, strict=True))
+        return along_triangle(pairs, columns, self.order)
 
     def payload(self) -> dict[str, Any]:
         """The `Universe` of scripts/core/types.d.ts."""

@@ -28,7 +28,7 @@ def forecast_correlation(sample: Sample) -> Floats:
     tree = _tree_averages(sample.cautious())
     # The tree stands in for the rows that a pair lacks.
     filled = tree + sample.rows / most * (r - tree)
-    smooth = (tree + _drivers_and_remainder(filled, most)) / 2
+    smooth = (tree + shrink_bulk_eigenvalues(filled, most)) / 2
     error = (1 - r * r) / np.sqrt(np.maximum(sample.rows, 1e-12))
     beyond = np.sign(r - smooth) * np.maximum(np.abs(r - smooth) - OWN_LINK_ERRORS * error, 0)
     return _positive_definite(smooth + beyond)
@@ -42,7 +42,8 @@ def _tree_averages(correlation: Floats) -> Floats:
     return 1 - squareform(cophenet(average_linkage(correlation)))
 
 
-def _drivers_and_remainder(correlation: Floats, rows: float) -> Floats:
+def shrink_bulk_eigenvalues(correlation: Floats, rows: float) -> Floats:
+    """Shrink the eigenvalues below the Marchenko-Pastur edge towards their mean."""
     ratio = len(correlation) / rows
     values, vectors = np.linalg.eigh(correlation)
     rest = values <= DRIVER_MARGIN * (1 + np.sqrt(ratio)) ** 2

@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from residnet.arrays import Floats, columns_by_pattern, standardise
+from residnet.fit.result import Fit, once
 from residnet.inference import cosines
 from residnet.inference.scores import critical_value
 from residnet.parallel import single_threaded_blas
@@ -23,6 +25,14 @@ class Exposures:
     se: Floats
     ci_low: Floats
     ci_high: Floats
+
+
+@once
+def exposure_intervals(fit: Fit) -> pd.DataFrame:
+    returns = np.where(fit.has_residuals, fit.returns, np.nan)
+    found = estimate_exposures(returns, fit.factors, fit.settings.alpha)
+    labels = fit.stocks.rename("ticker"), fit.factor_names.rename("factor")
+    return pd.concat({name: pd.DataFrame(part, *labels) for name, part in vars(found).items()}, axis=1)
 
 
 def estimate_exposures(returns: Floats, factors: Floats, alpha: float) -> Exposures:

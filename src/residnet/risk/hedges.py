@@ -3,11 +3,30 @@
 import numpy as np
 import pandas as pd
 
-from residnet.arrays import Bools, Floats
+from residnet.arrays import Bools, Floats, pair_matrix
+from residnet.errors import ConfigError
+from residnet.fit.lookup import tested_stock
+from residnet.fit.result import Fit
+from residnet.risk.model import risk_model
 
 # The weakest correlation that is worth the cost of selling a stock, and of buying one. Buying adds
 # market risk, and a weak negative link often says only that both stocks are in the market factor.
 WEAKEST_TO_SELL, WEAKEST_TO_BUY = 0.1, -0.3
+# A stock with no return in this many trading days, or in the last row if that is longer, cannot be traded.
+LAST_DAYS = 10
+
+
+def hedges_of(fit: Fit, ticker: str | None, most: int) -> pd.DataFrame:
+    """A hedge has a significant link with the stock, and still trades."""
+    if most < 1:
+        raise ConfigError(f"`most` cannot be {most}. Give the number of hedges to list, 1 or more.")
+    covariance, kept = risk_model(fit).residual_covariance, fit.has_residuals
+    trading = (np.abs(fit.returns[-fit.spacing.rows_in_days(LAST_DAYS) :]) > 0).any(axis=0)
+    allowed = ((pair_matrix(fit.pairs["edge"], len(kept)) == 1) & trading)[np.ix_(kept, kept)]
+    if ticker is None:
+        return best_hedges(covariance, allowed, most)
+    own = covariance.index == tested_stock(fit, ticker)
+    return best_hedges(covariance, allowed & own[:, None], most).droplevel("ticker")
 
 
 def best_hedges(residual_covariance: pd.DataFrame, allowed: Bools, most: int) -> pd.DataFrame:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from residnet.arrays import Floats, columns_by_pattern, standardise
+from residnet.fit.result import Fit, once
 from residnet.inference.sample import sample_of
 from residnet.inference.typical import LEAST_VOLATILITY, VOLATILITY_WIDTH, local_mean, typical_scores
 from residnet.parallel import single_threaded_blas
@@ -14,7 +15,7 @@ from residnet.risk.correlation import forecast_correlation
 # In rows, not days: fewer rows would be too noisy at any frequency. Chosen on outcomes of 2010-2017.
 HALF_LIFE, CORRELATION_HALF_LIFE = 90, 400
 # The share of the weight that decays; the rest is even. The market's volatility reverts the soonest.
-RECENT_SHARE, FACTORS_RECENT_SHARE = 0.8, 0.5
+EWMA_SHARE, FACTORS_EWMA_SHARE = 0.8, 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +42,13 @@ class RiskModel:
         return pd.DataFrame(sizes, self.betas.index)
 
 
+@once
+def risk_model(fit: Fit) -> RiskModel:
+    """Of the stocks that have residuals."""
+    returns = fit.table(fit.returns).loc[:, fit.has_residuals]
+    return fit_risk_model(returns, fit.factor_table(), fit.spacing.per_year)
+
+
 def fit_risk_model(returns: pd.DataFrame, factors: pd.DataFrame, per_year: int) -> RiskModel:
     """``returns`` may have gaps, but each stock needs more rows than there are factors.
 
@@ -48,17 +56,17 @@ def fit_risk_model(returns: pd.DataFrame, factors: pd.DataFrame, per_year: int) 
     the two parts.
     """
     y, z, stocks = returns.to_numpy(), factors.to_numpy(), returns.columns
-    recent = _row_weights(len(y), HALF_LIFE, RECENT_SHARE)
+    recent = ewma_weights(len(y), HALF_LIFE, EWMA_SHARE)
     with single_threaded_blas():
         # A turbulent day says less about a beta than its size suggests.
         turbulence = _turbulence(_regress(y, z, np.ones(len(y)))[1])
         betas, residuals = _regress(y, z, recent / turbulence**2)
-        sample = sample_of(typical_scores(residuals, z), _row_weights(len(y), CORRELATION_HALF_LIFE, 1.0))
+        sample = sample_of(typical_scores(residuals, z), ewma_weights(len(y), CORRELATION_HALF_LIFE, 1.0))
         correlation = forecast_correlation(sample)
     present = np.isfinite(y)
     unfitted = 1 - (z.shape[1] + 1) / present.sum(axis=0)
     size = np.sqrt(recent @ np.square(np.where(present, residuals, 0.0)) / (recent @ present) / unfitted)
-    weighted = (z - z.mean(axis=0)) * np.sqrt(_row_weights(len(z), HALF_LIFE, FACTORS_RECENT_SHARE))[:, None]
+    weighted = (z - z.mean(axis=0)) * np.sqrt(ewma_weights(len(z), HALF_LIFE, FACTORS_EWMA_SHARE))[:, None]
     return RiskModel(
         pd.DataFrame(betas, stocks, factors.columns),
         pd.DataFrame(weighted.T @ weighted, factors.columns, factors.columns),
@@ -67,10 +75,11 @@ def fit_risk_model(returns: pd.DataFrame, factors: pd.DataFrame, per_year: int) 
     )
 
 
-def _row_weights(rows: int, half_life: float, recent_share: float) -> Floats:
+def ewma_weights(n_obs: int, half_life: float, ewma_share: float) -> Floats:
+    """A mix of exponentially weighted (EWMA) and equal weights, the newest row last. They add up to 1."""
     # The floor keeps a stock that ended long ago from underflowing.
-    decaying = np.maximum(0.5 ** (np.arange(rows)[::-1] / half_life), 1e-30)
-    return recent_share * decaying / decaying.sum() + (1 - recent_share) / rows
+    decaying = np.maximum(0.5 ** (np.arange(n_obs)[::-1] / half_life), 1e-30)
+    return ewma_share * decaying / decaying.sum() + (1 - ewma_share) / n_obs
 
 
 def _regress(y: Floats, z: Floats, weights: Floats) -> tuple[Floats, Floats]:

@@ -11,7 +11,7 @@ from residnet.config.model import Config
 from residnet.errors import ConfigError, DataError, listing
 from residnet.holdings.positions import Holdings, as_holdings, match_tickers, yahoo_symbol
 from residnet.holdings.read import read_holdings
-from residnet.network.result import Network
+from residnet.network.result import Network, fit_of
 from residnet.risk.matching import ABSENT, none_held, risk_of
 from residnet.runs.file_inputs import from_files
 from residnet.runs.inputs import Inputs
@@ -49,7 +49,7 @@ def holdings_record(config: Config, inputs: Inputs, network: Network) -> dict[st
     """What run.json keeps. Whatever the risk leaves out is added to the run's warnings."""
     if inputs.holdings is None:
         return None
-    risk = risk_of(network, inputs.holdings)
+    risk = risk_of(fit_of(network), inputs.holdings, None, network.names)
     uncounted = risk.left_out[risk.left_out["reason"] != "cash"]
     sizes = [table["weight"].abs().sum() for table in (uncounted, risk.stocks)]
     grave = sizes[0] > LEFT_OUT_TO_ALERT * sum(sizes)

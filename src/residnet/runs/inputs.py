@@ -1,11 +1,11 @@
 """What a run has loaded, with everything that its reader must be told."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import pandas as pd
 
 from residnet.holdings.positions import Holdings
-from residnet.network.result import Network
+from residnet.network.result import Network, relabelled
 from residnet.prices.quality import Flag
 
 
@@ -28,4 +28,4 @@ class Inputs:
 
     def named(self, network: Network) -> Network:
         """With its companies' names."""
-        return replace(network, names={t: self.names[t] for t in network.returns if t in self.names})
+        return relabelled(network, names={t: self.names[t] for t in network.returns if t in self.names})

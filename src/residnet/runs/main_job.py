@@ -1,29 +1,27 @@
 """The main job: from a configuration to a published report."""
 
-import json
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from residnet.config.model import Config, check_out
+from residnet.diagnostics.scale import scale_warnings
 from residnet.errors import ConfigError, listing
+from residnet.monitor.since_last_run import changes_since
 from residnet.network.estimate import fit_network
-from residnet.network.result import Network
-from residnet.network.stock_table import stock_table
-from residnet.parallel import Where, cluster, run_tasks
+from residnet.network.result import Network, fit_of, relabelled
+from residnet.parallel import cluster
 from residnet.prices import sample
 from residnet.report.network_page import network_page
 from residnet.runs import capacity, graphml, history
 from residnet.runs.holdings import holdings_record
 from residnet.runs.inputs import Inputs
 from residnet.runs.load import load_inputs
+from residnet.runs.outputs import write_outputs
 from residnet.runs.publish import exclusive, publish
 from residnet.runs.record import run_record
-from residnet.runs.since_last_run import changes_since
 from residnet.settings import TIMELESS_LEARNERS
-from residnet.storage import write_csv, write_text
-
-PAIRS_WORTH_THREADS = 20_000
+from residnet.storage import write_text
 
 
 def run(config: Config, session: Any = None) -> tuple[Network, dict[str, Any]]:
@@ -50,6 +48,7 @@ def _run(config: Config, inputs: Inputs) -> tuple[Network, dict[str, Any]]:
     stored = bool(config.keep_runs or history.runs(config.out))
     capacity.check_fits(stocks, capacity.Job(days, stored=stored), config.out)
     network = inputs.named(fit_network(inputs.returns, inputs.factors, config, inputs.sectors, config.jobs))
+    inputs.alerts += scale_warnings(fit_of(network))
     if network.pairs["edge"].sum() > graphml.MOST_EDGES:
         inputs.warnings.append(f"network.graphml holds only the {graphml.MOST_EDGES:,} strongest edges.")
     with exclusive(config.out) as scratch:
@@ -58,27 +57,11 @@ def _run(config: Config, inputs: Inputs) -> tuple[Network, dict[str, Any]]:
 
         new = scratch / "new"
         new.mkdir()
-        _write_outputs(network, record, new, config.jobs)
+        write_outputs(network, record, new, config)
         publish(new, config.out)
         if config.keep_runs and (trouble := history.keep(network, record, config, scratch)):
             record["warnings"].insert(0, trouble)
     return network, record
-
-
-def _write_outputs(network: Network, record: dict[str, Any], folder: Path, jobs: int | None) -> None:
-    def for_people() -> None:
-        (folder / "report.html").write_text(network_page(network, record), encoding="utf-8")
-        write_csv(stock_table(network), folder / "stocks.csv")
-
-    def for_programs() -> None:
-        _ = network.drivers, network.risk_model  # ready by the time the page needs them
-        write_csv(network.pairs, folder / "pairs.csv")
-        graphml.write_graphml(network, folder / "network.graphml")
-        (folder / "run.json").write_text(json.dumps(record, indent=2), encoding="utf-8")
-
-    # The first holds the interpreter and the second seldom does, so large ones go side by side.
-    where: Where = "threads" if len(network.pairs) >= PAIRS_WORTH_THREADS else "here"
-    list(run_tasks([for_people, for_programs], jobs=jobs, where=where))
 
 
 def _after_last_run(
@@ -89,16 +72,16 @@ def _after_last_run(
     if found is None:
         return network, None
     earlier, record = found
-    network = replace(network, previous_order=earlier.previous_order)
+    network = relabelled(network, previous_order=earlier.previous_order)
+    fits = fit_of(earlier), fit_of(network)
     changes = {"previous_run": record["created_at"]}
     if earlier.settings.statistical() == network.settings.statistical():
-        return network, changes | changes_since(earlier, network)
+        return network, changes | changes_since(*fits)
     warnings.append(
         "The default method has changed since the last run, so its pairs are not compared with these. To "
         f"keep the old one, set `variance: hac` and `learners: [{', '.join(TIMELESS_LEARNERS)}]`."
     )
-    no_pairs = replace(earlier, pairs=earlier.pairs.head(0))
-    return network, changes | changes_since(no_pairs, network) | {"method_changed": True}
+    return network, changes | changes_since(*fits, comparable=False) | {"method_changed": True}
 
 
 def redraw(out: Path, name: str | None) -> Path:

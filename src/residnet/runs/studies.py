@@ -8,9 +8,9 @@ import pandas as pd
 
 from residnet.config.model import Config
 from residnet.network.comparison import Comparison, check_apart, fit_comparison
-from residnet.network.windows import Windows, fit_windows, rolling_periods
+from residnet.network.windows import Windows, fit_windows
 from residnet.parallel import cluster
-from residnet.prices.periods import Period, parse_period
+from residnet.prices.periods import Period, parse_period, rolling_periods
 from residnet.report.time_pages import comparison_page, windows_page
 from residnet.runs.capacity import Job, check_fits
 from residnet.runs.inputs import Inputs
@@ -25,7 +25,7 @@ def windows(config: Config, length: str | None, step: str, named: Sequence[str])
             inputs, periods = _inputs_over(config, [parse_period(text) for text in named])
         else:
             inputs = load_inputs(config)
-            periods = rolling_periods(inputs.returns.index, length, step)
+            periods = rolling_periods(inputs.returns.index, length, step, config.periods_per_year)
         _check_fits(inputs, periods, config)
         result = fit_windows(inputs.returns, inputs.factors, periods, config, inputs.sectors, config.jobs)
     networks = {name: inputs.named(network) for name, network in result.networks.items()}

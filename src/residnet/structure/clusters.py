@@ -8,6 +8,8 @@ import pandas as pd
 from scipy import special
 
 from residnet.arrays import Floats, Ints
+from residnet.fit.correlations import typical_sample
+from residnet.fit.result import Fit, once
 from residnet.inference.sample import Sample, average_linkage
 from residnet.inference.typical import to_typical
 
@@ -21,8 +23,10 @@ FALSE_CLUSTER_CHANCE = 0.05
 MEMBERS_IN_NAME = 3
 
 
-def find_clusters(sample: Sample, tickers: pd.Index, sectors: Mapping[str, str]) -> pd.DataFrame:
+@once
+def find_clusters(fit: Fit) -> pd.DataFrame:
     """A row for each group of two or more, the largest first. Sectors only describe the groups."""
+    sample, tickers, sectors = typical_sample(fit), fit.stocks, fit.sectors
     # By name, so that the order of the columns cannot break a tie.
     by_name = np.argsort(tickers.to_numpy())
     cautious = sample.cautious()[np.ix_(by_name, by_name)]

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from residnet.fit.result import Fit, once
 from residnet.inference.components import hidden_components, unit_columns
 
 MOST_STOCKS_NAMED, MOST_SECTORS_NAMED = 5, 3
@@ -68,13 +69,12 @@ class Drivers:
         return "\n".join(["Hidden drivers, with their share of the residual variance:", *(lines or ["none"])])
 
 
-def find_drivers(
-    residuals: pd.DataFrame, scores: pd.DataFrame, sectors: Mapping[str, str], seed: int
-) -> Drivers:
+@once
+def find_drivers(fit: Fit) -> Drivers:
     # By name, so that the order of the columns cannot reach the random signs.
-    given_order, names = scores.columns, scores.columns.sort_values()
-    values = scores[names].to_numpy()
-    components = hidden_components(values, seed)
+    names, by_name = fit.stocks.sort_values(return_indexer=True)
+    values = fit.scores[:, by_name]
+    components = fit.components or hidden_components(values, fit.settings.seed)
     numbers = pd.RangeIndex(1, len(components.variances) + 1, name="driver")
     present, unit = np.isfinite(values), unit_columns(values)
 
@@ -82,12 +82,12 @@ def find_drivers(
     with np.errstate(invalid="ignore"):
         loadings = unit.T @ typical / np.sqrt(present.sum(axis=0)[:, None] * (present.T @ np.square(typical)))
     # From the residuals, so that a turbulent day shows at its true size.
-    series = unit_columns(unit_columns(residuals[names].to_numpy()) @ components.weights)
+    series = unit_columns(unit_columns(fit.residuals[:, by_name]) @ components.weights)
     return Drivers(
         share=pd.Series(components.variances * len(values) / present.sum(), numbers, name="share"),
-        loadings=pd.DataFrame(loadings, names, numbers).loc[given_order].rename_axis(index="ticker"),
-        series=pd.DataFrame(series, scores.index, numbers),
-        sectors=sectors,
+        loadings=pd.DataFrame(loadings, names, numbers).loc[fit.stocks].rename_axis(index="ticker"),
+        series=pd.DataFrame(series, fit.dates, numbers),
+        sectors=dict(fit.sectors),
     )
 
 

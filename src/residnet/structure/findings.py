@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from residnet.arrays import Ints
+from residnet.fit.correlations import strongest_first
+from residnet.fit.result import Fit, once
 
 # Above this, two tickers are most likely share classes of one company, which is no finding.
 TWINS = 0.95
@@ -22,32 +23,36 @@ class Pair(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """Rows of `Network.pairs`: the strongest positive edges, and the near-duplicates set aside."""
+    """Positions among a fit's pairs: positive edges, strongest first, and the near-duplicates set aside."""
 
-    leaders: pd.DataFrame
-    twins: pd.DataFrame
-
-
-def findings(pairs: pd.DataFrame, most: int) -> Findings:
-    leaders, twins = _ranked(pairs)
-    return Findings(pairs.iloc[leaders[:most]], pairs.iloc[twins])
+    leaders: Ints
+    twins: Ints
 
 
-def leading_pair(pairs: pd.DataFrame) -> Pair | None:
-    return next((Pair(*(pairs[name].iat[row] for name in Pair._fields)) for row in _ranked(pairs)[0]), None)
-
-
-def _ranked(pairs: pd.DataFrame) -> tuple[Ints, list[int]]:
+@once
+def findings(fit: Fit) -> Findings:
     """A negative link never leads: it mostly comes from removing an index that holds both stocks."""
-    rho = pairs["rho"].to_numpy()
-    rows = np.flatnonzero(pairs["edge"].to_numpy() & (rho > 0) & ~(pairs["typical_rho"].to_numpy() < 0))
-    close = rows[rho[rows] > LETTERED_TWINS]
-    twins = [
-        row for row in close if rho[row] > TWINS or _one_company(pairs["a"].iat[row], pairs["b"].iat[row])
-    ]
-    if len(twins) == len(rows):
+    rho, order = fit.pairs["rho"], strongest_first(fit)
+    edges = order[(fit.pairs["edge"] & (rho > 0) & ~(fit.pairs["typical_rho"] < 0))[order]]
+    close = edges[rho[edges] > LETTERED_TWINS]
+    twins = [edge for edge in close if rho[edge] > TWINS or _one_company(*_named(fit, edge)[:2])]
+    if len(twins) == len(edges):
         twins = []
-    return rows[~np.isin(rows, twins)], twins
+    return Findings(edges[~np.isin(edges, twins)], np.array(twins, dtype=int))
+
+
+def leading_pair(fit: Fit) -> Pair | None:
+    return next((_named(fit, edge) for edge in findings(fit).leaders), None)
+
+
+def strongest_pair(fit: Fit) -> Pair:
+    """The leading pair or, where no edge is positive, that with the largest correlation of either sign."""
+    return leading_pair(fit) or _named(fit, strongest_first(fit)[0])
+
+
+def _named(fit: Fit, pair: int) -> Pair:
+    a, b = (fit.stocks[side[pair]] for side in fit.pair_ends)
+    return Pair(a, b, fit.pairs["rho"][pair])
 
 
 def _one_company(a: str, b: str) -> bool:

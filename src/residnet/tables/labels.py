@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from residnet.arrays import Ints
+from residnet.arrays import Floats, Ints, pair_position
 from residnet.errors import ConfigError, listing
 from residnet.tables.frames import as_pandas
 
@@ -58,3 +58,14 @@ def positions(tickers: pd.Series, names: Iterable[str]) -> Ints:
     place = {name: position for position, name in enumerate(names)}
     codes, distinct = tickers.array.factorize()
     return np.array([place.get(name, -1) for name in distinct.tolist()], dtype=int)[codes]
+
+
+def along_triangle(pairs: pd.DataFrame, columns: Sequence[str], names: Sequence[str]) -> dict[str, Floats]:
+    """Columns of a table with ``a`` and ``b``, along the upper triangle of ``names``; NaN for other pairs."""
+    a, b = (positions(pairs[side], names) for side in "ab")
+    rows = np.flatnonzero((a >= 0) & (b >= 0))
+    places = pair_position(a[rows], b[rows], len(names))
+    values = np.full((len(columns), len(names) * (len(names) - 1) // 2), np.nan)
+    for own, column in zip(values, columns, strict=True):
+        own[places] = pairs[column].to_numpy(float)[rows]
+    return dict(zip(columns, values, strict=True))

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from residnet.network.result import Network
+from residnet.arrays import pair_position
+from residnet.fit.result import Fit
 
 MOST_LISTED = 10
 SMALLEST_MOVE = 0.0005
@@ -14,15 +15,16 @@ CLEAR_MOVE = 0.05
 _LISTS = ("edges_gained", "edges_lost", "largest_moves")
 
 
-def changes_since(earlier: Network, network: Network) -> dict[str, Any]:
-    """Edges gained and lost and the largest moves, among the pairs that both runs tested."""
-
-    def keyed(pairs: pd.DataFrame) -> pd.DataFrame:
-        swap = (pairs["a"] > pairs["b"]).to_numpy()
-        keys = {"low": pairs["a"].mask(swap, pairs["b"]), "high": pairs["b"].mask(swap, pairs["a"])}
-        return pairs[["a", "b", "rho", "edge"]].assign(**keys).dropna(subset="rho")
-
-    both = keyed(network.pairs).merge(keyed(earlier.pairs), on=["low", "high"], suffixes=("", "_before"))
+def changes_since(earlier: Fit, fit: Fit, comparable: bool = True) -> dict[str, Any]:
+    """Edges gained and lost and the largest moves, among the pairs that both runs tested alike."""
+    first, second = fit.pair_ends
+    places = earlier.stocks.get_indexer(fit.stocks)
+    now = np.flatnonzero((places[first] >= 0) & (places[second] >= 0) & comparable)
+    then = pair_position(places[first[now]], places[second[now]], len(earlier.stocks))
+    columns = {"a": fit.stocks.take(first[now]), "b": fit.stocks.take(second[now])}
+    for name in ("rho", "edge"):
+        columns |= {name: fit.pairs[name][now], f"{name}_before": earlier.pairs[name][then]}
+    both = pd.DataFrame(columns).dropna(subset=["rho", "rho_before"])
     both["move"] = both["rho"] - both["rho_before"]
     both = both.iloc[np.argsort(-both["move"].abs().to_numpy(), kind="stable")]
 
@@ -31,7 +33,7 @@ def changes_since(earlier: Network, network: Network) -> dict[str, Any]:
         clear = int(_is_clear(name, rows["rho_before"], rows["rho"]).sum())
         return {"count": len(rows), "clear": clear, "pairs": rows.head(MOST_LISTED).to_dict("records")}
 
-    names, earlier_names = network.returns.columns, earlier.returns.columns
+    names, earlier_names = fit.stocks, earlier.stocks
     return {
         "previous_span": list(earlier.span),
         "stocks_added": list(names.difference(earlier_names)),

@@ -1,0 +1,108 @@
+"""Test every pair's residual correlation."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from residnet.arrays import Bools, Floats, Ints, row_patterns
+from residnet.fit.conditioning import Conditioning
+from residnet.fit.panel import Panel
+from residnet.inference.moments import FEWEST_ROWS, pair_products, pair_scores
+from residnet.inference.multiple import adjust
+from residnet.inference.scores import Scores
+from residnet.inference.screening import EXACT_FIT
+
+
+@dataclass(frozen=True)
+class PairTests:
+    """The scores on all days, those that the variance tests, and the columns of pairs.csv that follow."""
+
+    all_days: Scores
+    tested: Scores
+    duplicate: Bools
+    columns: dict[str, np.ndarray]
+
+    def take(self, pairs: Ints) -> "PairTests":
+        all_days = self.all_days.take(pairs)
+        tested = all_days if self.tested is self.all_days else self.tested.take(pairs)
+        # Popped one at a time, so that a large table is never held twice.
+        columns = {name: self.columns.pop(name)[pairs] for name in list(self.columns)}
+        return PairTests(all_days, tested, self.duplicate[pairs], columns)
+
+
+def raw_and_duplicate(y: Floats, residuals: Floats) -> tuple[Floats, Bools]:
+    """Each pair's correlation of returns, and whether its returns or residuals are copies."""
+    raw, residual = (_pairwise_correlation(series) for series in (y, residuals))
+    return raw, np.fmax(np.abs(raw), np.abs(residual)) > 1 - EXACT_FIT
+
+
+def score_pairs(given: Conditioning, duplicate: Bools, jobs: int | None) -> tuple[Scores, Scores]:
+    """Each pair's scores on all days, and those that the variance tests."""
+    settings = given.settings
+    score = partial(pair_scores, halves=settings.folds == "halves", dof=given.dof, jobs=jobs)
+    scores = score(given.residuals, settings.all_days_variance).without(duplicate)
+    if settings.variance != "adaptive":
+        return scores, scores
+    return scores, score(given.series, "adaptive").without(np.isnan(scores.rho))
+
+
+def pair_tests(given: Conditioning, duplicate: Bools, jobs: int | None) -> PairTests:
+    """All that does not depend on the other stocks, with the pairs in triangular order."""
+    settings = given.settings
+    scores, tested = score_pairs(given, duplicate, jobs)
+    first, second = np.triu_indices(given.residuals.shape[1], 1)
+    products, all_days_products = (
+        partial(pair_products, np.asfortranarray(series), first=first, second=second)
+        for series in (given.series, given.residuals)
+    )
+    low, high = scores.interval(settings.alpha)
+    p_value, strong_p_value = tested.p_value(), tested.strength_p_value(settings.min_strength)
+    adjusted = adjust(p_value, settings, products)
+    # The bootstrap mimics "no correlation", not a minimum strength; Holm controls the same error.
+    fallback = {"correction": "holm"} if settings.correction == "romano-wolf" else {}
+    strong_adjusted = adjust(strong_p_value, settings.model_copy(update=fallback), products)
+    wald = scores.wald_p_value()
+    columns = {
+        "n": scores.n,
+        "rho": scores.rho,
+        "se": scores.se_at(scores.rho),
+        "ci_low": low,
+        "ci_high": high,
+        "p_value": p_value,
+        "p_adjusted": adjusted,
+        "edge": adjusted <= settings.alpha,
+        "wald_p_value": wald,
+        "wald_edge": adjust(wald, settings, all_days_products) <= settings.alpha,
+        "strong_p_value": strong_p_value,
+        "strong_p_adjusted": strong_adjusted,
+        "strong_edge": strong_adjusted <= settings.alpha,
+        **tested.typical_columns(settings.alpha),
+    }
+    return PairTests(scores, tested, duplicate, columns)
+
+
+def why_untested(panel: Panel, tests: PairTests) -> tuple[tuple[str, ...], np.ndarray]:
+    """The reasons, and each pair's place among them. The first is empty, for the pairs that were tested."""
+    names = panel.returns.columns
+    first, second = np.triu_indices(len(names), 1)
+    reasons = ["", "duplicate series", f"fewer than {FEWEST_ROWS} shared rows"]
+    reason = np.where(tests.duplicate, 1, 2 * np.isnan(tests.all_days.rho)).astype(np.int16)
+    for name, why in panel.problems.items():
+        column = names.get_loc(name)
+        reason[(first == column) | (second == column)] = len(reasons)
+        reasons.append(f"{name} {why}")
+    return tuple(reasons), reason
+
+
+def _pairwise_correlation(y: Floats) -> Floats:
+    """Pearson's correlation of each pair on the rows that both have; NaN where those are too few."""
+    (patterns, pattern), y = row_patterns(np.isfinite(y)), np.nan_to_num(y)
+    counts, sums = (
+        np.maximum(patterns.T @ patterns, 1)[np.ix_(pattern, pattern)],
+        (y.T @ patterns)[:, pattern],
+    )
+    squares = ((y * y).T @ patterns)[:, pattern] - sums**2 / counts
+    with np.errstate(divide="ignore", invalid="ignore"):
+        correlation = np.clip((y.T @ y - sums * sums.T / counts) / np.sqrt(squares * squares.T), -1, 1)
+    return np.where(counts >= FEWEST_ROWS, correlation, np.nan)[np.triu_indices(len(counts), 1)]
