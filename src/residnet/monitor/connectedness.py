@@ -1,0 +1,67 @@
+"""How strongly the residuals are tied to each other, through time."""
+
+import numpy as np
+import pandas as pd
+
+from residnet.arrays import Floats
+from residnet.fit.result import Fit, once
+from residnet.inference.components import unit_columns
+from residnet.inference.moments import FEWEST_ROWS
+from residnet.inference.typical import to_typical
+from residnet.parallel import single_threaded_blas
+
+# A quarter: short enough to show a crisis, and long enough that a dozen stocks give a steady line.
+SPAN_DAYS = 63
+# A quarter of intraday bars would be thousands of rows, and the cost grows with the span.
+MOST_ROWS = 252
+
+
+def connectedness_rows(fit: Fit) -> int:
+    """The rows behind each value."""
+    return int(np.clip(fit.spacing.rows_in_days(SPAN_DAYS), FEWEST_ROWS, MOST_ROWS))
+
+
+@once
+def connectedness(fit: Fit) -> pd.Series:
+    """The root mean square typical-day correlation over the last quarter, at each date that has one.
+
+    A squared correlation is a sum over pairs of rows. Leaving out each row's pairing with itself
+    removes what chance adds (a U-statistic), and summing over the stocks first avoids a k x k matrix.
+    """
+    span = connectedness_rows(fit)
+    with single_threaded_blas():
+        agreement, size = _rolling_sums(_terms_by_lag(fit.scores, span), span)
+    squared = np.divide(agreement, size, out=np.full(len(size), np.nan), where=size > 1)
+    values = to_typical(np.sqrt(np.maximum(squared, 0)))
+    return pd.Series(values, fit.dates[span - 1 :], name="connectedness").dropna()
+
+
+def place_in_range(series: pd.Series) -> float:
+    """The share of the earlier values that lie below the last; NaN if there are none."""
+    return float((series.iloc[:-1] < series.iloc[-1]).mean()) if len(series) > 1 else np.nan
+
+
+def _terms_by_lag(scores: Floats, span: int) -> Floats:
+    """(2, rows, span - 1): for row t and each earlier row s, x_si x_sj x_ti x_tj and x_si^2 x_tj^2.
+
+    Both are summed over the pairs of stocks i != j that have both rows.
+    """
+    padding = ((span - 1, 0), (0, 0))
+    x, present = np.pad(unit_columns(scores), padding), np.pad(np.isfinite(scores), padding) * 1.0
+    squares, terms = x * x, np.zeros((2, len(scores), span - 1))
+    for start in range(0, len(scores), span):
+        rows, reach = slice(start + span - 1, start + 2 * span - 1), slice(start, start + 2 * span - 1)
+        own = squares[rows] @ squares[reach].T
+        agreement = np.square(x[rows] @ x[reach].T) - own
+        size = (squares[rows] @ present[reach].T) * (present[rows] @ squares[reach].T) - own
+        row = np.arange(len(own))[:, None]
+        earlier = row + np.arange(span - 2, -1, -1)
+        terms[:, start : start + span] = agreement[row, earlier], size[row, earlier]
+    return terms
+
+
+def _rolling_sums(terms: Floats, span: int) -> Floats:
+    """Over all the pairs of rows inside each stretch of ``span`` rows."""
+    stretches = max(terms.shape[1] - span + 1, 0)
+    reaching_back = terms.cumsum(axis=2)
+    return np.sum([reaching_back[:, lag : lag + stretches, lag - 1] for lag in range(1, span)], axis=0)
