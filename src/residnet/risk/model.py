@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 
 from residnet.arrays import Floats, columns_by_pattern, standardise
+from residnet.errors import ConfigError
 from residnet.fit.result import Fit, once
 from residnet.inference.sample import sample_of
 from residnet.inference.typical import LEAST_VOLATILITY, VOLATILITY_WIDTH, local_mean, typical_scores
 from residnet.parallel import single_threaded_blas
 from residnet.risk.correlation import forecast_correlation
+from residnet.risk.horizon import Update, fit_update
 
 # In rows, not days: fewer rows would be too noisy at any frequency. Chosen on outcomes of 2010-2017.
 HALF_LIFE, CORRELATION_HALF_LIFE = 90, 400
@@ -42,9 +44,40 @@ class RiskModel:
         return pd.DataFrame(sizes, self.betas.index)
 
 
+def risk_model(fit: Fit, horizon: int | None = None) -> RiskModel:
+    """Of the stocks that have residuals: over the next ``horizon`` rows, or else for the long run."""
+    model = _long_run(fit)
+    if horizon is None:
+        return model
+    update = horizon_update(fit, horizon)
+    stocks, factors = model.betas.axes
+    residual = update.residual_covariance(model.residual_covariance.to_numpy())
+    return RiskModel(
+        pd.DataFrame(update.betas, stocks, factors),
+        pd.DataFrame(update.factor_covariance, factors, factors),
+        pd.DataFrame(residual, stocks, stocks),
+        model.per_year,
+    )
+
+
+def horizon_update(fit: Fit, horizon: int) -> Update:
+    """What turns the long-run model into that for the next ``horizon`` rows."""
+    if isinstance(horizon, bool) or not isinstance(horizon, int | np.integer) or horizon < 1:
+        raise ConfigError(
+            f"The horizon cannot be {horizon!r}. Give a whole number of {fit.spacing.unit}s, 1 or more."
+        )
+    return _update(fit, int(horizon))
+
+
 @once
-def risk_model(fit: Fit) -> RiskModel:
-    """Of the stocks that have residuals."""
+def _update(fit: Fit, horizon: int) -> Update:
+    model = _long_run(fit)
+    parts = (part.to_numpy() for part in (model.betas, model.factor_covariance, model.residual_covariance))
+    return fit_update(fit.returns[:, fit.has_residuals], fit.factors, *parts, horizon * 252 / model.per_year)
+
+
+@once
+def _long_run(fit: Fit) -> RiskModel:
     returns = fit.table(fit.returns).loc[:, fit.has_residuals]
     return fit_risk_model(returns, fit.factor_table(), fit.spacing.per_year)
 
