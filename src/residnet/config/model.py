@@ -5,9 +5,9 @@ from calendar import monthrange
 from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
+from pydantic import BeforeValidator, Field, SecretStr, ValidationInfo, field_validator, model_validator
 
 from residnet.config.file import read_config_file
 from residnet.config.files import FileSettings
@@ -17,13 +17,14 @@ from residnet.errors import ConfigError, listing
 from residnet.learners.library import build_library
 from residnet.prices.frequency import Frequency
 from residnet.prices.window import last_finished_day, trailing_start
-from residnet.settings import PRESETS, Listed, Settings, check_jobs, validated
+from residnet.settings import PRESETS, Listed, Settings, Word, as_list, check_jobs, validated
 
 FORMAT_VERSION = 1
 DEFAULT_FILE = Path("config.yaml")
 FILE_ENDINGS = (".html", ".htm", ".csv", ".json", ".graphml", ".xlsx", ".parquet", ".pdf", ".png", ".txt")
 PAPER_STOCKS = ("AAPL", "MSFT", "NVDA", "GOOGL", "AMZN", "JPM", "BAC", "GS", "XOM", "CVX", "WMT", "COST")
 PAPER_FACTORS = ("SPY", "^VIX", "TLT", "USO", "UUP")
+_LIKE_A_FILE = re.compile(r"[/\\]|\.(csv|tsv|txt|gz|zip|xlsx?|xlsm|ods|parquet|feather|json)$", re.IGNORECASE)
 
 
 def _as_date(value: Any, about: ValidationInfo) -> Any:
@@ -55,8 +56,12 @@ class Config(PortfolioSettings, YahooSettings, FileSettings, Settings):
     end: Day = None
     last: str | None = None
     frequency: Frequency = None
+    candidates: Path | Tickers | None = None
 
     out: Path = Path("reports")
+    pairs: Annotated[Literal["all", "edges"], Word] = "all"
+    pairs_format: Annotated[Literal["csv", "parquet"], Word] = "csv"
+    notify: SecretStr | None = Field(None, exclude=True)
     keep_runs: int = Field(10, ge=0)
     jobs: int | None = None
     scheduler: str | None = None
@@ -71,6 +76,22 @@ class Config(PortfolioSettings, YahooSettings, FileSettings, Settings):
         for key, value in given.items():
             by_ticker |= dict.fromkeys(map(str, value), key) if isinstance(value, list) else {key: value}
         return by_ticker
+
+    @field_validator("candidates", mode="before")
+    @classmethod
+    def _file_or_tickers(cls, given: Any) -> Any:
+        """A ticker may have a dot too, as BRK.B has, so only a table's ending or a folder marks a file."""
+        if isinstance(given, str) and _LIKE_A_FILE.search(given.strip()):
+            return Path(given.strip())
+        return tuple(as_list(given)) if isinstance(given, str | list) else given
+
+    @field_validator("notify", mode="before")
+    @classmethod
+    def _as_one_text(cls, given: Any) -> str | SecretStr | None:
+        """Nothing is refused here, since the error would quote the secret."""
+        if given is None or isinstance(given, SecretStr):
+            return given
+        return " ".join(map(str, given if isinstance(given, list | tuple) else [given])).strip() or None
 
     @field_validator("learners")
     @classmethod

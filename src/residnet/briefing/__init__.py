@@ -1,0 +1,1 @@
+"""The morning briefing: what moved and what changed, in a few plain sentences."""
