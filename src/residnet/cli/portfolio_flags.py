@@ -5,4 +5,13 @@ from typing import Any
 
 PORTFOLIO: dict[str, tuple[Any, str | None, str]] = {
     "holdings": (Path, "FILE", "Tickers with weights or market values; the stocks too, if none are set."),
+    "benchmark": (str, "TICKER|FILE", "What the portfolio is measured against."),
+    "capital": (str, "AMOUNT", "The money that is 100% of the portfolio, such as 1e6."),
+    "currency": (str, "USD", "Convert the holdings and all prices to this currency."),
+    "proxies": (str, "A=B,C=D", "Stand-ins for holdings that have no prices."),
+    "holdings_reading": (
+        str,
+        "KEY=VALUE",
+        "Override a guess that `residnet inspect` shows for the holdings.",
+    ),
 }

@@ -1,9 +1,23 @@
 """The config keys that describe a portfolio."""
 
 from pathlib import Path
+from typing import Annotated
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field, field_validator
+
+from residnet.holdings.options import Capital, Currency, HoldingsOptions, Pairs
+from residnet.prices.files.names import is_table_file
 
 
 class PortfolioSettings(BaseModel):
     holdings: Path | dict[str, float | str] | None = None
+    holdings_reading: Annotated[HoldingsOptions, Pairs] = HoldingsOptions()
+    benchmark: str | Path | None = None
+    capital: Capital = None
+    currency: Currency = None
+    proxies: Annotated[dict[str, str], Pairs] = Field(default_factory=dict)
+
+    @field_validator("benchmark")
+    @classmethod
+    def _file_or_ticker(cls, given: str | Path | None) -> str | Path | None:
+        return Path(given) if given and (is_table_file(Path(given)) or Path(given).is_file()) else given

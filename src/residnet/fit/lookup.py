@@ -2,7 +2,7 @@
 
 from residnet.errors import DataError, listing, suggestion
 from residnet.fit.result import Fit
-from residnet.holdings.positions import match_tickers
+from residnet.tables.tickers import match_tickers
 
 
 def tested_stock(fit: Fit, label: str) -> str:

@@ -9,14 +9,13 @@ import pandas as pd
 from residnet.arrays import Floats, Ints, pair_position
 from residnet.errors import ConfigError, listing
 from residnet.tables.frames import as_pandas
+from residnet.tables.tickers import match_tickers
 
 
 def by_stock(labels: Any, stocks: Sequence[str]) -> dict[str, str]:
     """Each stock's label, whatever the ticker's type or letter case. Stocks without one are left out."""
     given = _as_mapping(labels)
-    loosely = {_key(ticker): label for ticker, label in given.items()}
-    found = {name: given.get(name, loosely.get(_key(name))) for name in stocks}
-    return {name: label for name, label in found.items() if label is not None}
+    return {name: given[ticker] for name, ticker in match_tickers(stocks, given).items()}
 
 
 def sector_warnings(sectors: Any, stocks: Sequence[str]) -> list[str]:
@@ -24,11 +23,6 @@ def sector_warnings(sectors: Any, stocks: Sequence[str]) -> list[str]:
     if not given or by_stock(given, stocks):
         return []
     return [f"`sectors` names none of the stocks. It has {listing(given, 4)}; they are {listing(stocks, 4)}."]
-
-
-def _key(ticker: str) -> str:
-    # Lists of sectors write BRK.B where Yahoo writes BRK-B, and a column with a gap turns 10107 into 10107.0.
-    return ticker.strip().casefold().removesuffix(".0").replace(".", "-")
 
 
 def _as_mapping(labels: Any) -> dict[str, str]:

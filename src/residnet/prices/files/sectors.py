@@ -9,6 +9,8 @@ from residnet.tables.formats import read_grid
 from residnet.tables.grid import Grid
 from residnet.tables.numbers import is_missing
 
+# Titles above a header are a few lines; this bounds the search in a long file.
+_HEADER_ROWS = 50
 _SECTOR_WORDS = ("sector", "industry", "group")
 # By precedence.
 _NAME_LABELS = (
@@ -18,43 +20,61 @@ _NAME_LABELS = (
 
 
 def read_sectors(path: str | PathLike[str], *, encoding: str | None = None) -> dict[str, str]:
-    """Map each ticker to its sector, from a table with the headings ``ticker`` and ``sector``."""
-    try:
-        grid = read_grid(Path(path).expanduser(), encoding)
-        rows = grid.tidy_rows()
-        header = _find_header(
-            rows, [[c for word in _SECTOR_WORDS for c in _with(word, row)] for row in rows[:50]]
-        )
-        if header is None:
-            raise DataError("No header was found. Start the file with the line ticker,sector.")
-        sectors: dict[str, str] = {}
-        spelling: dict[str, str] = {}
-        for line, name, value in _entries(grid, rows, *header):
-            value = spelling.setdefault(value.casefold(), value)
-            if sectors.setdefault(name, value) != value:
-                raise DataError(
-                    f"Line {line} puts {name} in {value}, but it is in {sectors[name]}. Keep one."
-                )
-        if not sectors:
-            raise DataError("It gives no ticker a sector. Add rows such as JPM,Financials.")
-    except DataError as error:
-        raise DataError(f"{path}: {error}") from None
-    warn(_encoding_warnings(path, grid, sectors))
+    """Read each ticker's sector from a table.
+
+    Parameters
+    ----------
+    path : str or path
+        A CSV, Excel or Parquet file with the headings ``ticker`` and ``sector``, ``industry`` or ``group``.
+    encoding : str, optional
+        The code page of a file that is not Unicode.
+
+    Returns
+    -------
+    dict
+        The sector by ticker, as `estimate_network` takes it.
+    """
+    sectors, _, cautions = read_companies(path, encoding)
+    warn(cautions)
     return sectors
 
 
-def read_names(path: str | PathLike[str], *, encoding: str | None = None) -> dict[str, str]:
-    """Map each ticker to its company's name. Empty if the table has no ``name`` column."""
+def read_companies(
+    path: str | PathLike[str], encoding: str | None = None
+) -> tuple[dict[str, str], dict[str, str], list[str]]:
+    """The sectors, the companies' names if the table has them, and what to warn of."""
     try:
         grid = read_grid(Path(path).expanduser(), encoding)
         rows = grid.tidy_rows()
-        header = _find_header(rows, [_name_columns(row) for row in rows[:50]])
+        sectors = _sectors(grid, rows)
+        header = _find_header(rows, [_name_columns(row) for row in rows[:_HEADER_ROWS]])
         # A company that was renamed may be listed twice; the later row stands.
         names = {ticker: name for _, ticker, name in _entries(grid, rows, *header)} if header else {}
     except DataError as error:
         raise DataError(f"{path}: {error}") from None
-    warn(_encoding_warnings(path, grid, names))
-    return names
+    if not grid.guessed_encoding or "".join([*sectors, *sectors.values(), *names.values()]).isascii():
+        return sectors, names, []
+    caution = f"{path} was read as {grid.guessed_encoding}. If its names look wrong, set `encoding`."
+    return sectors, names, [caution]
+
+
+def read_names(path: str | PathLike[str], *, encoding: str | None = None) -> dict[str, str]:
+    return read_companies(path, encoding)[1]
+
+
+def _sectors(grid: Grid, rows: list[list[str]]) -> dict[str, str]:
+    wanted = [[c for word in _SECTOR_WORDS for c in _with(word, row)] for row in rows[:_HEADER_ROWS]]
+    if (header := _find_header(rows, wanted)) is None:
+        raise DataError("No header was found. Start the file with the line ticker,sector.")
+    sectors: dict[str, str] = {}
+    spelling: dict[str, str] = {}
+    for line, name, value in _entries(grid, rows, *header):
+        value = spelling.setdefault(value.casefold(), value)
+        if sectors.setdefault(name, value) != value:
+            raise DataError(f"Line {line} puts {name} in {value}, but it is in {sectors[name]}. Keep one.")
+    if not sectors:
+        raise DataError("It gives no ticker a sector. Add rows such as JPM,Financials.")
+    return sectors
 
 
 def _with(word: str, row: list[str]) -> list[int]:
@@ -88,9 +108,3 @@ def _entries(
         for line, row in zip(grid.lines[start + 1 :], rows[start + 1 :], strict=True)
         if row[ticker] and not is_missing(row[value]) and row != rows[start]
     ]
-
-
-def _encoding_warnings(path: str | PathLike[str], grid: Grid, read: dict[str, str]) -> list[str]:
-    if not grid.guessed_encoding or "".join([*read, *read.values()]).isascii():
-        return []
-    return [f"{path} was read as {grid.guessed_encoding}. If its names look wrong, set `encoding`."]

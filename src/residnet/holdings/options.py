@@ -1,0 +1,51 @@
+"""How to read a holdings file, where the file itself does not settle it."""
+
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+from residnet.prices.files.options import Column, Decimal
+from residnet.settings import Word
+
+Unit = Literal["fractions", "percent", "values"]
+
+
+def _as_pairs(given: Any) -> Any:
+    """A flag's A=B,C=D, as the config's {A: B, C: D}. A value may be a comma, or a ticker such as GC=F."""
+    if not isinstance(given, str):
+        return given
+    pairs = [part.partition("=") for part in re.split(r",(?=[^,=]+=)", given)]
+    if not all(key.strip() and value for key, _, value in pairs):
+        raise ValueError("Write it as A=B,C=D")
+    return {key.strip(): value.strip() or value for key, _, value in pairs}
+
+
+def _as_code(given: str | None) -> str | None:
+    if given is not None and not re.fullmatch("[A-Za-z]{3}", given):
+        raise ValueError("Give a code of three letters, such as USD")
+    return given and given.upper()
+
+
+def _without_thousands(given: Any) -> Any:
+    is_grouped = isinstance(given, str) and re.fullmatch(r"\d{1,3}(,\d{3})+(\.\d+)?", given)
+    return given.replace(",", "") if is_grouped else given
+
+
+Pairs = BeforeValidator(_as_pairs)
+Currency = Annotated[str | None, AfterValidator(_as_code)]
+Capital = Annotated[float | None, Field(gt=0, allow_inf_nan=False), BeforeValidator(_without_thousands)]
+
+
+class HoldingsOptions(BaseModel):
+    """Each overrides one guess. See docs/holdings.md."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    header_line: int | None = Field(None, ge=1)
+    ticker_column: Column = None
+    column: Column = None
+    unit: Annotated[Unit | None, Word] = None
+    sheet: str | None = None
+    decimal: Decimal = None
+    encoding: str | None = None
