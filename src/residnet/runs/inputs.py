@@ -20,6 +20,8 @@ class Inputs:
     sectors: dict[str, str] = field(default_factory=dict)
     names: dict[str, str] = field(default_factory=dict)
     holdings: Holdings | None = None
+    benchmark: Holdings | None = None
+    currencies: dict[str, str] = field(default_factory=dict)
     stale: list[str] = field(default_factory=list)
     lost: list[str] = field(default_factory=list)
     flags: list[Flag] = field(default_factory=list)
