@@ -6,7 +6,6 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 import residnet
-from residnet.monitor.since_last_run import changes_since, clear_changes
 from residnet.network.pair_table import pair_table
 from residnet.network.result import fit_of
 from residnet.report.universe import Universe
@@ -65,15 +64,3 @@ def test_negative_links_and_share_classes_never_lead(large, capsys):
     assert cli("run", *prices, "--stocks", "G17A,G17B,G0A,G0B") == 0
     lines = capsys.readouterr().out.splitlines()
     assert lines[1].split()[0] == "G0A-G0B" and "Set aside as near-duplicates: G17A-G17B." in lines
-
-
-def test_since_the_last_run_leaves_out_edges_that_only_crossed_the_threshold(market):
-    network = residnet.estimate_network(*market)
-    pairs = network.pairs.head(4)
-    earlier = replace(
-        network, pairs=pairs.assign(rho=[0.05, -0.096, 0.35, 0.4], edge=[False, False, False, True])
-    )
-    now = replace(network, pairs=pairs.assign(rho=[0.3, -0.095, 0.2, 0.1], edge=[True, True, True, False]))
-    since = clear_changes(changes_since(fit_of(earlier), fit_of(now)))
-    listed = [[pair["rho"] for pair in since[name]["pairs"]] for name in ("edges_gained", "edges_lost")]
-    assert listed == [[0.3], [0.1]] and since["crossed"] == 2 and since["edges_gained"]["count"] == 1

@@ -7,10 +7,9 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from residnet.network.result import Network, fit_of
+from residnet.report.changes_data import changed_pairs
 from residnet.report.packing import FLAGS, Packed, packed, packed_flags, packed_p_values
-from residnet.report.portfolio_data import holdings_data, risk_arrays
 from residnet.report.universe import Universe
-from residnet.risk.portfolio import Risk
 
 # Rows times stocks, which keeps the file under 12 MB. Longer series are cut to their latest rows.
 MOST_RESIDUALS = 800_000
@@ -30,7 +29,7 @@ _CORRELATIONS = (
 _P_VALUES = ("p_adjusted", "direct_p_adjusted")
 
 
-def network_data(universe: Universe, risk: Risk | None) -> tuple[dict[str, Any], dict[str, Packed]]:
+def network_data(universe: Universe) -> tuple[dict[str, Any], dict[str, Packed]]:
     network, order = universe.network, universe.order
     rows = min(len(network.returns), MOST_RESIDUALS // len(order))
     index = network.returns.index
@@ -41,16 +40,12 @@ def network_data(universe: Universe, risk: Risk | None) -> tuple[dict[str, Any],
         ].tolist(),
         "rows": len(index),
         "perYear": fit_of(network).spacing.per_year,
-        "recentFrom": fit_of(network).date_text(-network.recent_rows) if network.recent_rows else None,
-        "recentRows": network.recent_rows,
         "reasons": reasons,
         "learners": [str(name) for name in network.weights],
-        "drivers": network.drivers.summary["description"].tolist(),
         "hedges": _hedges(network, order),
         "critical": (-stdtrit(np.arange(1, MOST_COSINES + 1), network.settings.alpha / 2)).round(5).tolist(),
-        "holdings": risk and holdings_data(risk),
     }
-    return own, pair_arrays | _stock_arrays(network, order, rows) | risk_arrays(network, order)
+    return own, pair_arrays | _stock_arrays(network, order, rows)
 
 
 def _pair_arrays(universe: Universe) -> tuple[list[str], dict[str, Packed]]:
@@ -59,16 +54,11 @@ def _pair_arrays(universe: Universe) -> tuple[list[str], dict[str, Packed]]:
     columns = universe.triangle(
         network.pairs.assign(reason=codes), [*_CORRELATIONS, *_P_VALUES, "n", "reason", *FLAGS[:-1]]
     )
-    recent = universe.triangle(
-        network.recent_changes, ["before", "recent", "change", "p_adjusted", "changed"]
-    )
     return reasons.tolist(), {
         **{name: packed(columns[name], "int16", 1e4) for name in _CORRELATIONS},
         **{name: packed_p_values(columns[name]) for name in _P_VALUES},
         **{name: packed(columns[name], "int32") for name in ("n", "reason")},
-        **{name: packed(recent[name], "int16", 100) for name in ("before", "recent", "change")},
-        "change_p_adjusted": packed_p_values(recent["p_adjusted"]),
-        "flags": packed_flags(columns | {"changed": recent["changed"]}),
+        "flags": packed_flags(columns | {"changed": changed_pairs(universe.fit)[universe.pairs]}),
     }
 
 
@@ -84,7 +74,6 @@ def _stock_arrays(network: Network, order: list[str], rows: int) -> dict[str, Pa
         **{name: intervals.loc[order, parts == name] for name in ("beta", "ci_low", "ci_high")},
         "n": stocks["n"],
         "weights": network.weights.loc[order],
-        "loadings": network.drivers.loadings.loc[order],
         "dof_share": network.fit["dof"][order] / len(network.returns),
         "largest_residual": largest,
     }

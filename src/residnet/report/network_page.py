@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from residnet.monitor.since_last_run import clear_changes
 from residnet.network.pair_table import pair_table
 from residnet.network.result import Network, fit_of
+from residnet.report.changes_data import changes_section
 from residnet.report.network_data import network_data
 from residnet.report.page import render_explorer
+from residnet.report.portfolio_data import portfolio_section
 from residnet.report.universe import Universe, most_linked
 from residnet.risk.matching import risk_of
 from residnet.structure.findings import findings
@@ -23,10 +24,11 @@ def network_page(network: Network, record: dict[str, Any] | None = None) -> str:
     holdings = record.get("holdings") if record else None
     fit = fit_of(network)
     risk = risk_of(fit, holdings["amounts"], holdings["unit"], network.names) if holdings else None
-    pairs, stocks, recent = network.pairs, network.stocks, network.recent_changes
+    pairs, stocks = network.pairs, network.stocks
     held = [name for name in risk.stocks.index if name in stocks.index] if risk else []
     universe = Universe(network, most_linked(pairs, network.order, held))
-    own, arrays = network_data(universe, risk)
+    own, arrays = network_data(universe)
+    sections = {"changes": changes_section(universe), "portfolio": portfolio_section(universe, risk)}
     found = findings(fit)
     negative = pairs["edge"] & (pairs["rho"] < 0)
     wald_only = pairs["wald_edge"] & ~pairs["edge"]
@@ -39,7 +41,8 @@ def network_page(network: Network, record: dict[str, Any] | None = None) -> str:
         alerts=record["alerts"] if record else [],
         warnings=record["warnings"] if record else network.warnings,
         record=record,
-        since=clear_changes(record["changes"]) if record and record["changes"] else None,
+        sections=sections,
+        changed_line=sections["changes"].line,
         risk=risk,
         counts={
             "stocks": len(stocks),
@@ -48,12 +51,9 @@ def network_page(network: Network, record: dict[str, Any] | None = None) -> str:
             "negative": int(negative.sum()),
             "direct": int(pairs["direct_edge"].sum()),
             "wald_only": int(wald_only.sum()),
-            "changed": int(recent["changed"].sum()),
         },
         leaders=list(pair_table(fit, found.leaders[:MOST_LEADERS]).itertuples()),
         twins=list(pair_table(fit, found.twins).itertuples()),
-        news=_first(recent, recent["changed"], 3),
-        drivers=list(network.drivers.summary.itertuples()),
         most_negative=next(iter(_first(pairs, negative, 1)), None),
         wald_only=_first(pairs, wald_only, MOST_LISTED),
         first_rows=list(pairs.head(ROWS_WITHOUT_SCRIPT).itertuples()),

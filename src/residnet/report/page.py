@@ -14,6 +14,7 @@ from residnet.diagnostics.data_warnings import SUSPECT
 from residnet.network.result import fit_of
 from residnet.report import assets, frames
 from residnet.report.packing import Packed
+from residnet.report.section import Section
 from residnet.report.universe import MOST_ON_A_RING, Universe
 
 if TYPE_CHECKING:
@@ -45,13 +46,14 @@ def render_explorer(
     dates: str,
     alerts: Sequence[str],
     warnings: Sequence[str],
+    sections: Mapping[str, Section] | None = None,
     **context: Any,
 ) -> str:
     """The template ``name``.html, run by ``name``_page.js, which finds ``own`` under ``name``."""
     network = universe.network
     spacing = fit_of(network).spacing
     alerts = list(dict.fromkeys([*alerts, *(w for w in warnings if w.startswith(SUSPECT))]))
-    data = {
+    data: dict[str, Any] = {
         "universe": universe.payload(),
         "theme": _theme(),
         "dates": dates,
@@ -62,6 +64,9 @@ def render_explorer(
         name: own,
         "arrays": arrays,
     }
+    for key, section in (sections or {}).items():
+        data[key], context[key] = section.data, section.context
+        data["arrays"] = data["arrays"] | section.arrays
     template = _environment().get_template(f"{name}.html")
     return template.render(
         script=f"{name}_page.js",

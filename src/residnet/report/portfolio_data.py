@@ -7,8 +7,14 @@ import pandas as pd
 
 from residnet.network.result import Network, fit_of
 from residnet.report.packing import Packed, packed
+from residnet.report.section import Section
+from residnet.report.universe import Universe
 from residnet.risk.model import risk_model
 from residnet.risk.portfolio import Risk
+
+
+def portfolio_section(universe: Universe, risk: Risk | None) -> Section:
+    return Section({"holdings": risk and holdings_data(risk)}, risk_arrays(universe.network, universe.order))
 
 
 def risk_arrays(network: Network, order: list[str]) -> dict[str, Packed]:

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from residnet.arrays import Floats
-from residnet.network.result import Network
+from residnet.arrays import Floats, Ints, pairs_reordered
+from residnet.fit.result import Fit
+from residnet.network.result import Network, fit_of
 from residnet.report import frames, layout
 from residnet.structure.drawing_order import NO_CLUSTER, NO_SECTOR
 from residnet.tables.labels import along_triangle
@@ -41,6 +42,24 @@ class Universe:
     network: Network
     order: list[str]
     similarity: Floats | None = None
+
+    @property
+    def fit(self) -> Fit:
+        return fit_of(self.network)
+
+    @cached_property
+    def stocks(self) -> Ints:
+        """Where the page's stocks stand among the fit's."""
+        return self.fit.stocks.get_indexer(self.order)
+
+    @cached_property
+    def pairs(self) -> Ints:
+        """Where the page's pairs stand among the fit's."""
+        return pairs_reordered(self.stocks)
+
+    def of_pairs(self, values: np.ndarray) -> Floats:
+        """The page's share of a value for each of the fit's pairs, and a NaN for any pair that it lacks."""
+        return np.append(values[self.pairs], np.nan)
 
     @cached_property
     def sectors(self) -> list[Group]:

@@ -1,5 +1,8 @@
 // What Python puts in a page, and the shapes that the modules pass to each other.
 
+import type { ChangesData, CompareData, WindowsData } from "./changes_types.d.ts";
+import type { PortfolioData } from "./portfolio_types.d.ts";
+
 /** Plotly's traces and layouts, which Plotly checks itself. */
 // biome-ignore lint/suspicious/noExplicitAny: Plotly's schema is too large to restate
 export type Json = Record<string, any>;
@@ -37,14 +40,10 @@ export interface NetworkData {
   dates: string[];
   rows: number;
   perYear: number;
-  recentFrom: string | null;
-  recentRows: number;
   reasons: string[];
   learners: string[];
-  drivers: string[];
   hedges: { ticker: string; ratio: number; removed: number }[][];
   critical: number[];
-  holdings: { weights: [string, number][]; reading: string } | null;
 }
 
 export interface Packed {
@@ -70,8 +69,10 @@ export interface Payload {
   typical: boolean;
   arrays?: Record<string, Packed>;
   network: NetworkData;
-  windows: { windows: { window: string; start: string; end: string; mean_abs_rho: number }[] };
-  compare: { before: string; after: string; reasons: string[] };
+  changes: ChangesData;
+  portfolio: PortfolioData;
+  windows: WindowsData;
+  compare: CompareData;
   figures: Record<string, { data: Json[]; layout: Json }>;
 }
 

@@ -8,6 +8,8 @@ export const { tickers: TICKERS, names: NAMES, sectors: SECTORS } = DATA.univers
 export const STOCKS = TICKERS.map((_, stock) => stock);
 export const CLUSTERS = DATA.universe.clusters.filter((cluster) => !cluster.rest);
 export const PAIRS = (STOCKS.length * (STOCKS.length - 1)) / 2;
+/** What `pairOf` gives for a pair that the page does not hold. Every column over pairs has NaN there. */
+export const ABSENT = PAIRS;
 export const FLAG = { edge: 1, direct: 2, backbone: 4, strong: 8, changed: 16 };
 /** So few stocks stay in view whatever is selected. */
 export const FEW = STOCKS.length <= 24;

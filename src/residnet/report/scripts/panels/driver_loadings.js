@@ -10,7 +10,7 @@ import { TICKERS } from "../core/universe.js";
 export function showLoadings(focus) {
   for (const [driver, node] of [...document.querySelectorAll("#drivers .loading")].entries()) {
     const loading = (/** @type {number} */ stock) =>
-      ARRAYS.stock_loadings[stock * DATA.network.drivers.length + driver];
+      ARRAYS.stock_loadings[stock * DATA.changes.drivers.length + driver];
     const stocks = focus && !focus.within ? focus.core.filter((stock) => !Number.isNaN(loading(stock))) : [];
     const values = stocks.map((stock) => `${TICKERS[stock]} ${signed(loading(stock))}`);
     node.textContent = values.length ? `Correlation with it: ${values.join(", ")}` : "";

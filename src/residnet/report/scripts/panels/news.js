@@ -3,7 +3,7 @@
 import { changed, changeRank } from "../core/changes.js";
 import { byId, el, fill } from "../core/dom.js";
 import { concerns } from "../core/focus.js";
-import { count, counted, signed } from "../core/format.js";
+import { count, counted, number, pValue, signed } from "../core/format.js";
 import { namedPair } from "../core/mentions.js";
 import { ARRAYS, DATA } from "../core/payload.js";
 import { largest } from "../core/ranking.js";
@@ -16,7 +16,7 @@ import { dumbbell, dumbbellFigure } from "../figures/dumbbell.js";
 
 const [MOST_DRAWN, FEWEST_LISTED] = [10, 5];
 const { before, recent, change } = ARRAYS;
-const { recentFrom, recentRows } = DATA.network;
+const { recentFrom, recentRows } = DATA.changes;
 
 const figure = dumbbellFigure("news", "medium");
 const table = new Table(
@@ -62,4 +62,15 @@ export function showNews(focus, options) {
     title: `Largest changes${focus ? ` ${focus.within ? "within" : "of"} ${focus.name}` : ""}`,
     ...dumbbell(largest(pairs, changeRank, MOST_DRAWN), { before, after: recent }, ["before", `since ${recentFrom}`]),
   }));
+}
+
+/**
+ * For the pair's panel.
+ * @param {number} pair
+ */
+export function changeSentence(pair) {
+  if (Number.isNaN(change[pair])) return "";
+  const outcome = changed(pair) ? "a significant change" : "which is no significant change";
+  const values = `${number(recent[pair])} against ${number(before[pair])} before`;
+  return `Since ${recentFrom} it is ${values}, ${outcome} (adjusted p ${pValue(ARRAYS.change_p_adjusted[pair])}).`;
 }

@@ -1,6 +1,5 @@
 // Is this link real, and since when: the tests, the path through time and the days behind it.
 
-import { changed } from "../core/changes.js";
 import { el, keyFigures, note } from "../core/dom.js";
 import { count, counted, interval, number, percent, plain, pValue, signed } from "../core/format.js";
 import { drivingDays, PATH_ROWS, pathOf, residualsOf, sharedRows } from "../core/pair_series.js";
@@ -9,6 +8,7 @@ import { numeric, Table } from "../core/table.js";
 import { ends, FLAG, pairName, TICKERS } from "../core/universe.js";
 import { explanation } from "../core/verdict.js";
 import { axis, Figure } from "../figures/figure.js";
+import { changeSentence } from "./news.js";
 import { part } from "./panel.js";
 import { pairHeading } from "./peers.js";
 
@@ -16,7 +16,7 @@ import { pairHeading } from "./peers.js";
 /** @import { Drawing } from "../core/types.d.ts" */
 /** @typedef {ReturnType<typeof pathOf>} Path */
 
-const { dates, recentFrom } = DATA.network;
+const { dates } = DATA.network;
 const UNITS = `${DATA.unit}s`;
 const DATED = dates.every((date) => /^\d{4}-\d\d-\d\d/.test(date));
 const pathFigure = new Figure("path", "small");
@@ -72,14 +72,7 @@ function history(path, pair) {
       );
     }
   }
-  if (!Number.isNaN(ARRAYS.change[pair])) {
-    const outcome = changed(pair) ? "a significant change" : "which is no significant change";
-    const values = `${number(ARRAYS.recent[pair])} against ${number(ARRAYS.before[pair])} before`;
-    sentences.push(
-      `Since ${recentFrom} it is ${values}, ${outcome} (adjusted p ${pValue(ARRAYS.change_p_adjusted[pair])}).`,
-    );
-  }
-  return sentences.join(" ");
+  return [...sentences, changeSentence(pair)].join(" ");
 }
 
 /** @type {(path: Path, pair: number) => Drawing} */

@@ -138,7 +138,7 @@ function leftOutNotice(leftOut) {
 
 /** @type {(text: string) => Panel} */
 export function portfolioPanel(text) {
-  const own = text === "holdings" && DATA.network.holdings;
+  const own = text === "holdings" && DATA.portfolio.holdings;
   if (own || box.value !== text) box.value = own ? "" : text;
   const { held, leftOut, reading, fault } = portfolioOf(text);
   const title = [own ? "Your portfolio" : "A portfolio"];

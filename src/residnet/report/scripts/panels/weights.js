@@ -52,7 +52,7 @@ function unitOf(amounts, marked) {
 
 /** @type {(text: string) => Weights} "holdings" stands for the run's own. */
 export function weightsOf(text) {
-  const { holdings } = DATA.network;
+  const { holdings } = DATA.portfolio;
   if (text === "holdings" && holdings) return { weights: new Map(holdings.weights), reading: holdings.reading };
   const { lines, percent: marked } = readLines(text, (label) => Boolean(tickerOf(label)));
   /** @type {Map<string, number>} */
