@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from residnet.arrays import Floats, Ints
+from residnet.arrays import Bools, Floats, Ints
 from residnet.inference.scores import Scores, critical_value, upper_tail
 from residnet.settings import SERIAL
 
@@ -16,6 +16,20 @@ class Change:
     low: Floats
     high: Floats
     p_value: Floats
+
+
+@dataclass(frozen=True)
+class Changes:
+    """A family of corrected tests of change, one entry each."""
+
+    before: Floats
+    after: Floats
+    difference: Floats
+    low: Floats
+    high: Floats
+    p_value: Floats
+    p_adjusted: Floats
+    changed: Bools
 
 
 def change_test(before: Scores, after: Scores, alpha: float) -> Change:

@@ -6,7 +6,7 @@ import pandas as pd
 from residnet.arrays import Floats, Ints
 from residnet.fit.correlations import scores_on
 from residnet.fit.result import Fit, once
-from residnet.inference.change import change_influence, change_test
+from residnet.inference.change import Changes, change_influence, change_test
 from residnet.inference.cosines import cosine_count
 from residnet.inference.moments import FEWEST_ROWS
 from residnet.inference.multiple import adjust
@@ -27,9 +27,9 @@ def recent_rows(fit: Fit) -> int:
 
 
 @once
-def recent_changes(fit: Fit) -> pd.DataFrame:
-    """The test and the correction are those of `compare_periods`, on the residuals of the one fit."""
-    names, settings, rows = fit.stocks, fit.settings, recent_rows(fit)
+def pair_changes(fit: Fit) -> Changes:
+    """Arrays in the fit's order of pairs, NaN where a pair is not tested."""
+    settings, rows = fit.settings, recent_rows(fit)
     typical, series, (first, second) = fit.adaptive, fit.series, fit.pair_ends
     # With no recent rows, both stretches are the whole window and no pair is tested.
     untested = np.isnan(fit.pairs["rho"]) | (rows == 0)
@@ -46,20 +46,34 @@ def recent_changes(fit: Fit) -> pd.DataFrame:
             return change_influence(series[earlier], series[recent], first[pairs], second[pairs])
 
         adjusted = adjust(change.p_value, settings, influence)
+    return Changes(
+        before.estimate,
+        after.estimate,
+        change.difference,
+        change.low,
+        change.high,
+        change.p_value,
+        adjusted,
+        adjusted <= settings.alpha,
+    )
+
+
+def recent_changes(fit: Fit) -> pd.DataFrame:
+    found, (first, second) = pair_changes(fit), fit.pair_ends
     columns = {
-        "before": before.estimate,
-        "recent": after.estimate,
-        "change": change.difference,
-        "ci_low": change.low,
-        "ci_high": change.high,
-        "p_value": change.p_value,
-        "p_adjusted": adjusted,
-        "changed": adjusted <= settings.alpha,
+        "before": found.before,
+        "recent": found.after,
+        "change": found.difference,
+        "ci_low": found.low,
+        "ci_high": found.high,
+        "p_value": found.p_value,
+        "p_adjusted": found.p_adjusted,
+        "changed": found.changed,
     }
-    tested = np.flatnonzero(np.isfinite(change.p_value))
+    tested = np.flatnonzero(np.isfinite(found.p_value))
     # No change exceeds 2, so this puts the significant ones first.
-    order = tested[np.argsort(-np.abs(change.difference[tested]) - 3 * (adjusted[tested] <= settings.alpha))]
-    ends = {"a": names.take(first[order]), "b": names.take(second[order])}
+    order = tested[np.argsort(-np.abs(found.difference[tested]) - 3 * found.changed[tested])]
+    ends = {"a": fit.stocks.take(first[order]), "b": fit.stocks.take(second[order])}
     return pd.DataFrame(ends | {name: values[order] for name, values in columns.items()}, copy=False)
 
 
