@@ -6,6 +6,3 @@ import { FLAG } from "./universe.js";
 export const changed = (/** @type {number} */ pair) => Boolean(ARRAYS.flags[pair] & FLAG.changed);
 /** Significant changes rank above all others. */
 export const changeRank = (/** @type {number} */ pair) => Math.abs(ARRAYS.change[pair]) + 2 * Number(changed(pair));
-
-/** @typedef {{ dates: string[], values: (number | null)[] }} Path */
-/** @typedef {{ paths?: Path[] }} ChangesData */
