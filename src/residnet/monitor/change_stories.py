@@ -1,7 +1,6 @@
 """Many significant changes, told as a few stories."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -15,7 +14,8 @@ MOST_STORIES = 5
 class ChangeStory:
     headline: str
     sentence: str
-    stocks: tuple[str, ...]
+    sides: tuple[tuple[str, ...], tuple[str, ...]]
+    direction: int
 
 
 @once
@@ -26,14 +26,9 @@ def change_stories(fit: Fit) -> tuple[ChangeStory, ...]:
         a, b = (fit.stocks[side[pair]] for side in fit.pair_ends)
         headline = f"{a} and {b} drew {'together' if found.difference[pair] > 0 else 'apart'}"
         figures = f"{found.before[pair]:.2f} to {found.after[pair]:.2f}"
-        stories.append(ChangeStory(headline, f"{headline}: {figures}.", (a, b)))
+        stories.append(
+            ChangeStory(
+                headline, f"{headline}: {figures}.", ((a,), (b,)), int(np.sign(found.difference[pair]))
+            )
+        )
     return tuple(stories)
-
-
-def announce(
-    fit: Fit, remembered: list[dict[str, Any]] | None
-) -> tuple[list[ChangeStory], list[dict[str, Any]]]:
-    """The stories that no earlier run has told, and what the next run must remember."""
-    known = list(remembered or [])
-    new = [story for story in change_stories(fit) if {"stocks": sorted(story.stocks)} not in known]
-    return new, known + [{"stocks": sorted(story.stocks)} for story in new]
