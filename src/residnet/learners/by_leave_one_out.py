@@ -16,6 +16,8 @@ ERRORS_TO_JOIN = 1.0
 ERRORS_TO_FOCUS = 1.5
 # Deviance that drifting betas must save. It is low, since drift that is left in looks like a link.
 DRIFT_EVIDENCE = 1.0
+# In multiples of the mean leverage: the usual mark of a high one, and the best on crashes to 2016.
+HIGH_LEVERAGE = 2.0
 
 
 def blend_smoothers(library: Sequence[Smoother], ols: LeastSquares) -> Blend:
@@ -33,7 +35,16 @@ def blend_smoothers(library: Sequence[Smoother], ols: LeastSquares) -> Blend:
     weights[..., library.index(DRIFT)] = drifts * weights[..., library.index(LINEAR)]
     weights[drifts, library.index(LINEAR)] = 0
     fitted = np.add(blend.fitted, ridge.beyond_linear(), out=blend.fitted)
+    _fade_to_linear(fitted, ols)
     return Blend(fitted, ols.fitted, weights, blend.dof + drifts * (ridge.dof - ols.terms))
+
+
+def _fade_to_linear(fitted: Floats, ols: LeastSquares) -> None:
+    """On a crash day, a small error in a local beta is a large one in the prediction. OLS has seen more."""
+    trust = np.minimum(HIGH_LEVERAGE * (ols.terms / ols.rows)[..., None] / ols.leverage, 1) ** 2
+    folds, _, rows = np.nonzero(trust < 1)
+    linear = ols.fitted[folds, :, rows]
+    fitted[folds, :, rows] = linear + trust[folds, :, rows] * (fitted[folds, :, rows] - linear)
 
 
 def _blend(library: Sequence[Smoother], ols: LeastSquares) -> tuple[Blend, Floats]:

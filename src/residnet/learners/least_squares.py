@@ -19,6 +19,7 @@ class LeastSquares:
     used : (folds, targets or 1, n) 1 on the training rows that a target has, and else 0.
     fitted : (folds, targets, n) on all rows.
     residuals : (folds, targets, n) 0 off the used rows, so a smoother sees a gap as a day that OLS got right.
+    leverage : (folds, 1, n) the hat value, by the same formula on the rows that were not trained on.
     slack : (folds, 1, n) one minus the leverage. A residual over it is that row's leave-one-out error.
     whitening : (folds, terms, terms) maps the linear columns to orthonormal axes on the training rows.
     """
@@ -30,7 +31,8 @@ class LeastSquares:
         self.whitening = right.mT * (keep / np.where(keep, singular, 1.0))[:, None]
         self.rows, self.terms = train.sum(axis=1, keepdims=True), keep.sum(axis=1, keepdims=True)
         self._axes = bases.linear @ self.whitening
-        self.slack = np.maximum(1 - np.square(self._axes).sum(axis=2), LEAST_SLACK)[:, None]
+        self.leverage = np.square(self._axes).sum(axis=2)[:, None]
+        self.slack = np.maximum(1 - self.leverage, LEAST_SLACK)
         self._fit(y)
 
     def _fit(self, y: Floats) -> None:
@@ -53,7 +55,7 @@ class LeastSquares:
     def refitted(self, y: Floats, folds: slice = slice(None)) -> Self:
         """The same for other targets, (targets, n) or (folds, targets, n), on some of the folds."""
         other = copy(self)
-        for name in ("train", "whitening", "rows", "terms", "_axes", "slack"):
+        for name in ("train", "whitening", "rows", "terms", "_axes", "leverage", "slack"):
             setattr(other, name, getattr(self, name)[folds])
         other._fit(y)
         return other

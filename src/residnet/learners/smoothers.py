@@ -14,7 +14,7 @@ PENALTIES = np.logspace(2, -8, 41)
 # Smoothing bias is shared by two targets and looks like correlation; estimation noise is not.
 UNDERSMOOTHING = 0.5
 # On fewer rows than this, drift is barely seen and is shrunk too far, so its penalty is cut further.
-ROWS_TO_SEE_DRIFT, DEEPEST_CUT = 1200, 0.4
+ROWS_TO_SEE_DRIFT, DEEPEST_CUT = 1200, 0.3
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,12 @@ class Ridge:
     """
 
     def __init__(
-        self, ols: LeastSquares, design: Floats, gram: Floats, undersmoothing: Floats | float
+        self,
+        ols: LeastSquares,
+        design: Floats,
+        gram: Floats,
+        undersmoothing: Floats | float,
+        robust: bool = False,
     ) -> None:
         self.ols, self.design = ols, design
         linear = ols.bases.linear.shape[1]
@@ -59,7 +64,8 @@ class Ridge:
         self._rotation = np.concatenate([-ols.whitening @ (overlap @ vectors), vectors], axis=1)
         scores = _stacked_product(ols.residuals, design) @ self._rotation
 
-        penalties, self.evidence = _best_penalties(values, scores, ols)
+        inflation = _variance_inflation(design[:, linear:], ols) if robust else 1.0
+        penalties, self.evidence = _best_penalties(values, scores / np.sqrt(inflation), ols)
         self._inverse = 1 / (values + (undersmoothing * penalties)[..., None])
         self.coefficients = (scores * self._inverse) @ self._rotation.mT
         self.dof = ols.terms + np.vecdot(values, self._inverse)
@@ -78,6 +84,16 @@ class Ridge:
         np.divide(self.ols.used, slack, out=errors)
         errors *= self.ols.residuals - added
         return Predictions(errors, added, self.dof)
+
+
+def _variance_inflation(features: Floats, ols: LeastSquares) -> Floats:
+    """How far the features' sandwich variance exceeds the usual one, as (folds, targets, 1).
+
+    Residuals are large when the factors are, so a crash would pass for evidence of drift.
+    """
+    size = np.vecdot(features, features)
+    usual = ols.squares * (ols.used @ size) / ols.used.sum(axis=2)
+    return np.maximum(np.square(ols.residuals) @ size / np.maximum(usual, 1e-300), 1)[..., None]
 
 
 def _stacked_product(stack: Floats, matrix: Floats) -> Floats:
@@ -114,7 +130,9 @@ class Smoother:
         return UNDERSMOOTHING * np.clip(rows / ROWS_TO_SEE_DRIFT, DEEPEST_CUT, 1)
 
     def ridge(self, ols: LeastSquares) -> Ridge:
-        return Ridge(ols, *ols.bases.design(self.blocks), self.undersmoothing(ols.rows))
+        return Ridge(
+            ols, *ols.bases.design(self.blocks), self.undersmoothing(ols.rows), "drift" in self.blocks
+        )
 
     def fit(self, ols: LeastSquares) -> Predictions:
         if self.blocks:
