@@ -49,6 +49,12 @@ OUTPUT: Flags = {
     "jobs": (int, "N", "Cores to use; all by default."),
     "scheduler": (str, "ADDRESS", "A Dask scheduler for the heavy work."),
 }
+RUN: Flags = {
+    "notify": (str, "URL", "Where alerts and failed runs are sent. A secret, so prefer RESIDNET_NOTIFY."),
+    "candidates": (str, "FILE|A,B", "Series that might be a missing factor."),
+    "pairs": (str, "all|edges", "Which pairs the table of pairs holds."),
+    "pairs_format": (str, "csv|parquet", "The format of the table of pairs."),
+}
 PANELS = {
     "Universe and dates": UNIVERSE,
     "Portfolio": PORTFOLIO,
@@ -57,7 +63,9 @@ PANELS = {
     "Method": METHOD,
     "Tests": TESTS,
     "Output": OUTPUT,
+    "Alerts and more": RUN,
 }
+COMMON = tuple(group for group in PANELS.values() if group is not RUN)
 
 
 def with_config(*groups: Flags) -> Callable[[Callable[..., None]], Callable[..., None]]:
@@ -74,7 +82,7 @@ def _as_config(flags: dict[str, Any]) -> Any:
 def with_flags(
     *groups: Flags, resolve: Callable[[dict[str, Any]], Any] = dict
 ) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Add these flags, or all, to a command, and hand it a dict of them as its first argument."""
+    """Add these flags, or the common ones, to a command, and hand it a dict of them as its first argument."""
     shared = [
         inspect.Parameter(
             name,
@@ -88,7 +96,7 @@ def with_flags(
             ],
         )
         for panel, group in PANELS.items()
-        if not groups or group in groups
+        if group in (groups or COMMON)
         for name, (kind, metavar, text) in group.items()
     ]
 

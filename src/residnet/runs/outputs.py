@@ -4,6 +4,8 @@ import json
 from pathlib import Path
 from typing import Any
 
+from residnet.briefing.compose import briefing_of
+from residnet.briefing.lines import as_markdown
 from residnet.config.model import Config
 from residnet.network.result import Network, fit_of
 from residnet.network.stock_table import stock_table
@@ -20,6 +22,9 @@ PAIRS_WORTH_THREADS = 20_000
 def write_outputs(network: Network, record: dict[str, Any], folder: Path, config: Config) -> None:
     def for_people() -> None:
         (folder / "report.html").write_text(network_page(network, record), encoding="utf-8")
+        (folder / "briefing.md").write_text(
+            as_markdown(briefing_of(fit_of(network), record)), encoding="utf-8"
+        )
         write_csv(stock_table(fit_of(network), network.names), folder / "stocks.csv")
 
     def for_programs() -> None:
