@@ -14,5 +14,6 @@ READING: dict[str, tuple[Any, str | None, str]] = {
     "sheet": (str, "NAME", "Which sheet of a workbook."),
     "date_order": (str, "dmy|mdy|ymd", "For files whose dates do not show it."),
     "decimal": (str, ".|,", "For files whose numbers do not show it."),
+    "separator": (str, "MARK", "Between fields: comma, semicolon, tab, pipe, space or the mark itself."),
     "encoding": (str, "NAME", "The code page of files that are not Unicode."),
 }

@@ -12,30 +12,27 @@ import pyarrow.compute as pc
 from residnet.errors import DataError
 from residnet.tables.grid import Grid
 from residnet.tables.limits import check_limits
+from residnet.tables.numbers import looks_like_number
+from residnet.tables.separator import find_separator
 
-# By precedence: a semicolon file is full of decimal commas, but not the other way round.
-SEPARATORS = ("\t", ";", "|", ",")
 PADDING = " \t\n\xa0\u200b\u202f"
 _NEWLINE, _QUOTE = ord("\n"), ord('"')
+# A judgement: a footnote may lose its closing quotation mark, but more lines than this would be missed.
+_LINES_LEFT_OPEN = 3
+# Markup shows within its first lines. MetaStock's <TICKER>,<DATE> headings close no tag, and are none.
+_MARKUP_HEAD = 2000
+_MARKUP = re.compile(r"\s*<(?:[?!]|html|.*?(?:</|/>|xmlns))", re.IGNORECASE | re.DOTALL)
+_HTML = re.compile(r"<(?:!doctype html|html|body|table|div)\b", re.IGNORECASE)
 
 
-def text_grid(text: str, guessed_encoding: str | None) -> Grid:
-    if re.match(r"\s*<(!doctype|html|\?xml)", text[:200], re.IGNORECASE):
-        raise DataError("It is a web page, not a table. Download it again, or save it as CSV or .xlsx.")
-    separator = _separator([line for line in text[:500_000].split("\n", 200)[:200] if line.strip()])
+def text_grid(text: str, guessed_encoding: str | None, separator: str | None = None) -> Grid:
+    if _MARKUP.match(head := text[:_MARKUP_HEAD]):
+        if _HTML.search(head) and "<Workbook" not in head:
+            raise DataError("It is a web page, not a table. Download it again, or save it as CSV or .xlsx.")
+        raise DataError("It is XML, not a table. Open it in a spreadsheet, and save it as CSV or .xlsx.")
+    separator = separator or find_separator(text)
     grid = split_at_once(text, separator) or split_by_line(text, separator)
     return replace(grid, separator=separator, guessed_encoding=guessed_encoding)
-
-
-def _separator(sample: list[str]) -> str:
-    unquoted = [re.sub(r'"[^"]*"', "x", line) if '"' in line else line for line in sample]
-    whole = "".join(unquoted)
-    splits = dict.fromkeys(SEPARATORS, 0)
-    splits |= {m: sum(m in line.strip().strip(m) for line in unquoted) for m in SEPARATORS if m in whole}
-    most = max(splits.values())
-    if most < 0.3 * len(sample) and sum(" " in line.strip() for line in unquoted) > 2 * most:
-        return " "
-    return next(mark for mark in SEPARATORS if splits[mark] >= 0.5 * most)
 
 
 def split_at_once(text: str, separator: str) -> Grid | None:
@@ -84,18 +81,32 @@ def split_at_once(text: str, separator: str) -> Grid | None:
 
 
 def split_by_line(text: str, separator: str) -> Grid:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    fields, widths, lines = [], [], []
+    source = io.StringIO(text).readlines()
+    reader = csv.reader(source, delimiter=separator, skipinitialspace=True)
+    fields: list[str] = []
+    widths, lines = [0], [0]
     try:
         for row in reader:
-            if row and row[-1].count("\n") > 3:
+            record = source[lines[-1] : reader.line_num]
+            if len(record) > 1 and _swallows_rows(
+                record, row, separator, next(filter(None, reversed(widths)), 0)
+            ):
                 raise csv.Error("a quotation mark is never closed")
             fields += row
             widths.append(len(row))
             lines.append(reader.line_num)
     except csv.Error as error:
-        raise DataError(
-            f"Cannot split line {len(lines) + 1} into fields ({error}). Mend that line."
-        ) from None
+        raise DataError(f"Cannot split line {lines[-1] + 1} into fields ({error}). Mend that line.") from None
     trimmed = pc.utf8_trim(pa.array(fields, pa.string()), PADDING)
-    return Grid.of(trimmed, np.array(widths, dtype=int), np.array(lines, dtype=int))
+    return Grid.of(trimmed, np.array(widths[1:], dtype=int), np.array(lines[1:], dtype=int))
+
+
+def _swallows_rows(record: list[str], row: list[str], separator: str, width_above: int) -> bool:
+    """Whether a stray quotation mark has made one field of the table's next rows. A notice holds none."""
+    inner = (line.split(separator) for field in row for line in field.split("\n")[1:])
+    widths = {len(cells) for cells in inner if cells[1:] and any(looks_like_number(c.strip()) for c in cells)}
+    try:
+        list(csv.reader(map(str.rstrip, record), delimiter=separator, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return bool(widths) or len(record) > _LINES_LEFT_OPEN
+    return width_above in widths

@@ -22,7 +22,9 @@ from residnet.tables.text import decode
 _TEXT = pa.large_string()
 
 
-def read_grid(path: Path, encoding: str | None = None, sheet: str | None = None) -> Grid:
+def read_grid(
+    path: Path, encoding: str | None = None, sheet: str | None = None, separator: str | None = None
+) -> Grid:
     """The format is told from the content, since exports are often misnamed."""
     try:
         check_limits(bytes=path.stat().st_size)
@@ -40,7 +42,7 @@ def read_grid(path: Path, encoding: str | None = None, sheet: str | None = None)
         return _parquet_grid(data)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return _workbook_grid(data, sheet)
-    return text_grid(*decode(data, encoding))
+    return text_grid(*decode(data, encoding), separator)
 
 
 def _unzipped(data: bytes) -> bytes:

@@ -53,14 +53,16 @@ def test_a_newer_file_is_left_alone():
         cache.load(FOLDER, "S0")
 
 
-@pytest.mark.parametrize(("version", "name"), [(1, ""), (2, "Zero & Sons")])
-def test_each_stored_version_opens(version, name):
+@pytest.mark.parametrize(
+    ("version", "name", "currency"), [(1, "", ""), (2, "Zero & Sons", ""), (3, "Zero & Sons", "GBp")]
+)
+def test_each_stored_version_opens(version, name, currency):
     """The samples hold simulated prices. Never regenerate them."""
     shutil.copytree(ROOT / "tests" / "runs" / f"formats_v{version}" / "cache", FOLDER)
     loaded = cache.load(FOLDER, "S0")
     np.testing.assert_allclose(loaded.closes, CLOSES)
     assert loaded.closes.index.equals(CLOSES.index) and (loaded.start, loaded.end) == (ENTRY.start, ENTRY.end)
-    assert loaded.name == name
+    assert (loaded.name, loaded.currency) == (name, currency)
 
 
 def test_names_cannot_steer_or_share_a_cache_path():

@@ -30,6 +30,7 @@ class Found:
     unadjusted: bool = False
     security: Security | None = None
     returns: Floats | None = None
+    currency: str | None = None
 
 
 @dataclass(frozen=True)

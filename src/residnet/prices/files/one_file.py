@@ -17,6 +17,7 @@ from residnet.prices.files.table import Table, make_table
 from residnet.tables.dates import day_month_order
 from residnet.tables.formats import read_grid
 from residnet.tables.grid import Grid
+from residnet.tables.separator import separator_name
 
 _IGNORED = {
     "text": "text",
@@ -29,7 +30,7 @@ _NO_DATES = "No column of dates was found. Give each row a date such as 2024-01-
 
 
 def read_file(file: PriceFile) -> Account:
-    grid = read_grid(file.path, file.encoding, file.sheet)
+    grid = read_grid(file.path, file.encoding, file.sheet, file.separator)
     dates = date_columns.date_columns(grid)
     free, across = not (file.layout or file.date_column), file.layout == "transposed"
     if (free or across) and (turned := date_columns.turned(grid, dates, forced=across)):
@@ -53,6 +54,8 @@ def read_file(file: PriceFile) -> Account:
         for key in ("column", "sheet", "encoding")
         if key not in account.pins and getattr(file, key)
     }
+    if file.separator:
+        account.pins["separator"] = separator_name(file.separator)
     if grid.guessed_encoding:
         account.pins["encoding"] = grid.guessed_encoding
         foreign = [found.name for found in account.series if found.name and not found.name.isascii()]

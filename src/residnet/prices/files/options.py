@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from residnet.settings import Word
+from residnet.tables.separator import Separator
 
 
 def _as_conditions(given: Any) -> Any:
@@ -48,6 +49,7 @@ class ReadingOptions(BaseModel):
     date_order: DateOrder = None
     decimal: Decimal = None
     encoding: str | None = None
+    separator: Separator = None
 
 
 class PriceFile(ReadingOptions):

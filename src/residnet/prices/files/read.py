@@ -36,6 +36,12 @@ class FilePrices:
         return [*own, *self.shared_tickers]
 
     @property
+    def currencies(self) -> dict[str, str]:
+        """The currency of each series whose file states one, as it stands on the series' last day."""
+        stated = [found for account in self.accounts for found in account.series if found.currency]
+        return {str(s.name): str(s.currency) for s in sorted(stated, key=lambda found: found.days.max())}
+
+    @property
     def unadjusted(self) -> dict[str, str]:
         """Each ticker that had only a plain close, with its file's name."""
         return {str(s.name): a.path.name for a in self.accounts for s in a.series if s.unadjusted}
@@ -57,6 +63,7 @@ def read_prices(
     where: Mapping[str, str] | None = None,
     header_line: int | None = None,
     table: int | None = None,
+    separator: str | None = None,
 ) -> pd.DataFrame:
     """Read prices as a table with a row a date and a column a ticker. Nothing is filled in.
 
@@ -92,6 +99,7 @@ def read_prices(
         "where": where,
         "header_line": header_line,
         "table": table,
+        "separator": separator,
     }
     paths = [source] if isinstance(source, str | PathLike) else list(source)
     files = [validated(PriceFile, {"path": path} | options) for path in paths]

@@ -25,6 +25,7 @@ class Cached:
     """``start`` and ``end`` are the dates that were asked for; a late listing holds fewer.
 
     ``ask_again_at`` is set where the last day's bar was still to come. ``name`` is the company's.
+    ``currency`` is as Yahoo spells it, so pence are "GBp". It is empty where it is not known.
     """
 
     closes: pd.Series
@@ -35,6 +36,7 @@ class Cached:
     zone: str = ""
     adjusted: bool = True
     ask_again_at: str | None = None
+    currency: str = ""
 
 
 def cache_path(folder: Path, ticker: str) -> Path:
@@ -75,7 +77,8 @@ def _entry(table: pa.Table, meta: dict[str, Any], ticker: str) -> Cached | None:
     if meta.pop("sha256") != _checksum(closes, meta):
         return None
     details = {key: meta[key] for key in ("fetched_at", "name", "zone", "adjusted", "ask_again_at")}
-    return Cached(closes, start, end, **details)
+    # The currency is optional within version 2, so that a release which does not know it can share the cache.
+    return Cached(closes, start, end, **details, currency=meta.get("currency", ""))
 
 
 def store(folder: Path, ticker: str, entry: Cached) -> None:

@@ -34,6 +34,7 @@ class Reply:
     zone: str
     adjusted: bool
     settles_at: datetime | None
+    currency: str = ""
 
 
 def fetch_prices(
@@ -71,16 +72,19 @@ def fetch_prices(
     names = tickers.replace(",", " ").split() if isinstance(tickers, str) else list(tickers)
     if first > last or not names:
         raise ConfigError(f"Give at least one ticker, and a start ({first}) no later than the end ({last}).")
-    yahoo, columns = Yahoo(session, timeout, retries, backoff, pace), {}
+    yahoo, columns, currencies = Yahoo(session, timeout, retries, backoff, pace), {}, {}
     for name in names:
         reply = yahoo.fetch(name, first, last)
         wrong = impossible(reply.closes, is_price=not _INDEX_OR_FUTURE.search(name))
         columns[name] = reply.closes.drop(wrong.index)
+        currencies |= {name: reply.currency} if reply.currency else {}
         if len(wrong):
             warn([f"Yahoo sent an impossible close for {name}, left out: {listing(wrong.index.date)}."])
         if not reply.adjusted:
             warn([unadjusted(name)])
-    return pd.concat(columns, axis=1, sort=True)
+    prices = pd.concat(columns, axis=1, sort=True)
+    prices.attrs["currencies"] = currencies
+    return prices
 
 
 def impossible(closes: pd.Series, *, is_price: bool) -> pd.Series:
@@ -147,6 +151,7 @@ def _read(ticker: str, bars: pd.DataFrame, body: dict[str, Any], start: date, en
         zone=meta["exchangeTimezoneName"],
         adjusted="adjclose" in chart["indicators"],
         settles_at=settles_at if unfinished <= end else None,
+        currency=currency if isinstance(currency := meta.get("currency"), str) else "",
     )
 
 

@@ -87,7 +87,9 @@ class Updates:
                 "bad-data",
             )
         again = freshness.ask_again_at(reply, end)
-        entry = Cached(reply.closes, start, end, _stamp(), reply.name, reply.zone, reply.adjusted, again)
+        entry = Cached(
+            reply.closes, start, end, _stamp(), reply.name, reply.zone, reply.adjusted, again, reply.currency
+        )
         if len(wrong):
             cause = f"Outside the window, Yahoo sent {first_of(wrong)}."
             self.uncached.append(SourceError(f"{ticker} was not cached. {cause}", "bad-data"))
