@@ -48,3 +48,19 @@ def test_text_cannot_become_a_formula_and_numbers_stay_numbers():
     with PATH.open(newline="") as file:
         first, second = zip(*csv.reader(file), strict=True)
     assert first == ("'=head", "'=1+1", "'-x,y", "'@a", "'\rb", "fine") and set(second) == {"x", "-0.5"}
+
+
+@given(st.text(';,\t\n\r"=+-@x', max_size=8), st.sampled_from(",;\t"))
+def test_text_stays_text_whatever_mark_the_spreadsheet_splits_on(text, mark):
+    write_csv(pd.DataFrame({"first": [text], "second": [text]}), PATH)
+    with PATH.open(newline="") as file:
+        cells = [cell for row in csv.reader(file, delimiter=mark) for cell in row]
+    assert not any(cell.startswith(tuple("=+-@")) for cell in cells)
+
+
+def test_excel_gets_a_marked_copy_and_programs_the_plain_file():
+    write_csv(pd.DataFrame({"name": ["Nestle"]}), PATH)
+    assert not Path("table-excel.csv").exists()
+    write_csv(pd.DataFrame({"name": ["Nestlé"]}), PATH)
+    assert list(csv.DictReader(PATH.read_text("utf-8").splitlines())) == [{"name": "Nestlé"}]
+    assert Path("table-excel.csv").read_bytes() == "name\nNestlé\n".encode("utf-8-sig")

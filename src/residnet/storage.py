@@ -1,8 +1,10 @@
 """Write files so that a reader sees the old content or the new, never a part."""
 
+import codecs
 import os
 import re
 import secrets
+import shutil
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -15,7 +17,10 @@ if TYPE_CHECKING:
     import pandas as pd
     import pyarrow as pa
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# Where a spreadsheet would start a formula. One that splits on semicolons or tabs ignores our quotation
+# marks, so for it a cell also starts after each of those, and after each line break.
+_BEFORE_FORMULA = re.compile(r'^(?=[=+\-@\t\r])|(?<=[;\t\r\n])(?="*[=+\-@])')
+_EXCEL_ROWS = 2**20  # the most that a worksheet holds
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 _ROWS_A_BLOCK, _BLOCKS_AT_ONCE = 8192, 4
 
@@ -59,19 +64,39 @@ def write_text(path: str | os.PathLike[str], text: str) -> Path:
 
 
 def write_csv(table: "pd.DataFrame", path: Path) -> None:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """Plain UTF-8, with an `excel_copy` if it is not all ASCII. A would-be formula gets an apostrophe."""
+    is_ascii = True
+
+    def field(text: str) -> str:
+        nonlocal is_ascii
+        if not text.isascii():
+            is_ascii = False
+        return _csv_field(text)
+
+    def lines(rows: "pd.DataFrame") -> list[Any]:
+        fields = [as_text(column, field).fill_null("") for _, column in rows.items()]
+        return [fields[0], *(part for text in fields[1:] for part in (",", text)), "\n"]
+
     with path.open("wb") as file:
-        file.write(",".join(_csv_field(str(name)) for name in table.columns).encode() + b"\n")
-        write_rows(file, table, _csv_lines)
+        file.write(",".join(field(str(name)) for name in table.columns).encode() + b"\n")
+        write_rows(file, table, lines)
+    if not is_ascii and len(table) < _EXCEL_ROWS:
+        write_excel_copy(path)
 
 
-def _csv_lines(rows: "pd.DataFrame") -> list[Any]:
-    fields = [as_text(column, _csv_field).fill_null("") for _, column in rows.items()]
-    return [fields[0], *(part for field in fields[1:] for part in (",", field)), "\n"]
+def excel_copy(path: Path) -> Path:
+    return path.with_stem(f"{path.stem}-excel")
+
+
+def write_excel_copy(path: Path) -> None:
+    """Excel on Windows needs a byte-order mark to see UTF-8, but programs take it for part of a heading."""
+    with path.open("rb") as plain, excel_copy(path).open("wb") as marked:
+        marked.write(codecs.BOM_UTF8)
+        shutil.copyfileobj(plain, marked)
 
 
 def _csv_field(text: str) -> str:
-    text = "'" + text if text.startswith(_FORMULA_STARTS) else text
+    text = _BEFORE_FORMULA.sub("'", text)
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 

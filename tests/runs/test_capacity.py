@@ -51,6 +51,27 @@ def test_a_containers_limit_counts(monkeypatch, own, file):
 
 
 @linux_only
+@pytest.mark.parametrize(
+    ("own", "limit", "use", "prefix"),
+    [
+        ("0::/job", "job/memory.max", "memory.current", ""),
+        ("4:memory:/", "memory/memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
+    ],
+)
+def test_what_the_rest_of_a_container_uses_counts_but_not_its_cached_files(
+    monkeypatch, own, limit, use, prefix
+):
+    Path(limit).parent.mkdir()
+    Path("own").write_text(own)
+    Path(limit).write_text(f"{2**36}\n")
+    Path(limit).with_name(use).write_text(f"{2**36 - 1000}\n")
+    Path(limit).with_name("memory.stat").write_text(f"{prefix}active_file 200\n{prefix}inactive_file 30\n")
+    monkeypatch.setattr(capacity, "_CGROUPS", Path())
+    monkeypatch.setattr(capacity, "_OWN_CGROUPS", Path("own"))
+    assert capacity.free_memory() == 1230
+
+
+@linux_only
 def test_a_run_beyond_its_ulimit_is_refused_before_it_fits_anything():
     simulated_prices(stocks=6000, days=70).to_csv("wide.csv", float_format="%.2f")
     limit = "import resource; resource.setrlimit(resource.RLIMIT_AS, (12 * 2**30, 12 * 2**30))"

@@ -141,3 +141,24 @@ def test_two_runs_at_once_both_finish(price_file):
     record = json.loads(outputs()[3])
     assert record == history.read_record(newest)
     assert f"seed: {record['settings']['seed']}".encode() in outputs()[0]
+
+
+def test_a_copy_for_excel_never_keeps_an_earlier_runs_numbers():
+    write_set("old")
+    Path("reports/stocks-excel.csv").write_text("old")
+    write_set("new")
+    assert Path("reports/stocks-excel.csv").read_text("utf-8-sig") == "new"
+    assert not Path("reports/pairs-excel.csv").exists()
+
+
+@pytest.mark.parametrize("code", [errno.ENOLCK, errno.EOPNOTSUPP])
+def test_a_file_system_without_locks_is_not_called_full(monkeypatch, code):
+    write_set("old")
+
+    def no_lock(*_):
+        raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", no_lock)
+    with pytest.raises(OutputError, match="Cannot lock reports") as error:
+        write_set("new")
+    assert "space" not in str(error.value) and set(outputs()) == {b"old"}

@@ -23,6 +23,8 @@ UNUSED_ADDRESSES = 400 * MB
 # Less than this fails within seconds if it fails at all.
 FEWEST_PAIRS_CHECKED = 50_000
 _CGROUPS, _OWN_CGROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+_CGROUP_V1 = {"limit": "memory.limit_in_bytes", "use": "memory.usage_in_bytes", "prefix": "total_"}
+_CGROUP_V2 = {"limit": "memory.max", "use": "memory.current", "prefix": ""}
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,7 @@ def free_memory() -> float:
     used = process.memory_info()
     if sys.platform != "linux":  # other systems make room on demand, so only the total says much
         return machine.total - used.rss
-    room = [machine.available + psutil.swap_memory().free, *(limit - used.rss for limit in _cgroup_limits())]
+    room = [machine.available + psutil.swap_memory().free, *_cgroup_rooms(used.rss)]
     for kind, taken in ((psutil.RLIMIT_AS, used.vms), (psutil.RLIMIT_DATA, used.data)):
         if (limit := process.rlimit(kind)[0]) != psutil.RLIM_INFINITY:
             room.append(limit - taken - UNUSED_ADDRESSES)
@@ -92,17 +94,27 @@ def free_disk(out: Path) -> float:
     return float("inf")
 
 
-def _cgroup_limits() -> Iterator[int]:
-    """Those of this process's control group and of each one above it, in either version."""
+def _cgroup_rooms(own: int) -> Iterator[int]:
+    """What is left in this process's control group and in each one above it. It holds ``own`` itself."""
     with suppress(OSError):
         for line in _OWN_CGROUPS.read_text().splitlines():
             _, controllers, path = line.split(":", 2)
             if controllers and "memory" not in controllers.split(","):
                 continue
-            group, name = Path(path.lstrip("/")), "memory.limit_in_bytes" if controllers else "memory.max"
-            for folder in (group, *group.parents):
+            group, files = Path(path.lstrip("/")), _CGROUP_V1 if controllers else _CGROUP_V2
+            for folder in (_CGROUPS / controllers / each for each in (group, *group.parents)):
                 with suppress(OSError, ValueError):  # no such file, or the word "max"
-                    yield int((_CGROUPS / controllers / folder / name).read_text())
+                    yield int((folder / files["limit"]).read_text()) - max(_cgroup_use(folder, files), own)
+
+
+def _cgroup_use(folder: Path, files: dict[str, str]) -> int:
+    """By all its processes, less the cached files, which the kernel gives up on demand."""
+    try:
+        stat = dict(line.split() for line in (folder / "memory.stat").read_text().splitlines())
+        cached = sum(int(stat[f"{files['prefix']}{state}_file"]) for state in ("active", "inactive"))
+        return int((folder / files["use"]).read_text()) - cached
+    except (OSError, ValueError, KeyError):
+        return 0
 
 
 def _pairs(stocks: int) -> int:

@@ -18,13 +18,15 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from residnet.errors import OutputError
-from residnet.storage import flush, writing_to
+from residnet.storage import excel_copy, flush, write_excel_copy, writing_to
 
 LOCK_SECONDS = 600
 WORK = Path(".residnet") / "work"
 _POINTER = WORK / "current"
 # While it exists, the outputs may be mixed. It holds the earlier files, and marks the names that had none.
 _UNDO = WORK / "undo"
+# What network and FUSE file systems answer when they cannot lock.
+_NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.ENOTSUP, errno.EINVAL)
 
 
 @contextmanager
@@ -37,6 +39,14 @@ def exclusive(out: Path) -> Iterator[Path]:
         except Timeout:
             raise OutputError(
                 f"Another run has held {out} for {LOCK_SECONDS} s. Wait for it, or stop it."
+            ) from None
+        except (OSError, NotImplementedError) as error:
+            if isinstance(error, OSError) and error.errno not in _NO_LOCKS:
+                raise
+            raise OutputError(
+                f"Cannot lock {out} against other runs: its file system gives no lock ({error}). Choose "
+                "a folder on a local disk with --out, or have the share mounted with locking. Earlier "
+                "results there are unchanged."
             ) from None
         with lock:
             _settle(out)
@@ -51,6 +61,10 @@ def exclusive(out: Path) -> Iterator[Path]:
 
 def publish(new: Path, out: Path) -> None:
     """Make the files of ``new``, a folder inside `exclusive`'s scratch folder, those of ``out``."""
+    for table in list(new.glob("*.csv")):
+        # An earlier run's copy must not stay behind with its old numbers.
+        if excel_copy(out / table.name).exists() and not excel_copy(table).exists():
+            write_excel_copy(table)
     names = sorted((path.name for path in new.iterdir()), key=lambda name: (name == "run.json", name))
     for name in names:
         flush(new / name)
