@@ -19,7 +19,7 @@ REPEATS = 5
 PAINTED = "await new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 FIRST_VIEW = f"async () => {{ {PAINTED}; return performance.now() }}"
 SELECT = f"""async address => {{
-  const {{ select }} = await import("residnet/navigation.js"), start = performance.now();
+  const {{ select }} = residnet["navigation.js"], start = performance.now();
   select(address); {PAINTED};
   return performance.now() - start;
 }}"""

@@ -4,7 +4,7 @@ import pytest
 
 from residnet.config.model import Config
 from residnet.runs import main_job
-from tests.report.pages import simulated_market
+from tests.report.pages import settled, simulated_market
 
 
 @pytest.fixture(scope="session")
@@ -38,7 +38,7 @@ def visit(browser):
         url = Path(path).resolve().as_uri()
         page.on("request", lambda r: r.url.startswith((url, "data:", "blob:")) or faults.append(r.url))
         page.goto(url + address)
-        page.wait_for_selector("body[data-ready]")
+        settled(page)
         pages.append(page)
         return page
 

@@ -12,6 +12,12 @@ HOSTILE = ['<img src=x onerror="alert(1)"> & Co', "</script><b>%{x}</b> Ltd", "=
 GROUP, GROUPS = 5, 20
 
 
+def settled(page):
+    """Wait until every figure on the page is drawn."""
+    page.wait_for_selector("body[data-ready]:not(:has([aria-busy]))")
+    return page
+
+
 def click_at(page, plot, x, y):
     page.locator(f"#{plot}").scroll_into_view_if_needed()
     left, top = page.evaluate(PIXEL, [plot, x, y])

@@ -2,6 +2,7 @@
 
 import itertools
 from dataclasses import replace
+from pathlib import Path
 
 import networkx as nx
 import pandas as pd
@@ -10,7 +11,7 @@ import pytest
 import residnet
 from residnet.report import network_data, universe
 from tests.helpers import SIMULATED, cli, simulated_prices, simulated_returns
-from tests.report.pages import address, click_at, column, drawn_links, links_in, search, traces
+from tests.report.pages import address, click_at, column, drawn_links, links_in, search, settled, traces
 
 
 def test_both_figures_are_drawn_with_the_results(visit, demo):
@@ -201,3 +202,16 @@ def test_a_report_says_what_it_leaves_out(visit, market, monkeypatch):
     monkeypatch.setattr(network_data, "MOST_RESIDUALS", 300)
     text = visit(residnet.estimate_network(*market).to_html("report.html"), "#pair=S0,S1").inner_text("main")
     assert "show the 3 stocks with the strongest links" in text and "only the last 100 days" in text
+
+
+@pytest.mark.parametrize("scripts", ["'unsafe-inline'", "'none'"])
+def test_under_a_content_security_policy_the_page_works_or_says_why_not(browser, demo, scripts):
+    policy = f"default-src 'none'; script-src {scripts}; style-src 'unsafe-inline'; img-src data:"
+    tag = f'<head><meta http-equiv="Content-Security-Policy" content="{policy}">'
+    Path("strict.html").write_text(demo[0].read_text("utf-8").replace("<head>", tag, 1), "utf-8")
+    with browser.new_page(offline=True) as page:
+        page.goto(Path("strict.html").resolve().as_uri())
+        if scripts == "'none'":
+            assert page.is_visible("#no-figures") and "BAC–JPM" in page.inner_text("#pair-table")
+        else:
+            assert drawn_links(settled(page)) > 0 and page.is_hidden("#no-figures")

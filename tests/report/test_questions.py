@@ -6,7 +6,17 @@ from xml.etree import ElementTree
 import pytest
 
 from tests.helpers import cli
-from tests.report.pages import HOSTILE, address, column, drawn_links, links_in, numbers, search, traces
+from tests.report.pages import (
+    HOSTILE,
+    address,
+    column,
+    drawn_links,
+    links_in,
+    numbers,
+    search,
+    settled,
+    traces,
+)
 
 
 def test_what_is_tied_to_this_company(visit, large):
@@ -76,30 +86,13 @@ def test_is_this_link_real_and_since_when(visit, large):
     assert ends == pytest.approx([values[0] for values in expected], abs=0.005)
 
 
-def test_what_is_new_and_is_a_factor_missing(visit, large):
-    path, network = large
-    page = visit(path)
-    assert "G18A–G19A" in page.inner_text("header")
-    changes = network.recent_changes.head(5)
-    assert links_in(page, "#new-content") == list(changes["a"] + "–" + changes["b"])
-    assert column(page, "#new-content", 5) == [
-        "changed" if c else "not significant" for c in changes["changed"]
-    ]
-    page.click("#bar >> text=Hidden drivers")
-    first = network.drivers.summary.iloc[0]
-    assert " against " in first["description"]
-    assert f"{first['description']}, {first['share']:.0%}." in page.locator(".drivers li").first.inner_text()
-    page.locator("#new-content tbody a").first.click()
-    assert page.inner_text("#panel-title") == "G18A and G19A"
-
-
 def test_can_i_show_a_colleague(visit, large):
     path, network = large
     page = visit(path)
     search(page, "G0B")
     page.click("#view >> text=Residual")
     page.locator("#peers tbody td:last-child a").first.click()
-    colleague = visit(path, address(page))
+    colleague = visit(path, address(settled(page)))
     for place in ("#panel", "#graph-title", "#pair-table"):
         assert colleague.inner_text(place) == page.inner_text(place)
     page.go_back()

@@ -1,15 +1,16 @@
 """The style sheet, Plotly and the page's JavaScript modules, as text to put inside one file."""
 
-import base64
 import re
+from graphlib import TopologicalSorter
 from importlib.resources import files
 from importlib.util import find_spec
 from pathlib import Path
 
 from markupsafe import Markup
 
-# A module in a data URL has no folder, so its neighbours go by bare names, through an import map.
-_NEIGHBOUR = re.compile(r'(?<=from ")\.\.?/(?:[a-z]+/)?([a-z_]+\.js)(?=")')
+_IMPORT = re.compile(r'^import \{([^}]*)\} from "\.\.?/(?:[a-z]+/)?([a-z_]+\.js)";$', re.MULTILINE)
+_EXPORT = re.compile(r"^export (?=const |class |function |async function )", re.MULTILINE)
+_RENAMED = re.compile(r"\s+as\s+")
 _SCRIPT_FOLDERS = ("core", "figures", "panels", "pages")
 
 
@@ -31,18 +32,33 @@ def plotly_script() -> Markup:
     return Markup(get_plotlyjs())
 
 
-def import_map(entry: str) -> dict[str, dict[str, str]]:
-    """The module ``entry`` and all that it imports, each as a data URL named residnet/<file>."""
-    imports, waiting = {}, [entry]
-    while waiting:
-        name = waiting.pop()
-        if f"residnet/{name}" not in imports:
-            source = _script(name)
-            waiting += _NEIGHBOUR.findall(source)
-            source = _NEIGHBOUR.sub(r"residnet/\1", source) + f"//# sourceURL={name}\n"
-            encoded = base64.b64encode(source.encode()).decode()
-            imports[f"residnet/{name}"] = f"data:text/javascript;charset=utf-8;base64,{encoded}"
-    return {"imports": imports}
+def page_script(entry: str) -> Markup:
+    """The module ``entry`` and all that it imports, as one inline script.
+
+    Modules in ``data:`` or ``blob:`` URLs would need no rewriting, but most content security policies
+    forbid those. Each runs in a scope of its own, and leaves in ``residnet[name]`` what others import.
+    """
+    sources: dict[str, str] = {}
+    wanted: dict[str, set[str]] = {entry: set()}
+    needs: dict[str, list[str]] = {}
+    while unread := [name for name in wanted if name not in sources]:
+        for name in unread:
+            sources[name], needs[name] = _script(name), []
+            for names, module in _IMPORT.findall(sources[name]):
+                needs[name].append(module)
+                wanted.setdefault(module, set()).update(
+                    part.split()[0] for part in names.split(",") if part.strip()
+                )
+    scopes = [_scoped(name, sources[name], wanted[name]) for name in TopologicalSorter(needs).static_order()]
+    return Markup("globalThis.residnet = {};\n" + "".join(scopes))
+
+
+def _scoped(name: str, source: str, exports: set[str]) -> str:
+    body = _IMPORT.sub(
+        lambda line: f'const {{{_RENAMED.sub(": ", line[1])}}} = residnet["{line[2]}"];', source
+    )
+    body = f"{_EXPORT.sub('', body)}return {{ {', '.join(sorted(exports))} }};"
+    return f'residnet["{name}"] = await (async () => {{\n{body}\n}})();\n'
 
 
 def _script(name: str) -> str:

@@ -61,8 +61,11 @@ const written = (stock) => encodeURIComponent(TICKERS[stock]);
 /** @param {number} stock */
 export const stockAddress = (stock) => `stock=${written(stock)}`;
 
+/** @param {number[]} two stocks */
+export const twoAddress = (two) => `pair=${two.map(written).join(",")}`;
+
 /** @param {number} pair */
-export const pairAddress = (pair) => `pair=${ends(pair).map(written).join(",")}`;
+export const pairAddress = (pair) => twoAddress(ends(pair));
 
 /**
  * By its most central member, since a cluster's number changes from run to run.

@@ -1,8 +1,8 @@
 // Stocks, pairs and clusters as links that select them.
 
-import { clusterAddress, pairAddress, stockAddress } from "./address.js";
+import { clusterAddress, stockAddress, twoAddress } from "./address.js";
 import { el } from "./dom.js";
-import { ends, GROUP_OF, NAMES, pairName, SECTORS, sectorName, TICKERS } from "./universe.js";
+import { ends, FIRST, GROUP_OF, inGivenOrder, NAMES, SECOND, SECTORS, sectorName, TICKERS } from "./universe.js";
 
 /** @import { Cluster, Group } from "./types.d.ts" */
 
@@ -13,17 +13,19 @@ export const swatch = ({ colour, name }) =>
 /** @param {number} stock */
 export const stockLink = (stock) => el("a", { href: `#${stockAddress(stock)}`, title: NAMES[stock] }, TICKERS[stock]);
 
-/** @param {number} pair */
-export const companies = (pair) =>
-  ends(pair).some((stock) => NAMES[stock])
-    ? ends(pair)
-        .map((stock) => NAMES[stock] || TICKERS[stock])
-        .join(" · ")
-    : "";
+/** @param {number[]} stocks */
+export const namesOf = (stocks) =>
+  stocks.some((stock) => NAMES[stock]) ? stocks.map((stock) => NAMES[stock] || TICKERS[stock]).join(" · ") : "";
 
 /** @param {number} pair */
-export const pairLink = (pair, label = pairName(pair)) =>
-  el("a", { href: `#${pairAddress(pair)}`, title: companies(pair) }, label);
+export const companies = (pair) => namesOf(ends(pair));
+
+/** @type {(two: number[], label?: string) => HTMLElement} */
+const twoLink = (two, label = two.map((stock) => TICKERS[stock]).join("–")) =>
+  el("a", { href: `#${twoAddress(two)}`, title: namesOf(two) }, label);
+
+/** @type {(pair: number, label?: string) => HTMLElement} */
+export const pairLink = (pair, label) => twoLink(ends(pair), label);
 
 /** @param {Cluster} cluster */
 export const clusterLink = (cluster) => el("a", { href: `#${clusterAddress(cluster)}` }, cluster.name);
@@ -41,9 +43,15 @@ export const namedStock = (stock) => [
   aside(NAMES[stock] || sectorName(stock)),
 ];
 
+/**
+ * Any two stocks as a pair, whether or not the page holds its tests.
+ * @param {number} a
+ * @param {number} b
+ */
+export function namedStocks(a, b) {
+  const two = inGivenOrder(a, b);
+  return [...(SECTORS.length ? two.map((stock) => swatch(GROUP_OF[stock])) : []), twoLink(two), aside(namesOf(two))];
+}
+
 /** @param {number} pair */
-export const namedPair = (pair) => [
-  ...(SECTORS.length ? ends(pair).map((stock) => swatch(GROUP_OF[stock])) : []),
-  pairLink(pair),
-  aside(companies(pair)),
-];
+export const namedPair = (pair) => namedStocks(FIRST[pair], SECOND[pair]);

@@ -47,12 +47,12 @@ export const pairOf = (i, j) => (i > j ? pairOf(j, i) : (i * (2 * STOCKS.length 
 
 /**
  * In the order of pairs.csv.
- * @param {number} pair
+ * @type {(a: number, b: number) => number[]}
  */
-export function ends(pair) {
-  const [a, b] = [FIRST[pair], SECOND[pair]];
-  return DATA.universe.given[a] < DATA.universe.given[b] ? [a, b] : [b, a];
-}
+export const inGivenOrder = (a, b) => (DATA.universe.given[a] < DATA.universe.given[b] ? [a, b] : [b, a]);
+
+/** @param {number} pair */
+export const ends = (pair) => inGivenOrder(FIRST[pair], SECOND[pair]);
 
 /** @param {number} pair */
 export const pairName = (pair, joint = "–") =>

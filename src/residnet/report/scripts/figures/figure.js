@@ -59,11 +59,13 @@ export class Figure {
   /** @param {Draw} draw As `show`, once the browser has painted: for a figure far down the page. */
   showLater(draw) {
     this.draw = draw;
+    this.node.ariaBusy = "true";
     requestAnimationFrame(() => setTimeout(() => this.draw === draw && this.redraw(), LATER_MILLISECONDS));
   }
 
   redraw() {
     const { clientWidth: width, clientHeight: height } = this.plot;
+    this.node.ariaBusy = null;
     if (!this.draw || !width) return;
     const drawing = this.draw(width, height);
     this.title.textContent = this.plot.ariaLabel = drawing.title;
