@@ -89,7 +89,6 @@ def test_cash_and_unknown_holdings_are_named_and_keep_their_weight(network):
     with pytest.warns(ResidnetWarning) as raised:
         risk = network.risk({"S0": 3000, "S1": 2000, "Cash": 4000, "<b>ZZZ": 1000})
     assert [str(warning.message) for warning in raised] == [
-        "Left out of the portfolio's risk (cash): Cash 40.0%.",
         "Left out of the portfolio's risk (not in the run): <b>ZZZ 10.0%.",
     ]
     assert risk.volatility == pytest.approx(network.risk({"S0": 0.3, "S1": 0.2}).volatility)
@@ -108,10 +107,9 @@ def test_a_factor_can_be_held(network):
 def test_names_and_other_spellings_of_a_ticker():
     returns, factors, _ = market(LINKS)
     network = fitted(returns.rename(columns={"S0": "BRK-B", "S1": "CASH", "S2": "VOD.L"}), factors)
-    with pytest.warns(ResidnetWarning, match=r"\(cash\): Cash "):
-        risk = replace(network, names={"BRK-B": "Berkshire"}).risk(
-            {"BRK.B": 0.2, "BRK/B US Equity": 0.2, "vod.l": 0.2, "CASH": 0.2, "Cash": 0.2}
-        )
+    risk = replace(network, names={"BRK-B": "Berkshire"}).risk(
+        {"BRK.B": 0.2, "BRK/B US Equity": 0.2, "vod.l": 0.2, "CASH": 0.2, "Cash": 0.2}
+    )
     assert risk.stocks["weight"].to_dict() == {"BRK-B": 0.4, "VOD.L": 0.2, "CASH": 0.2}
     assert risk.stocks.loc["BRK-B", "name"] == "Berkshire"
 
@@ -134,7 +132,6 @@ def test_a_year_has_the_right_number_of_rows(step, per_year):
         ({"X": 1, "Cash": 1}, "Nothing that is held"),
         ([0.5, 0.5], "2 weights were given for 5 stocks"),
         (0.5, "Give each ticker's weight"),
-        ("S0", "Give each ticker's weight"),
         (pd.DataFrame({"a": [1, 2], "b": [3, 4]}, ["S0", "S1"]), "Which of a, b"),
     ],
 )

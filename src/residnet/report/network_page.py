@@ -12,7 +12,8 @@ from residnet.report.network_data import network_data
 from residnet.report.page import render_explorer
 from residnet.report.portfolio_data import portfolio_section
 from residnet.report.universe import Universe, most_linked
-from residnet.risk.matching import risk_of
+from residnet.risk.matching import stored_match
+from residnet.risk.portfolio import risk_of
 from residnet.structure.findings import findings
 
 ROWS_WITHOUT_SCRIPT = 25
@@ -23,7 +24,8 @@ def network_page(network: Network, record: dict[str, Any] | None = None) -> str:
     """``record`` is run.json's content, where the network comes from a run; it may name holdings."""
     holdings = record.get("holdings") if record else None
     fit = fit_of(network)
-    risk = risk_of(fit, holdings["amounts"], holdings["unit"], network.names) if holdings else None
+    matched = stored_match(fit, holdings) if holdings else None
+    risk = risk_of(fit, matched[0], network.names, matched[1]) if matched else None
     pairs, stocks = network.pairs, network.stocks
     held = [name for name in risk.stocks.index if name in stocks.index] if risk else []
     universe = Universe(network, most_linked(pairs, network.order, held))

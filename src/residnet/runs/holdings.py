@@ -12,13 +12,12 @@ from residnet.errors import ConfigError, DataError, listing
 from residnet.holdings.positions import Holdings, as_holdings, match_tickers, yahoo_symbol
 from residnet.holdings.read import read_holdings
 from residnet.network.result import Network, fit_of
-from residnet.risk.matching import ABSENT, none_held, risk_of
+from residnet.risk.coverage import LOW_COVERAGE
+from residnet.risk.matching import ABSENT, CASH, match, none_held
+from residnet.risk.portfolio import risk_of, risk_record
 from residnet.runs.file_inputs import from_files
 from residnet.runs.inputs import Inputs
 from residnet.runs.yahoo_inputs import from_yahoo
-
-# Above this share of the positions, what is left out heads the report.
-LEFT_OUT_TO_ALERT = 0.1
 
 
 def prices_and_holdings(config: Config, session: Any) -> tuple[pd.DataFrame, Inputs]:
@@ -49,13 +48,12 @@ def holdings_record(config: Config, inputs: Inputs, network: Network) -> dict[st
     """What run.json keeps. Whatever the risk leaves out is added to the run's warnings."""
     if inputs.holdings is None:
         return None
-    risk = risk_of(fit_of(network), inputs.holdings, None, network.names)
-    uncounted = risk.left_out[risk.left_out["reason"] != "cash"]
-    sizes = [table["weight"].abs().sum() for table in (uncounted, risk.stocks)]
-    grave = sizes[0] > LEFT_OUT_TO_ALERT * sum(sizes)
+    fit = fit_of(network)
+    risk = risk_of(fit, match(fit, inputs.holdings), network.names)
+    reasons = [reason for reason in risk.left_out["reason"].unique() if reason != CASH]
     remedy = "" if _stocks_are_held(config) else " To make the holdings the stocks, use --stocks holdings."
-    for reason, message in zip(risk.left_out["reason"].unique(), risk.warnings, strict=True):
-        messages = inputs.alerts if grave and reason != "cash" else inputs.warnings
+    for reason, message in zip(reasons, risk.warnings, strict=True):
+        messages = inputs.alerts if risk.coverage < LOW_COVERAGE else inputs.warnings
         messages.append(message + remedy * (reason == ABSENT))
     inputs.warnings += inputs.holdings.notes
     return {
@@ -63,9 +61,7 @@ def holdings_record(config: Config, inputs: Inputs, network: Network) -> dict[st
         "unit": risk.unit,
         "amounts": inputs.holdings.amounts,
         "reading": risk.reading,
-        "volatility": risk.volatility,
-        "residual_volatility": risk.residual_volatility,
-        "parts": risk.parts["contribution"].to_dict(),
+        **risk_record(risk),
         "left_out": risk.left_out["reason"].to_dict(),
     }
 
