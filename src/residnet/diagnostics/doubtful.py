@@ -1,17 +1,47 @@
 """Stocks whose prices are too dirty to be news. They are tested like the rest, but never lead."""
 
+import re
+
 import numpy as np
 
 from residnet.arrays import Bools
+from residnet.diagnostics.scale import percent_scale
 from residnet.fit.result import Fit, once
+from residnet.prices.quality import SPLIT_SIZE
 
+# Unchanged prices, as a share of rows, beyond the median stock's. One smaller US stock in 100 has more.
 STALE_SHARE = 0.15
-WILD_JUMP = np.log(4)
+# A price that quadruples or loses three quarters in a row: bad prices do so as often as companies.
+WILD_JUMP = float(np.log(4))
+# So many moves of a split's size mark a shell or a series that was adjusted wrongly.
+MANY_JUMPS = 3
+# Units, warrants, rights and preferred shares: by NYSE's suffixes, and by Nasdaq's fifth letter.
+_SUFFIXED = re.compile(r".+[-./ ](W[ST]|UN?|RT)")
+_FIFTH_LETTER = re.compile(r"[A-Z]{4}[UWRP]")
 
 
 @once
 def doubtful_stocks(fit: Fit) -> Bools:
-    """(k,) True for a stock with stale prices or a jump that no clean series makes."""
-    rows = np.isfinite(fit.returns).sum(axis=0)
-    stale = (fit.returns == 0).sum(axis=0) > STALE_SHARE * rows
-    return stale | (np.abs(fit.returns) > WILD_JUMP).any(axis=0)
+    """(k,) True for stale prices, jumps that clean series do not make, and units and warrants."""
+    unchanged = (fit.returns == 0).sum(axis=0) / np.maximum(np.isfinite(fit.returns).sum(axis=0), 1)
+    stale = unchanged > STALE_SHARE + np.quantile(unchanged, 0.5, method="lower")
+    many = (np.abs(fit.returns) > SPLIT_SIZE * _row_scale(fit)).sum(axis=0) >= MANY_JUMPS
+    known = set(fit.stocks)
+    derived = np.array([_is_derived(ticker, known) for ticker in fit.stocks])
+    return stale | wild_jumps(fit).any(axis=0) | many | derived
+
+
+def wild_jumps(fit: Fit) -> Bools:
+    """(n, k) the returns that are as likely a bad price as news."""
+    return np.abs(fit.returns) > WILD_JUMP * _row_scale(fit)
+
+
+def _row_scale(fit: Fit) -> np.ndarray:
+    """The limits are for fractions, and for rows of up to a month. Longer rows move more."""
+    return max(np.sqrt(12 / fit.spacing.per_year), 1) * percent_scale(fit)
+
+
+def _is_derived(ticker: str, known: set[str]) -> bool:
+    """Many five-letter words end so too, and so the share itself must be among the stocks."""
+    lettered = _FIFTH_LETTER.fullmatch(ticker) and known & {ticker[:3], ticker[:4]}
+    return bool(lettered or _SUFFIXED.fullmatch(ticker))

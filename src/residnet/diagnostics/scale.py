@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from residnet.arrays import Floats
 from residnet.errors import listing
 from residnet.fit.result import Fit, once
 
@@ -11,11 +12,16 @@ LARGEST_VOLATILITY = 3.0
 
 
 @once
-def percent_warnings(fit: Fit) -> tuple[str, ...]:
+def percent_scale(fit: Fit) -> Floats:
+    """(k,) 100 for a stock whose returns look like percentages, and 1 for the rest."""
     sizes = np.abs(fit.returns)
     # Two rows in three lie within one standard deviation, and a bad price cannot move that share.
     beyond = (sizes > LARGEST_VOLATILITY / np.sqrt(fit.spacing.per_year)).sum(axis=0)
-    large = fit.has_residuals & (3 * beyond > np.isfinite(sizes).sum(axis=0))
+    return np.where(fit.has_residuals & (3 * beyond > np.isfinite(sizes).sum(axis=0)), 100.0, 1.0)
+
+
+def percent_warnings(fit: Fit) -> tuple[str, ...]:
+    large = percent_scale(fit) > 1
     if not large.any():
         return ()
     whose = (

@@ -1,19 +1,34 @@
-"""The groups and the lone stocks that moved beyond the factors on a day."""
+"""The groups and the lone stocks that moved beyond the factors on a day, and which of them are news."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from residnet.arrays import Floats
+from residnet.arrays import Bools, Floats
+from residnet.diagnostics.doubtful import doubtful_stocks
 from residnet.fit.result import Fit, once
-from residnet.structure.clusters import find_clusters
+from residnet.monitor.group_moves import JOINS_AT, Joined, groups_of, stories_by_row
+from residnet.monitor.surprise import middle_values, stock_z
+
+# The shares of the window's rows that raise an alert, and that have a move worth a sentence.
+ALERT_SHARE, NEWS_SHARE = 0.05, 0.2
+# With this many groups, half of the alerts go to lone stocks. Among hundreds of stocks some company
+# has news every day, so nearly all go to groups. A lone stock always has this share of the sentences.
+GROUPS_FOR_HALF, LEAST_LONE_NEWS = 4, 0.25
+# A member moved on its own if its z is this large, and its group shares less than this of it.
+OWN_Z, SHARED_PART = 3.0, 1 / 3
+# Below this weight a group's move is no news, however calm the window.
+LEAST_WEIGHT = 2.0
+MOST_GROUPS_A_DAY, MOST_STOCKS_A_DAY = 4, 2
 
 
 @dataclass(frozen=True)
 class Move:
-    """``move`` is the median residual; ``last_seen`` is the last earlier row with as large a one."""
+    """``move`` is the median residual of the ``members``, among which those that moved most come first.
+
+    ``last_seen`` is the last earlier row on which they moved as far, the same way.
+    """
 
     row: int
     kind: Literal["group", "stock"]
@@ -24,51 +39,134 @@ class Move:
     last_seen: int | None
 
 
-def _surprise(series: Floats) -> Floats:
-    slow = np.nanmean(series**2, axis=0)
-    fast = pd.DataFrame(np.minimum(series**2, 9 * slow)).ewm(halflife=10).mean().shift().to_numpy()
-    return series / np.sqrt((slow + np.where(np.isnan(fast), slow, fast)) / 2)
+class Bars(NamedTuple):
+    """What a story's weight, and the size of a lone stock's z, must exceed."""
 
-
-@once
-def stock_z(fit: Fit) -> Floats:
-    """(n, k) each residual over the size that was forecast for it; NaN in gaps."""
-    z = np.full(fit.residuals.shape, np.nan)
-    z[:, fit.has_residuals] = _surprise(fit.residuals[:, fit.has_residuals])
-    return z
-
-
-@once
-def _units(fit: Fit) -> tuple[list[np.ndarray], Floats, float]:
-    groups = [fit.stocks.get_indexer(members) for members in find_clusters(fit)["members"]]
-    groups += [np.array([i]) for i in np.flatnonzero(fit.has_residuals) if not any(i in g for g in groups)]
-    z = pd.DataFrame(stock_z(fit))
-    z = np.nan_to_num(_surprise(np.column_stack([z[g].median(axis=1) for g in groups])))
-    watched = [len(g) > 1 or len(groups[0]) == 1 for g in groups]
-    return groups, z, np.quantile(np.abs(z[:, watched]).max(axis=1), 0.95)
+    group: float
+    stock: float
 
 
 def moves_on(fit: Fit, row: int) -> list[Move]:
-    """Groups first, then by the size of z."""
+    """Every group and every stock outside them, with the members that moved on their own.
+
+    Groups come first, and then the size of z decides.
+    """
     row %= len(fit.dates)
-    groups, z, bar = _units(fit)
-    moves = [
-        Move(
-            row,
-            "group" if len(group) > 1 else "stock",
-            tuple(fit.stocks[group]),
-            float(pd.Series(fit.residuals[row, group]).median()),
-            float(z[row, i]),
-            bool(abs(z[row, i]) > bar and len(group) > 1),
-            None,
-        )
-        for i, group in enumerate(groups)
+    groups, stories = groups_of(fit), stories_by_row(fit)[row]
+    told = {group for story in stories for group in story.groups}
+    rest = [
+        Joined([group], float(z), len(groups.members[group]))
+        for group, z in enumerate(groups.z[row])
+        if group not in told
     ]
-    return sorted(moves, key=lambda move: (move.kind != "group", -abs(move.z)))
+    present = np.isfinite(stock_z(fit)[row])
+    moves, alone = [], _alone(fit)[row].copy()
+    for story in (*stories, *rest):
+        members = groups.members[story.groups[0]]
+        if present[members].sum() > 1:
+            moves.append(_group_move(fit, row, story))
+        else:
+            alone[members] = True
+    moves += [stock_move(fit, row, stock) for stock in np.flatnonzero(alone & present).tolist()]
+    return sorted(moves, key=lambda move: (move.kind != "group", -abs(move.z), move.members))
+
+
+def news_on(fit: Fit, row: int) -> list[Move]:
+    """The few moves that are worth a sentence: alerts first, and then as in `moves_on`."""
+    bars, lone = _bars(fit)[1], _lone_sizes(fit)[row]
+    stories = [story for story in stories_by_row(fit)[row] if story.weight > bars.group]
+    stocks = sorted(np.flatnonzero(lone > bars.stock).tolist(), key=lambda stock: -lone[stock])
+    moves = [_group_move(fit, row, story) for story in stories[:MOST_GROUPS_A_DAY]]
+    moves += [stock_move(fit, row, stock) for stock in stocks[:MOST_STOCKS_A_DAY]]
+    return sorted(moves, key=lambda move: not move.alert)
+
+
+@once
+def news_by_day(fit: Fit) -> dict[int, list[Move]]:
+    """`news_on` for each row that has any."""
+    (group, stock), bars = _daily_maxima(fit), _bars(fit)[1]
+    return {
+        row: news_on(fit, row) for row in np.flatnonzero((group > bars.group) | (stock > bars.stock)).tolist()
+    }
 
 
 def biggest_days(fit: Fit, most: int = 10) -> list[Move]:
-    """The leading move of each of the window's biggest days, the biggest first."""
-    groups, z, _ = _units(fit)
-    size = np.abs(z[:, [len(g) > 1 or len(groups[0]) == 1 for g in groups]]).max(axis=1)
-    return [moves_on(fit, int(row))[0] for row in np.argsort(-size)[:most]]
+    """The leading move of each of the window's biggest days: alerts first, and each kind by its z."""
+    leaders = [moves[0] for moves in news_by_day(fit).values()]
+    bars = _bars(fit)[0]._asdict()
+    return sorted(leaders, key=lambda move: (not move.alert, -abs(move.z) / bars[move.kind]))[:most]
+
+
+def stock_move(fit: Fit, row: int, stock: int) -> Move:
+    alert = bool(_lone_sizes(fit)[row, stock] > _bars(fit)[0].stock)
+    series, z = fit.residuals[: row + 1, stock], float(stock_z(fit)[row, stock])
+    return Move(row, "stock", (fit.stocks[stock],), float(series[-1]), z, alert, _last_seen(series))
+
+
+def _group_move(fit: Fit, row: int, story: Joined) -> Move:
+    groups, z = groups_of(fit), stock_z(fit)[row]
+    members = np.concatenate([groups.members[group] for group in story.groups])
+    members = members[np.isfinite(z[members])]
+    # A member with news of its own is no example of the group's move.
+    behind = _alone(fit)[row, members] | groups.second_listing[members]
+    members = members[np.lexsort((-z[members] * np.sign(story.z), behind))]
+    series = np.mean(middle_values(fit.residuals[: row + 1, members]), axis=0)
+    alert = story.weight > _bars(fit)[0].group
+    tickers = tuple(fit.stocks[members].tolist())
+    return Move(row, "group", tickers, float(series[-1]), story.z, alert, _last_seen(series))
+
+
+def _last_seen(series: Floats) -> int | None:
+    as_far = np.flatnonzero(series[:-1] * np.sign(series[-1]) >= abs(series[-1]))
+    return int(as_far[-1]) if len(as_far) else None
+
+
+@once
+def shared_z(fit: Fit) -> Floats:
+    """(n, k) the part of each stock's z that its group shares; 0 for a stock outside the groups."""
+    groups = groups_of(fit)
+    return np.column_stack([groups.shared, np.zeros(len(fit.dates))])[:, groups.of_stock]
+
+
+@once
+def _alone(fit: Fit) -> Bools:
+    z = stock_z(fit)
+    own = (np.abs(z) >= OWN_Z) & (shared_z(fit) * np.sign(z) < SHARED_PART * np.abs(z))
+    return own | (groups_of(fit).of_stock < 0)
+
+
+@once
+def _lone_sizes(fit: Fit) -> Floats:
+    """(n, k) the size of z where a stock moved alone and its prices can be trusted, and otherwise 0."""
+    trusted = ~doubtful_stocks(fit) & ~groups_of(fit).second_listing
+    return np.where(_alone(fit) & trusted, np.abs(np.nan_to_num(stock_z(fit))), 0.0)
+
+
+@once
+def _daily_maxima(fit: Fit) -> tuple[Floats, Floats]:
+    groups = np.array([stories[0].weight if stories else 0.0 for stories in stories_by_row(fit)])
+    return groups, _lone_sizes(fit).max(axis=1)
+
+
+@once
+def _bars(fit: Fit) -> tuple[Bars, Bars]:
+    """For an alert and for a sentence. The tails are far from normal, so the window's own maxima set them."""
+    (group, stock), count = _daily_maxima(fit), len(groups_of(fit).members)
+    for_groups = count / (count + GROUPS_FOR_HALF)
+
+    def bars(share: float, for_groups: float) -> Bars:
+        rows = round(share * len(group))
+        bar = bar_exceeded(group, round(for_groups * rows))
+        taken = group > bar
+        # Lone stocks fill the days that are left, so that the total is the same for any number of stocks.
+        return Bars(bar, max(bar_exceeded(stock[~taken], rows - int(taken.sum())), JOINS_AT))
+
+    alert, news = bars(ALERT_SHARE, for_groups), bars(NEWS_SHARE, min(for_groups, 1 - LEAST_LONE_NEWS))
+    return alert, Bars(
+        min(max(news.group, LEAST_WEIGHT), alert.group), min(max(news.stock, OWN_Z), alert.stock)
+    )
+
+
+def bar_exceeded(maxima: Floats, rows: int) -> float:
+    """The value that so many of ``maxima`` exceed; infinite for none."""
+    return float(np.sort(maxima)[-rows - 1]) if rows > 0 else np.inf
