@@ -4,9 +4,12 @@ import re
 from collections.abc import Collection
 from datetime import date
 from functools import cache
+from typing import NamedTuple
 
 import pandas as pd
 
+# exchange-calendars agrees on most of them, but takes seconds to load them all, and ends Shanghai's,
+# Singapore's and Bombay's with the year. So it serves only as the tests' check.
 # An exchange's code in the holidays package: its time zone, and its tickers' suffixes at Yahoo.
 _EXCHANGES = {
     "XNYS": ("America/New_York", ""),
@@ -15,7 +18,13 @@ _EXCHANGES = {
     "BVMF": ("America/Sao_Paulo", "SA"),
     "XLON": ("Europe/London", "L IL"),
     "XETR": ("Europe/Berlin", "DE F"),
-    "XPAR": ("Europe/Paris", "PA AS BR LS IR MI OL"),
+    "XPAR": ("Europe/Paris", "PA"),
+    "XAMS": ("Europe/Amsterdam", "AS"),
+    "XBRU": ("Europe/Brussels", "BR"),
+    "XLIS": ("Europe/Lisbon", "LS"),
+    "XDUB": ("Europe/Dublin", "IR"),
+    "XMIL": ("Europe/Rome", "MI"),
+    "XOSL": ("Europe/Oslo", "OL"),
     "XMAD": ("Europe/Madrid", "MC"),
     "XSWX": ("Europe/Zurich", "SW"),
     "XWBO": ("Europe/Vienna", "VI"),
@@ -23,9 +32,12 @@ _EXCHANGES = {
     "XCSE": ("Europe/Copenhagen", "CO"),
     "XHEL": ("Europe/Helsinki", "HE"),
     "XWAR": ("Europe/Warsaw", "WA"),
+    "XPRA": ("Europe/Prague", "PR"),
+    "XBUD": ("Europe/Budapest", "BD"),
     "XIST": ("Europe/Istanbul", "IS"),
     "XJSE": ("Africa/Johannesburg", "JO"),
     "XSAU": ("Asia/Riyadh", "SR"),
+    "DSMD": ("Asia/Qatar", "QA"),
     "XNSE": ("Asia/Kolkata", "NS BO"),
     "XBKK": ("Asia/Bangkok", "BK"),
     "XIDX": ("Asia/Jakarta", "JK"),
@@ -44,6 +56,7 @@ _BY_SUFFIX = {suffix: code for code, (_, suffixes) in _EXCHANGES.items() for suf
 _CURRENCY_OR_COIN = re.compile(r"=X$|-(USD|EUR)$", re.IGNORECASE)
 # Dates show an exchange if they skip this share of its holidays, of which there are at least so many.
 _SHARE_SKIPPED, _FEWEST_HOLIDAYS = 0.9, 3
+_WEEKEND = {5, 6}
 
 
 def exchanges_of(ticker: str, dates: pd.DatetimeIndex, zone: str = "") -> set[str]:
@@ -64,7 +77,7 @@ def exchanges_shown_by(dates: pd.DatetimeIndex) -> set[str]:
     last = dates[-1].date()
     first = max(dates[0], dates[-1] - pd.DateOffset(years=1)).date()
     present = set(dates[dates >= pd.Timestamp(first)].date)
-    if 2 * len(present) < len(weekdays(first, last)):
+    if 2 * len(present) < len(sessions((), first, last)):
         return set()
     shut = {code: holidays({code}, first, last) for code in _EXCHANGES}
     return {
@@ -74,30 +87,33 @@ def exchanges_shown_by(dates: pd.DatetimeIndex) -> set[str]:
     }
 
 
-def weekdays(after: date, through: date) -> list[date]:
-    days = map(date.fromordinal, range(after.toordinal() + 1, through.toordinal() + 1))
-    return [day for day in days if day.weekday() < 5]
-
-
 def holidays(exchanges: Collection[str], after: date, through: date) -> set[date]:
-    """The weekdays on which any of these exchanges is shut."""
+    """The days of their working weeks on which any of these exchanges is shut."""
     return {
         day
         for code in exchanges
         for year in range(after.year, through.year + 1)
-        for day in _holidays(code, year)
-        if after < day <= through and day.weekday() < 5
+        for day in _calendar(code, year).holidays
+        if after < day <= through
     }
 
 
 def sessions(exchanges: Collection[str], after: date, through: date) -> list[date]:
-    """The weekdays on which all of these exchanges are open."""
+    """The days on which all of these exchanges are open; with none, Monday to Friday."""
+    weekend = {day for code in exchanges for day in _calendar(code, through.year).weekend} or _WEEKEND
     shut = holidays(exchanges, after, through)
-    return [day for day in weekdays(after, through) if day not in shut]
+    days = map(date.fromordinal, range(after.toordinal() + 1, through.toordinal() + 1))
+    return [day for day in days if day.weekday() not in weekend and day not in shut]
+
+
+class _Calendar(NamedTuple):
+    weekend: set[int]
+    holidays: set[date]
 
 
 @cache
-def _holidays(code: str, year: int) -> frozenset[date]:
+def _calendar(code: str, year: int) -> _Calendar:
     from holidays import financial_holidays
 
-    return frozenset(financial_holidays(code, years=year))
+    closures = financial_holidays(code, years=year)
+    return _Calendar(closures.weekend, {day for day in closures if day.weekday() not in closures.weekend})

@@ -96,6 +96,27 @@ def test_every_exchange_has_a_calendar():
     assert all(3 <= len(markets.holidays({code}, *year)) <= 30 for code in markets._EXCHANGES)
 
 
+@pytest.mark.parametrize("ticker", ["EQNR.OL", "ENI.MI", "RYA.IR", "MC.PA", "2222.SR"])
+def test_sessions_agree_with_exchange_calendars(ticker):
+    calendars = pytest.importorskip("exchange_calendars")
+    code = markets.exchange_named(ticker)
+    # The two differ on the length of Riyadh's Eid closures, which fall in the first half of this year.
+    first = "2025-07-01" if code == "XSAU" else "2025-01-01"
+    expected = calendars.get_calendar(code, start=first, end="2025-12-31").sessions
+    after = (pd.Timestamp(first) - pd.Timedelta(days=1)).date()
+    assert markets.sessions({code}, after, pd.Timestamp("2025-12-31").date()) == list(expected.date)
+
+
+def test_riyadh_is_not_behind_on_a_friday(today, yahoo):
+    names = [name + ".SR" for name in PRICES]
+    run = ["--stocks", ",".join(names[:4]), "--factors", ",".join(names[-2:])]
+    serve_until(yahoo, "2024-10-17", names, "Asia/Riyadh")
+    today("2024-10-17")
+    assert cli("fetch", *run) == 0
+    today("2024-10-18")
+    assert cli("run", *run, "--offline") == 0 and record()["data"]["stale"] == []
+
+
 def test_real_dates_show_their_exchange(shared):
     prices = pd.read_csv(shared / "mixed_markets.csv.gz", index_col=0, parse_dates=True)
     assert "XNYS" in markets.exchanges_shown_by(prices["SPY"].dropna().index)

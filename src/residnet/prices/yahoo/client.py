@@ -1,23 +1,19 @@
 """yfinance, kept apart from the session, cookie and databases that it shares across a process."""
 
-import threading
-from datetime import date, timedelta
+from datetime import date
 from typing import Any
 from weakref import WeakKeyDictionary
 
-import pandas as pd
-import yfinance
 from yfinance.data import YfData
 from yfinance.exceptions import YFDataException
 from yfinance.scrapers.history import PriceHistory
 from yfinance.utils import is_isin
 
 from residnet.errors import ConfigError
+from residnet.prices.yahoo.public_client import Chart, raising_errors, with_margin
 from residnet.prices.yahoo.transport import Transport
 
 _SEARCH = "https://query2.finance.yahoo.com/v1/finance/search"
-# Held while yfinance's one process-wide setting that we need is changed.
-_turn = threading.Lock()
 # A session's cookie stays in it, so its crumb serves the next call too.
 _crumbs: WeakKeyDictionary[Any, str] = WeakKeyDictionary()
 
@@ -40,23 +36,21 @@ class Client(YfData, metaclass=_OwnInstances):
         self._crumb = _crumbs.get(self.transport.session)
         self._greeted = self._cookie_strategy if self._crumb else None
 
-    def bars(self, ticker: str, start: date, end: date) -> pd.DataFrame:
-        """Daily bars in the exchange's zone, from a little before ``start`` to at least ``end``."""
+    @property
+    def reply(self) -> Any:
+        return self.transport.reply
+
+    def chart(self, ticker: str, start: date, end: date) -> Chart:
         self.transport.reply = None
-        debug = yfinance.config.debug
-        with _turn:
-            hidden, debug.hide_exceptions = debug.hide_exceptions, False
-            try:
-                # The zone only turns the dates into instants. A day's margin covers any exchange,
-                # and saves the request in which `Ticker` looks the zone up.
-                history = PriceHistory(self, self._symbol(ticker), "America/New_York", self.transport.session)
-                first, stop = start - timedelta(days=1), end + timedelta(days=1)
-                bars = history.history(start=str(first), end=str(stop), auto_adjust=False)
-            finally:
-                debug.hide_exceptions = hidden
+        with raising_errors():
+            # The zone only turns the dates into instants. Any will do with a margin, which saves the
+            # request in which `Ticker` looks the zone up.
+            history = PriceHistory(self, self._symbol(ticker), "America/New_York", self.transport.session)
+            bars = history.history(**with_margin(start, end), auto_adjust=False)
             if self._crumb:
                 _crumbs[self.transport.session] = self._crumb
-        return bars
+        result = self.reply.json()["chart"]["result"][0]
+        return Chart(bars, result["meta"], "adjclose" in result["indicators"])
 
     def _symbol(self, ticker: str) -> str:
         if not is_isin(ticker.upper()):

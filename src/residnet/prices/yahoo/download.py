@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from residnet.prices.yahoo.faults import FINAL, diagnose, fault
 
 if TYPE_CHECKING:
     from residnet.prices.yahoo.client import Client
+    from residnet.prices.yahoo.public_client import Chart, PublicClient
 
 SETTLING_TIME = timedelta(minutes=30)
 LONGEST_WAIT = 60
@@ -82,6 +82,7 @@ def fetch_prices(
             warn([f"Yahoo sent an impossible close for {name}, left out: {listing(wrong.index.date)}."])
         if not reply.adjusted:
             warn([unadjusted(name)])
+    warn(yahoo.warnings)
     prices = pd.concat(columns, axis=1, sort=True)
     prices.attrs["currencies"] = currencies
     return prices
@@ -100,7 +101,9 @@ class Yahoo:
     """Fetches one symbol at a time, with one request each."""
 
     def __init__(self, session: Any, timeout: float, retries: int, backoff: float, pace: float) -> None:
+        self.warnings: list[str] = []
         self._connection = (session, timeout, pace)
+        self._client: Client | PublicClient | None = None
         self._retrying = Retrying(
             stop=stop_after_attempt(retries + 1),
             wait=wait_exponential(multiplier=backoff, max=LONGEST_WAIT),
@@ -108,17 +111,14 @@ class Yahoo:
             reraise=True,
         )
 
-    @cached_property
-    def _client(self) -> "Client":
-        """Made on first use: a run whose cache is up to date never imports yfinance."""
-        from residnet.prices.yahoo.client import Client
-
-        return Client(*self._connection)
-
     @property
     def answered(self) -> bool:
-        """Whether the last request for prices got any reply."""
-        return self._client.transport.reply is not None
+        """Whether the last request for prices is known to have got a reply."""
+        return self._reply is not None
+
+    @property
+    def _reply(self) -> Any:
+        return self._client.reply if self._client else None
 
     def fetch(self, ticker: str, start: date, end: date) -> Reply:
         if not _SYMBOL.fullmatch(ticker):
@@ -126,21 +126,42 @@ class Yahoo:
         return self._retrying(self._attempt, ticker, start, end)
 
     def _attempt(self, ticker: str, start: date, end: date) -> Reply:
-        client = self._client
         try:
-            bars = client.bars(ticker, start, end)
-            reply = None if bars.empty else _read(ticker, bars, client.transport.reply.json(), start, end)
+            chart = self._chart(ticker, start, end)
+            reply = None if chart.bars.empty else _read(ticker, chart, start, end)
+        except ConfigError:
+            raise
         except Exception as error:  # yfinance lets through whatever its transport and parser raise
-            raise fault(ticker, *diagnose(error, client.transport.reply)) from None
+            raise fault(ticker, *diagnose(error, self._reply)) from None
         if reply is None or reply.closes.empty:
             raise fault(ticker, "no-data", f"{start} to {end}")
         return reply
 
+    def _chart(self, ticker: str, start: date, end: date) -> "Chart":
+        """The clients are made on first use: a run whose cache is up to date never imports yfinance."""
+        try:
+            if self._client is None:
+                from residnet.prices.yahoo.client import Client
 
-def _read(ticker: str, bars: pd.DataFrame, body: dict[str, Any], start: date, end: date) -> Reply:
+                self._client = Client(*self._connection)
+            return self._client.chart(ticker, start, end)
+        except (AttributeError, ImportError, TypeError) as error:
+            # Before any reply, these mean that a private name or signature of yfinance has changed.
+            if self.answered or self.warnings:
+                raise
+            from residnet.prices.yahoo.public_client import PublicClient
+
+            self._client = PublicClient(*self._connection)
+            self.warnings.append(
+                f"This release of yfinance has changed inside ({error}), so its public interface is used, "
+                "which takes more requests. Upgrade residnet."
+            )
+        return self._client.chart(ticker, start, end)
+
+
+def _read(ticker: str, chart: "Chart", start: date, end: date) -> Reply:
     """Date each bar in its exchange's zone, and drop one whose session is not over."""
-    chart = body["chart"]["result"][0]
-    meta, closes = chart["meta"], bars["Adj Close"].astype(float).dropna()
+    meta, closes = chart.meta, chart.bars["Adj Close"].astype(float).dropna()
     unfinished, settles_at = _first_unfinished_day(meta, closes.index.tz)
     closes = closes.set_axis(closes.index.tz_localize(None).normalize().as_unit("us").rename("Date"))
     closes = closes[(closes.index < pd.Timestamp(unfinished)) & ~closes.index.duplicated(keep="last")]
@@ -149,7 +170,7 @@ def _read(ticker: str, bars: pd.DataFrame, body: dict[str, Any], start: date, en
         closes.loc[str(start) : str(end)].rename(ticker),
         name=next((" ".join(name.split()) for name in names if isinstance(name, str) and name.strip()), ""),
         zone=meta["exchangeTimezoneName"],
-        adjusted="adjclose" in chart["indicators"],
+        adjusted=chart.adjusted,
         settles_at=settles_at if unfinished <= end else None,
         currency=currency if isinstance(currency := meta.get("currency"), str) else "",
     )
@@ -162,7 +183,7 @@ def _first_unfinished_day(meta: dict[str, Any], zone: Any) -> tuple[date, dateti
     bell = meta.get("currentTradingPeriod", {}).get("regular", {}).get("end")
     if not bell:
         return today, None
-    closing = datetime.fromtimestamp(bell, UTC)
+    closing = bell.astimezone(UTC) if isinstance(bell, datetime) else datetime.fromtimestamp(bell, UTC)
     day = closing.astimezone(zone).date()
     if now < closing + SETTLING_TIME:
         return day, closing + SETTLING_TIME

@@ -14,6 +14,8 @@ FAULTS = {
 }
 # Yahoo has answered, and would answer the same again.
 FINAL = ("unknown-symbol", "no-data")
+# All that the public interface tells.
+_WITHOUT_REPLY = {"YFTzMissingError": "unknown-symbol", "YFPricesMissingError": "no-data"}
 
 
 def fault(ticker: str, kind: str, detail: str) -> SourceError:
@@ -22,10 +24,13 @@ def fault(ticker: str, kind: str, detail: str) -> SourceError:
 
 def diagnose(error: Exception, reply: Any) -> tuple[str, str]:
     """A kind and a detail. yfinance reports a server error and a delisting alike, so the reply decides."""
-    from yfinance.exceptions import YFPricesMissingError, YFRateLimitError
-
-    if isinstance(error, YFRateLimitError):
+    # By name, since yfinance may be what failed to import.
+    name = type(error).__name__
+    if name == "YFRateLimitError":
         return "rate-limit", "HTTP 429"
+    reply = getattr(error, "response", None) if reply is None else reply
+    if reply is None and name in _WITHOUT_REPLY:
+        return _WITHOUT_REPLY[name], name
     status, text = (0, "") if reply is None else (reply.status_code, reply.text)
     if status >= 500 or "Will be right back" in text:
         return "outage", f"HTTP {status}"
@@ -33,8 +38,8 @@ def diagnose(error: Exception, reply: Any) -> tuple[str, str]:
         return "html", f"HTTP {status}"
     if status == 404 or '"Not Found"' in text:
         return "unknown-symbol", f"HTTP {status}"
-    if isinstance(error, YFPricesMissingError) and status in (200, 400) and '"chart"' in text:
+    if name == "YFPricesMissingError" and status in (200, 400) and '"chart"' in text:
         return "no-data", f"HTTP {status}"
     if isinstance(error, OSError) and not isinstance(error, ValueError) and status < 400:
-        return "outage", type(error).__name__
-    return "bad-reply", f"HTTP {status}, {type(error).__name__}"
+        return "outage", name
+    return "bad-reply", f"HTTP {status}, {name}"

@@ -32,7 +32,7 @@ def ask_again_at(reply: Reply, end: date) -> str | None:
 
 def is_behind(cached: Cached, end: date) -> bool:
     """Whether its exchange has traded since the last day that was asked for."""
-    if not markets.weekdays(cached.end, end):
+    if cached.end >= end:
         return False
     return bool(markets.sessions(_exchanges(cached), cached.end, end))
 

@@ -56,7 +56,7 @@ class Refresh:
                 f"{len(self.lost)} of {len(stocks)} stocks were lost ({listing(self.lost)}), more than "
                 f"`max_lost_share` allows. {self.alerts()[0]}"
             )
-        self.warnings += map(str, self.uncached)
+        self.warnings += [*map(str, self.uncached), *(self.yahoo.warnings if self.yahoo else ())]
         self.warnings += [unadjusted(name) for name, entry in self.found.items() if not entry.adjusted]
         closes = {name: self.found[name].closes for name in (*stocks, *factors) if name in self.found}
         return pd.concat(closes, axis=1, sort=True).loc[str(self.start) : str(self.end)]
