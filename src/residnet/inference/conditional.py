@@ -45,7 +45,9 @@ def conditional_scores(
     gram = series @ series.T
     noise = _driver_noise(gram, drivers) / len(x)
     fit = partial(_batch, series, gram, np.ascontiguousarray(present.T), drivers, noise, variance)
-    batches = chunks(np.argsort(sizes, kind="stable"), CELLS_PER_BATCH // len(x))
+    # Pairs with the same rows go together, since a batch is transformed once for each length.
+    fewest = present.sum(axis=0)[pairs].min(axis=1)
+    batches = chunks(np.lexsort((sizes, fewest)), CELLS_PER_BATCH // len(x))
     tasks = [partial(fit, pairs[batch], given[batch, : sizes[batch].max()]) for batch in batches]
     table = np.empty((5, len(pairs)))
     results = run_tasks(tasks, jobs=jobs, where="threads" if len(tasks) > 4 else "here")

@@ -8,6 +8,7 @@ from residnet.arrays import Floats
 
 COSINES_PER_BLOCK = 5
 SERIES_WORTH_A_BASIS = 12
+SERIES_WORTH_A_FACTORISATION = 5
 
 
 def cosine_count(n: np.ndarray | int) -> np.ndarray:
@@ -33,12 +34,15 @@ def _basis(n: int) -> Floats:
 
 def product_coefficients(u: Floats, v: Floats) -> Floats:
     """The coefficients of u[i] * v[j] for all i and j, as (nu, len(u), len(v)), by matrix products."""
+    if len(u) < SERIES_WORTH_A_FACTORISATION:
+        return ((_basis(u.shape[1])[:, None] * u).reshape(-1, u.shape[1]) @ v.T).reshape(-1, len(u), len(v))
     blocks, mix = _factorised_basis(u.shape[1])
-    parts = [
-        (weights[:, None, :] * u[:, rows]).reshape(-1, weights.shape[1]) @ v[:, rows].T
-        for rows, weights in blocks
-    ]
-    return (mix @ np.concatenate(parts).reshape(mix.shape[1], -1)).reshape(-1, len(u), len(v))
+    parts, done = np.empty((mix.shape[1] * len(u), len(v))), 0
+    for rows, weights in blocks:
+        weighted = (weights[:, None, :] * u[:, rows]).reshape(-1, weights.shape[1])
+        np.matmul(weighted, v[:, rows].T, out=parts[done : done + len(weighted)])
+        done += len(weighted)
+    return (mix @ parts.reshape(mix.shape[1], -1)).reshape(-1, len(u), len(v))
 
 
 @lru_cache(maxsize=8)

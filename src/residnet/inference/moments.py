@@ -116,8 +116,10 @@ class _Formula:
             u, v = u * np.sqrt(self.row_weights), v * np.sqrt(self.row_weights)
         uu, vv = u * u, v * v
         if self.variance in SERIAL:
-            w = (cosines.coefficients(uu)[:, :, None] + cosines.coefficients(vv)[:, None, :]) / 2
-            moments = _second_moments(cosines.product_coefficients(u, v), w)
+            q, wu, wv = cosines.product_coefficients(u, v), *(cosines.coefficients(x) / 2 for x in (uu, vv))
+            qw = np.einsum("cij,ci->ij", q, wu) + np.einsum("cij,cj->ij", q, wv)
+            ww = np.vecdot(wu.T, wu.T)[:, None] + 2 * wu.T @ wv + np.vecdot(wv.T, wv.T)
+            moments = [moment / len(q) for moment in (np.einsum("cij,cij->ij", q, q), qw, ww)]
         else:
             qq = uu @ vv.T / n
             fourth = (uu * uu).mean(axis=1)[:, None] + (vv * vv).mean(axis=1)
@@ -130,21 +132,23 @@ def _second_moments(q: Floats, w: Floats) -> list[Floats]:
 
 
 def _plan(series: Floats, formula: _Formula) -> list[Callable[[], _Piece]]:
-    """Tiles for large groups of columns with the same rows; batches of equal length for the rest."""
+    """Tiles for the pairs that touch a large group with the same rows; batches for the rest."""
     k = len(series)
     present = np.isfinite(series)
-    groups = [g for g in columns_by_pattern(present.T) if len(g) * (len(g) - 1) >= 2 * PAIRS_WORTH_TILING]
+    groups = sorted(columns_by_pattern(present.T), key=len, reverse=True)
     tasks: list[Callable[[], _Piece]] = []
     left = np.triu(np.ones((k, k), dtype=bool), 1)
     for position, group in enumerate(groups):
+        if len(group) * (len(group) - 1) < 2 * PAIRS_WORTH_TILING:
+            break
         for other in groups[position:]:
             rows = np.flatnonzero(present[group[0]] & present[other[0]])
             if len(rows) >= FEWEST_ROWS:
                 left[np.ix_(group, other)] = left[np.ix_(other, group)] = False
                 tasks += [
                     partial(_tile, series, a, b, rows, formula)
-                    for a in chunks(group, TILE)
-                    for b in chunks(other, TILE)
+                    for a in chunks(other, TILE)
+                    for b in chunks(group, TILE)
                     if other is not group or a[0] <= b[0]
                 ]
 
@@ -159,7 +163,10 @@ def _plan(series: Floats, formula: _Formula) -> list[Callable[[], _Piece]]:
 
 
 def _tile(series: Floats, a: Ints, b: Ints, rows: Ints, formula: _Formula) -> _Piece:
-    values = formula.crossed(series[np.ix_(a, rows)], series[np.ix_(b, rows)])
+    unbroken = rows[-1] - rows[0] < len(rows)
+    values = formula.crossed(
+        *(series[x, rows[0] : rows[-1] + 1] if unbroken else series[x][:, rows] for x in (a, b))
+    )
     wanted = a[:, None] < b if a[0] == b[0] else np.ones((len(a), len(b)), dtype=bool)
     i, j = np.nonzero(wanted)
     return a[i], b[j], values[:, i, j]

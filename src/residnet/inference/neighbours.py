@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from residnet.arrays import Bools, Floats, Ints, chunks, columns_by_pattern
+from residnet.arrays import Bools, Floats, Ints, chunks, columns_by_pattern, row_patterns
 from residnet.inference.moments import FEWEST_ROWS
 
 MOST_NEIGHBOURS = 15
@@ -33,9 +33,10 @@ class Neighbourhoods:
     def screen(self, pairs: Ints, present: Bools) -> tuple[Floats, Bools]:
         """The correlation of each pair's own parts, and whether the pair is worth an exact test."""
         a, b = pairs.T
-        flags = present * 1.0
-        n, squares = (flags.T @ flags)[a, b], np.square(self.own_parts).T @ flags
-        rho = (self.own_parts.T @ self.own_parts)[a, b] / np.sqrt(squares[a, b] * squares[b, a] + 1e-300)
+        patterns, pattern = row_patterns(present)
+        n, squares = (patterns.T @ patterns)[pattern[a], pattern[b]], np.square(self.own_parts).T @ patterns
+        sizes = np.sqrt(squares[a, pattern[b]] * squares[b, pattern[a]] + 1e-300)
+        rho = (self.own_parts.T @ self.own_parts)[a, b] / sizes
         rho[n < FEWEST_ROWS] = np.nan
         # NONE marks the spare last column.
         chosen = np.zeros((len(squares), len(squares) + 1), dtype=bool)
@@ -53,48 +54,89 @@ def choose_neighbourhoods(x: Floats, present: Bools, drivers: Floats) -> Neighbo
     neighbours, filters = np.full((k, MOST_NEIGHBOURS), NONE), np.zeros((k, k))
     for columns in columns_by_pattern(present | (counts >= NEARLY_COMPLETE * n)):
         rows = x if counts[columns[0]] >= NEARLY_COMPLETE * n else x[present[:, columns[0]]]
-        gram = rows.T @ rows
-        for targets in chunks(columns, CELLS_PER_STEP // (k * (drivers.shape[1] + MOST_NEIGHBOURS))):
+        gram = _Gram(rows, drivers, whole=len(columns) * MOST_NEIGHBOURS > k)
+        for targets in chunks(columns, CELLS_PER_STEP // (k * MOST_NEIGHBOURS)):
             neighbours[targets], filters[targets] = _select(gram, drivers, targets, counts[targets])
     return Neighbourhoods(neighbours, (x @ filters.T) * present)
 
 
-def _select(gram: Floats, drivers: Floats, targets: Ints, counts: Ints) -> tuple[Ints, Floats]:
-    """Each target's neighbours, and the weights on the columns that give its residual."""
-    k, m = drivers.shape
-    each = np.arange(len(targets))
-    # A target's regressors are kept orthonormal: their weights on the columns, and covariances with them.
-    weights, covariances = np.zeros((2, len(targets), m + MOST_NEIGHBOURS, k))
-    weights[:, :m] = drivers.T
-    weights[each, :m, targets] = 0
-    covariances[:, :m] = drivers.T @ gram - drivers[targets][:, :, None] * gram[targets][:, None, :]
-    spread = covariances[:, :m] @ weights[:, :m].transpose(0, 2, 1) + 1e-9 * gram.max() * np.eye(m)
-    whitening = np.linalg.inv(np.linalg.cholesky(spread))
-    weights[:, :m], covariances[:, :m] = whitening @ weights[:, :m], whitening @ covariances[:, :m]
+class _Gram:
+    """Sums of products of the columns. A late listing needs a few rows of them, and not the ``whole``."""
 
-    with_target = gram[targets] - np.einsum("tj,tjk->tk", covariances[each, :m, targets], covariances[:, :m])
-    unexplained = gram.diagonal() - np.square(covariances[:, :m]).sum(axis=1)
-    least_share, floor = -np.expm1(-2 * np.log(k) / counts), 1e-6 * gram.diagonal() + 1e-300
-    chosen = np.full((len(targets), MOST_NEIGHBOURS), NONE)
+    def __init__(self, x: Floats, drivers: Floats, whole: bool) -> None:
+        self._x, self._whole = x, x.T @ x if whole else None
+        self.diagonal = np.einsum("ij,ij->j", x, x)
+        self.with_drivers = (x @ drivers).T @ x
+        self.among_drivers = self.with_drivers @ drivers
+
+    def __getitem__(self, columns: Ints) -> Floats:
+        return self._x[:, columns].T @ self._x if self._whole is None else self._whole[columns]
+
+
+class _OwnDrivers:
+    """Each target's drivers, rebuilt without it. They differ from the shared ones by a matrix of rank 1."""
+
+    def __init__(self, gram: _Gram, drivers: Floats, targets: Ints) -> None:
+        self._shared, self._own, self.rows = gram.with_drivers, drivers[targets], gram[targets]
+        halfway = self._shared.T[targets] - gram.diagonal[targets, None] * self._own / 2
+        removed = self._own[:, :, None] * halfway[:, None]
+        ridge = 1e-9 * gram.diagonal.max() * np.eye(drivers.shape[1])
+        self._inverse = np.linalg.inv(gram.among_drivers - removed - removed.mT + ridge)
+
+    def slopes(self, some: Ints, columns: Ints) -> Floats:
+        """Of a column for each of ``some`` targets, on that target's drivers."""
+        covariances = self._shared.T[columns] - self._own[some] * self.rows[some, columns, None]
+        return (self._inverse[some] @ covariances[:, :, None])[:, :, 0]
+
+    def covariances(self, some: Ints, slopes: Floats) -> Floats:
+        """Of those mixes of drivers with every column."""
+        return slopes @ self._shared - np.vecdot(slopes, self._own[some])[:, None] * self.rows[some]
+
+    def explained(self) -> Floats:
+        """(targets, k) the sum of squares that a target's drivers explain of each column."""
+        pull = (self._inverse @ self._own[:, :, None])[:, :, 0]
+        shared = np.einsum("tjk,jk->tk", self._inverse @ self._shared, self._shared)
+        own = np.vecdot(pull, self._own)[:, None] * self.rows
+        return shared + self.rows * (own - 2 * pull @ self._shared)
+
+
+def _select(gram: _Gram, drivers: Floats, targets: Ints, counts: Ints) -> tuple[Ints, Floats]:
+    """Each target's neighbours, and the weights on the columns that give its residual."""
+    (k, m), each = drivers.shape, np.arange(len(targets))
+    own = _OwnDrivers(gram, drivers, targets)
+    # The neighbours are kept orthonormal, beyond the drivers: their covariances with the columns, and
+    # their weights on the drivers and on the neighbours themselves.
+    covariances = np.zeros((len(targets), MOST_NEIGHBOURS, k))
+    weights = np.zeros((len(targets), MOST_NEIGHBOURS, m + MOST_NEIGHBOURS))
+    on_drivers = own.slopes(each, targets)
+    with_target = own.rows - own.covariances(each, on_drivers)
+    unexplained = gram.diagonal - own.explained()
+    least_share, floor = -np.expm1(-2 * np.log(k) / counts), 1e-6 * gram.diagonal + 1e-300
+    chosen, going = np.full((len(targets), MOST_NEIGHBOURS), NONE), each
     for step in range(MOST_NEIGHBOURS):
-        gains = np.where(unexplained > floor, np.square(with_target) / np.maximum(unexplained, floor), 0)
-        gains[each, targets] = 0
+        left, places = unexplained[going], np.arange(len(going))
+        gains = np.divide(np.square(with_target[going]), left, out=np.zeros(left.shape), where=left > floor)
+        gains[places, targets[going]] = 0
         best = gains.argmax(axis=1)
-        left = np.maximum(unexplained[each, targets], floor[targets])
-        going = np.flatnonzero(
-            (gains[each, best] > least_share * left) & (step < counts // ROWS_PER_NEIGHBOUR)
-        )
+        needed = least_share[going] * np.maximum(left[places, targets[going]], floor[targets[going]])
+        gained = (gains[places, best] > needed) & (step < counts[going] // ROWS_PER_NEIGHBOUR)
+        going, best = going[gained], best[gained]
         if not len(going):
             break
-        best, done = best[going], m + step
-        overlap, size = covariances[going, :done, best][:, None], np.sqrt(unexplained[going, best])[:, None]
-        weights[going, done] = -(overlap @ weights[going, :done])[:, 0] / size
-        weights[going, done, best] += 1 / size[:, 0]
-        added = (gram[best] - (overlap @ covariances[going, :done])[:, 0]) / size
-        covariances[going, done], chosen[going, step] = added, best
+        overlap, size = covariances[going, :step, best][:, None], np.sqrt(unexplained[going, best])[:, None]
+        slopes = own.slopes(going, best)
+        mix = -(overlap @ weights[going, :step])[:, 0]
+        mix[:, :m] -= slopes
+        mix[:, m + step] = 1
+        added = gram[best] - own.covariances(going, slopes) - (overlap @ covariances[going, :step])[:, 0]
+        added /= size
+        weights[going, step], covariances[going, step], chosen[going, step] = mix / size, added, best
         with_target[going] -= added[np.arange(len(going)), targets[going], None] * added
         unexplained[going] -= np.square(added)
 
-    filters = -np.einsum("tj,tjk->tk", covariances[each, :, targets], weights)
+    slopes = np.einsum("ts,tsj->tj", covariances[each, :, targets], weights)
+    filters = -(on_drivers + slopes[:, :m]) @ drivers.T
+    target, place = np.nonzero(chosen != NONE)
+    filters[target, chosen[target, place]] -= slopes[target, m + place]
     filters[each, targets] = 1
     return chosen, filters
