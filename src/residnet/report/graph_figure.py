@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from residnet.arrays import Floats
+from residnet.arrays import Floats, Ints
 from residnet.network.result import Network
-from residnet.report.figures import LONGEST_LABEL, titled
+from residnet.report.figures import LONGEST_LABEL, Drawing, Trace, scatter, titled
 from residnet.report.frames import FAINT, MOST_LINKS, NEGATIVE, POSITIVE, plain
 from residnet.report.universe import MOST_ON_A_RING, Universe
 
@@ -19,65 +19,106 @@ TITLES = {
     "backbone": "Backbone",
 }
 MOST_LEVEL_LABELS, MOST_IN_KEY, MOST_CLUSTER_NAMES = 18, 16, 30
+# Each costs the browser an element.
+MOST_HANDLES = 300
 # The room that a cluster's name takes on the map, which is 2 across.
 NAME_WIDTH, NAME_HEIGHT = 0.36, 0.06
 
 
 def network_graph(network: Network, view: str) -> go.Figure:
-    every, universe = network.links(view), Universe(network, network.order)
-    links, on_ring = every.head(MOST_LINKS), len(universe.order) <= MOST_ON_A_RING
-    points = universe.ring if on_ring else universe.map
-    untested = view == "direct" and not network.direct_rows
-    cut = f". The strongest {len(links):,} are drawn" * (len(every) > len(links))
-    reach = 1.22 if on_ring else 1.1
-    hidden = {"visible": False, "range": [-reach, reach], "constrain": "domain"}
+    links = network.links(view)
+    cut = f". The strongest {MOST_LINKS:,} are drawn" * (len(links) > MOST_LINKS)
     return titled(
-        [*_lines(links, dict(zip(universe.order, points, strict=True)), on_ring), *_stocks(universe, points)],
-        f"{TITLES[view]}: {'not tested' if untested else format(len(every), ',')}",
+        graph(Universe(network, network.order), links),
+        graph_title(network, view, len(links)),
         " to ".join(network.span) + cut,
         network,
-        height=620 if len(points) <= 40 else 860,
         margin={"l": 8, "r": 8, "t": 100, "b": 8},
-        xaxis=hidden,
-        yaxis=hidden | {"scaleanchor": "x"},
-        annotations=_tickers(universe) if on_ring else _cluster_names(universe),
     )
 
 
-def _lines(links: pd.DataFrame, points: dict[str, Floats], on_ring: bool) -> list[go.Scatter]:
+def graph_title(network: Network, view: str, links: int) -> str:
+    untested = view == "direct" and not network.direct_rows
+    return f"{TITLES[view]}: {'not tested' if untested else format(links, ',')}"
+
+
+def graph(universe: Universe, links: pd.DataFrame, gone: pd.DataFrame | None = None) -> Drawing:
+    """``links`` has a, b and value, strongest first. Those that are ``gone`` are drawn in grey."""
+    on_ring = len(universe.order) <= MOST_ON_A_RING
+    points = universe.ring if on_ring else universe.map
+    places = pd.Index(universe.order)
+
+    def routed(table: pd.DataFrame) -> tuple[Ints, Floats, Floats]:
+        ends = np.column_stack([places.get_indexer(table[side]) for side in "ab"])
+        drawn = np.flatnonzero((ends >= 0).all(axis=1))[:MOST_LINKS]
+        return ends[drawn], table["value"].to_numpy()[drawn], _routes(points[ends[drawn]], on_ring)
+
+    ends, values, routes = routed(links)
+    data = _lines(routes, values, len(points))
+    if gone is not None and len(gone):
+        data.insert(0, _line(routed(gone)[2], name="gone", line={"color": FAINT, "width": 1.5}))
+    data += [_handles(routes, values, ends, universe.order), *_stocks(universe, points)]
+    reach = 1.22 if on_ring else 1.1
+    hidden = {"visible": False, "range": [-reach, reach], "constrain": "domain"}
+    layout = {
+        "height": 620 if len(points) <= 40 else 860,
+        "xaxis": hidden,
+        "yaxis": hidden | {"scaleanchor": "x"},
+        "annotations": _tickers(universe) if on_ring else _cluster_names(universe),
+    }
+    return Drawing(data, layout)
+
+
+def _lines(routes: Floats, values: Floats, stocks: int) -> list[Trace]:
     """Links of one sign and about one strength share a trace; width shows strength."""
-    traces, widest, signs = [], 7 if len(points) <= 30 else 4.5 if on_ring else 2, set()
-    for (negative, tenth), group in links.groupby([links["value"] < 0, np.ceil(10 * links["value"].abs())]):
-        ends = zip(group["a"], group["b"], strict=True)
-        path = np.vstack([_route(points[a], points[b], on_ring) for a, b in ends])
-        line = {"color": NEGATIVE if negative else POSITIVE, "dash": "5px,3px" if negative else "solid"}
-        traces.append(
-            go.Scatter(
-                x=path[:, 0],
-                y=path[:, 1],
-                mode="lines",
-                name="negative" if negative else "positive",
-                line=line | {"width": 0.4 + widest * tenth / 10},
+    on_ring, tenths = stocks <= MOST_ON_A_RING, np.ceil(10 * np.abs(values))
+    traces, widest = [], 7 if stocks <= 30 else 4.5 if on_ring else 2
+    for name, colour, dash, signed in (
+        ("positive", POSITIVE, "solid", values >= 0),
+        ("negative", NEGATIVE, "5px,3px", values < 0),
+    ):
+        traces += [
+            _line(
+                routes[signed & (tenths == tenth)],
+                name=name,
+                line={"color": colour, "dash": dash, "width": 0.4 + widest * tenth / 10},
                 opacity=min(0.4 + tenth / 10, 0.9) * (1 if on_ring else 0.6),
-                hoverinfo="skip",
-                showlegend=negative not in signs,
+                showlegend=number == 0,
             )
-        )
-        signs.add(negative)
+            for number, tenth in enumerate(np.unique(tenths[signed]).tolist())
+        ]
     return traces
 
 
-def _route(a: Floats, b: Floats, bowed: bool) -> Floats:
-    """A line, or a curve that bows towards the centre, and then a gap that ends it."""
-    t = np.linspace(0, 1, 17 if bowed else 2)[:, None]
-    control = (a + b) * 0.35 * (1 - np.linalg.norm(a - b) / 2)
-    return np.vstack([(1 - t) ** 2 * a + 2 * t * (1 - t) * control + t**2 * b, [np.nan, np.nan]])
+def _line(routes: Floats, **looks: Any) -> Trace:
+    """A gap ends each route."""
+    x, y = np.pad(routes, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, 2).T
+    return scatter(x, y, "lines", hoverinfo="skip", **looks)
 
 
-def _stocks(universe: Universe, points: Floats) -> list[go.Scatter]:
+def _routes(ends: Floats, bowed: bool) -> Floats:
+    """(links, steps, 2) from (links, 2, 2): lines, or curves that bow towards the centre."""
+    t, a, b = np.linspace(0, 1, 17 if bowed else 2)[:, None], ends[:, :1], ends[:, 1:]
+    control = (a + b) * 0.35 * (1 - np.linalg.norm(a - b, axis=2, keepdims=True) / 2)
+    return (1 - t) ** 2 * a + 2 * t * (1 - t) * control + t**2 * b
+
+
+def _handles(routes: Floats, values: Floats, ends: Ints, order: list[str]) -> Trace:
+    """An unseen point midway along each of the strongest links, to hover over or click."""
+    steps, ends = routes.shape[1], ends[:MOST_HANDLES].tolist()
+    x, y = routes[:MOST_HANDLES, [(steps - 1) // 2, steps // 2]].mean(axis=1).T
+    texts = [
+        f"{plain(order[a])} and {plain(order[b])}: {value:.2f}"
+        for (a, b), value in zip(ends, values, strict=False)
+    ]
+    unseen = {"marker": {"size": 10, "opacity": 0}, "showlegend": False}
+    return scatter(x, y, "markers", customdata=ends, hovertext=texts, hoverinfo="text", **unseen)
+
+
+def _stocks(universe: Universe, points: Floats) -> list[Trace]:
     names, order = universe.network.names, universe.order
     return [
-        go.Scatter(
+        scatter(
             x=points[group.members, 0],
             y=points[group.members, 1],
             mode="markers",
@@ -88,7 +129,7 @@ def _stocks(universe: Universe, points: Floats) -> list[go.Scatter]:
                 for i in group.members
             ],
             hoverinfo="text",
-            marker={"size": np.clip(500 / len(order), 8, 15), "color": group.colour, "symbol": group.symbol},
+            marker={"size": min(max(500 / len(order), 8), 15), "color": group.colour, "symbol": group.symbol},
         )
         for number, group in enumerate(universe.groups)
     ]
