@@ -9,22 +9,43 @@ from residnet.arrays import Floats, columns_by_pattern, standardise
 from residnet.errors import ConfigError
 from residnet.fit.result import Fit, once
 from residnet.inference.sample import sample_of
-from residnet.inference.typical import LEAST_VOLATILITY, VOLATILITY_WIDTH, local_mean, typical_scores
+from residnet.inference.typical import typical_scores
 from residnet.parallel import single_threaded_blas
 from residnet.risk.correlation import forecast_correlation
-from residnet.risk.horizon import Update, fit_update
+from residnet.risk.horizon import Update, fit_update, seasonal_weights
+from residnet.risk.volatility import EWMA_SHARE, HALF_LIFE, Blend, ewma_weights, turbulence
 
-# In rows, not days: fewer rows would be too noisy at any frequency. Chosen on outcomes of 2010-2017.
-HALF_LIFE, CORRELATION_HALF_LIFE = 90, 400
-# The share of the weight that decays; the rest is even. The market's volatility reverts the soonest.
-EWMA_SHARE, FACTORS_EWMA_SHARE = 0.8, 0.5
+# Chosen on outcomes of 2010-2017. The half-life is in rows.
+CORRELATION_HALF_LIFE = 400
+# The market's volatility reverts sooner than a stock's, so less of its weight decays.
+FACTORS_EWMA_SHARE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
 class RiskModel:
     """A forecast per period: ``betas @ factor_covariance @ betas.T + residual_covariance``.
 
-    It leans on recent rows, so its betas differ from the whole window's exposures.
+    It leans on recent rows, so its betas differ from the whole window's exposures. This is an approximate
+    factor model: the residuals are correlated. docs/risk-validation.md has the method and its references.
+
+    Attributes
+    ----------
+    betas : DataFrame
+        (stocks, factors) a stock's return for one unit of the factor.
+    factor_covariance : DataFrame
+        (factors, factors)
+    residual_covariance : DataFrame
+        (stocks, stocks) of what the factors leave; positive definite.
+    per_year : int
+        The periods in a year.
+
+    Examples
+    --------
+    >>> import residnet
+    >>> returns = residnet.log_returns(residnet.sample_prices())
+    >>> net = residnet.estimate_network(returns[["CVX", "JPM", "XOM"]], returns[["SP500"]])
+    >>> net.risk_model.volatilities().round(1).loc["XOM"].to_dict()
+    {'volatility': 0.3, 'residual_volatility': 0.3}
     """
 
     betas: pd.DataFrame
@@ -33,12 +54,25 @@ class RiskModel:
     per_year: int
 
     def covariance(self) -> pd.DataFrame:
+        """The three parts put together.
+
+        Returns
+        -------
+        DataFrame
+            (stocks, stocks) the returns' covariance per period.
+        """
         betas = self.betas.to_numpy()
         common = betas @ self.factor_covariance.to_numpy() @ betas.T
         return self.residual_covariance + (common + common.T) / 2
 
     def volatilities(self) -> pd.DataFrame:
-        """Each stock's ``volatility`` and ``residual_volatility``, a year."""
+        """Each stock's risk, scaled to a year.
+
+        Returns
+        -------
+        DataFrame
+            A row a stock, with ``volatility`` and ``residual_volatility``.
+        """
         tables = {"volatility": self.covariance(), "residual_volatility": self.residual_covariance}
         sizes = {name: np.sqrt(self.per_year * np.diag(table)) for name, table in tables.items()}
         return pd.DataFrame(sizes, self.betas.index)
@@ -47,39 +81,56 @@ class RiskModel:
 def risk_model(fit: Fit, horizon: int | None = None) -> RiskModel:
     """Of the stocks that have residuals: over the next ``horizon`` rows, or else for the long run."""
     model = _long_run(fit)
-    if horizon is None:
-        return model
-    update = horizon_update(fit, horizon)
+    return model if horizon is None else updated(model, horizon_update(fit, horizon))
+
+
+def horizon_update(fit: Fit, horizon: int) -> Update:
+    """What turns the long-run model into that for the next ``horizon`` rows."""
+    return _update(fit, checked_horizon(horizon, fit.spacing.unit))
+
+
+def checked_horizon(horizon: object, unit: str) -> int:
+    if isinstance(horizon, bool) or not isinstance(horizon, int | np.integer) or horizon < 1:
+        raise ConfigError(f"The horizon cannot be {horizon!r}. Give a whole number of {unit}s, 1 or more.")
+    return int(horizon)
+
+
+@once
+def _long_run(fit: Fit) -> RiskModel:
+    return fit_risk_model(_tested_returns(fit), fit.factor_table(), fit.spacing.per_year)
+
+
+@once
+def _update(fit: Fit, horizon: int) -> Update:
+    return update_of(_long_run(fit), _tested_returns(fit), fit.factor_table(), horizon)
+
+
+def _tested_returns(fit: Fit) -> pd.DataFrame:
+    return fit.table(fit.returns).loc[:, fit.has_residuals]
+
+
+def update_of(model: RiskModel, returns: pd.DataFrame, factors: pd.DataFrame, horizon: int) -> Update:
+    """``model`` is the long-run one of these returns and factors."""
+    parts = (model.betas, model.factor_covariance, model.residual_covariance)
+    with single_threaded_blas():
+        return fit_update(
+            returns.to_numpy(),
+            factors.to_numpy(),
+            tuple(part.to_numpy() for part in parts),
+            Blend.over(horizon, model.per_year),
+            seasonal_weights(returns.index, horizon / model.per_year),
+        )
+
+
+def updated(model: RiskModel, update: Update) -> RiskModel:
     stocks, factors = model.betas.axes
     residual = update.residual_covariance(model.residual_covariance.to_numpy())
     return RiskModel(
         pd.DataFrame(update.betas, stocks, factors),
         pd.DataFrame(update.factor_covariance, factors, factors),
-        pd.DataFrame(residual, stocks, stocks),
+        pd.DataFrame(residual, stocks, stocks, copy=False),
         model.per_year,
     )
-
-
-def horizon_update(fit: Fit, horizon: int) -> Update:
-    """What turns the long-run model into that for the next ``horizon`` rows."""
-    if isinstance(horizon, bool) or not isinstance(horizon, int | np.integer) or horizon < 1:
-        raise ConfigError(
-            f"The horizon cannot be {horizon!r}. Give a whole number of {fit.spacing.unit}s, 1 or more."
-        )
-    return _update(fit, int(horizon))
-
-
-@once
-def _update(fit: Fit, horizon: int) -> Update:
-    model = _long_run(fit)
-    parts = (part.to_numpy() for part in (model.betas, model.factor_covariance, model.residual_covariance))
-    return fit_update(fit.returns[:, fit.has_residuals], fit.factors, *parts, horizon * 252 / model.per_year)
-
-
-@once
-def _long_run(fit: Fit) -> RiskModel:
-    returns = fit.table(fit.returns).loc[:, fit.has_residuals]
-    return fit_risk_model(returns, fit.factor_table(), fit.spacing.per_year)
 
 
 def fit_risk_model(returns: pd.DataFrame, factors: pd.DataFrame, per_year: int) -> RiskModel:
@@ -92,8 +143,8 @@ def fit_risk_model(returns: pd.DataFrame, factors: pd.DataFrame, per_year: int) 
     recent = ewma_weights(len(y), HALF_LIFE, EWMA_SHARE)
     with single_threaded_blas():
         # A turbulent day says less about a beta than its size suggests.
-        turbulence = _turbulence(_regress(y, z, np.ones(len(y)))[1])
-        betas, residuals = _regress(y, z, recent / turbulence**2)
+        local = turbulence(_regress(y, z, np.ones(len(y)))[1])
+        betas, residuals = _regress(y, z, recent / local**2)
         sample = sample_of(typical_scores(residuals, z), ewma_weights(len(y), CORRELATION_HALF_LIFE, 1.0))
         correlation = forecast_correlation(sample)
     present = np.isfinite(y)
@@ -106,13 +157,6 @@ def fit_risk_model(returns: pd.DataFrame, factors: pd.DataFrame, per_year: int) 
         pd.DataFrame(correlation * np.outer(size, size), stocks, stocks),
         per_year,
     )
-
-
-def ewma_weights(n_obs: int, half_life: float, ewma_share: float) -> Floats:
-    """A mix of exponentially weighted (EWMA) and equal weights, the newest row last. They add up to 1."""
-    # The floor keeps a stock that ended long ago from underflowing.
-    decaying = np.maximum(0.5 ** (np.arange(n_obs)[::-1] / half_life), 1e-30)
-    return ewma_share * decaying / decaying.sum() + (1 - ewma_share) / n_obs
 
 
 def _regress(y: Floats, z: Floats, weights: Floats) -> tuple[Floats, Floats]:
@@ -129,12 +173,3 @@ def _regress(y: Floats, z: Floats, weights: Floats) -> tuple[Floats, Floats]:
         slopes[stocks, 1:] = (sums[stocks, 1:] - np.outer(sums[stocks, 0], means)) @ inverse
         slopes[stocks, 0] = sums[stocks, 0] / gram[0, 0] - slopes[stocks, 1:] @ means
     return slopes[:, 1:] / z.std(axis=0), y - design @ slopes.T
-
-
-def _turbulence(residuals: Floats) -> Floats:
-    """The stocks' mean local volatility, as a multiple of the usual."""
-    present = np.isfinite(residuals)
-    sizes = np.where(present, np.abs(residuals), 0.0)
-    totals = sizes @ (present.sum(axis=0) / sizes.sum(axis=0))
-    local = local_mean(totals[None], present.sum(axis=1)[None] * 1.0, VOLATILITY_WIDTH)
-    return np.maximum(local[0], LEAST_VOLATILITY)
