@@ -9,8 +9,9 @@ import pandas as pd
 from pydantic import BaseModel
 
 from residnet.errors import ConfigError, DataError, listing, suggestion, warn
+from residnet.prices import codes
 from residnet.prices.calendar import hole_warnings
-from residnet.prices.files.options import MISSING_PERCENT, Kind
+from residnet.prices.files.options import Kind
 from residnet.prices.frequency import Frequency, blocks_by_spacing
 from residnet.prices.quality import Flag, flag_summary, flags_in_levels
 from residnet.prices.resample import at_period_ends
@@ -85,7 +86,7 @@ def compute_returns(
     is_factor = names.isin([str(name) for name in ([factors] if isinstance(factors, str) else factors)])
     is_return = (kind != "price") & (kind != "level")
 
-    levels = _levels(prices, kind)
+    levels, dropped = _levels(prices, kind)
     blocks, target, warnings = blocks_by_spacing(levels, kind == "price", is_factor, options.frequency)
     # A risk-free rate or a spread may well stand still, so only prices and stocks' returns are checked.
     checked = names[(kind == "price") | (is_return & ~is_factor & is_factor.any())]
@@ -112,7 +113,7 @@ def compute_returns(
             f"{spacing_of(closes.index).unit}s. If their spacing differs from the rest, set `frequency`."
         )
     table = returns.iloc[0 if is_table_of_returns and whole.all() else 1 :].set_axis(columns, axis=1)
-    return Returns(table, closes.index, flags, warnings + hole_warnings(returns))
+    return Returns(table, closes.index, flags, dropped + warnings + hole_warnings(returns))
 
 
 def _checked(prices: Any) -> pd.DataFrame:
@@ -126,21 +127,27 @@ def _checked(prices: Any) -> pd.DataFrame:
     return prices
 
 
-def _levels(prices: pd.DataFrame, kind: np.ndarray) -> pd.DataFrame:
-    """Series whose differences are the returns."""
+def _levels(prices: pd.DataFrame, kind: np.ndarray) -> tuple[pd.DataFrame, list[str]]:
+    """Series whose differences are the returns, and warnings of the values that are no returns."""
     values = prices.to_numpy(copy=True)
-    percent, simple = kind == "percent-return", (kind == "percent-return") | (kind == "return")
-    values[:, percent] = np.where(
-        np.isin(values[:, percent], MISSING_PERCENT), np.nan, values[:, percent] / 100
-    )
+    simple = (kind == "percent-return") | (kind == "return")
+    summed = simple | (kind == "log-return")
+    unexpected, losses = {}, []
+    for column in np.flatnonzero(summed):
+        own, name, in_percent = values[:, column], prices.columns[column], kind[column] == "percent-return"
+        unexpected[name] = codes.blank(own, in_percent)
+        own /= 100 if in_percent else 1
+        if simple[column] and (lost := codes.from_total_loss(own)).any():
+            own[lost] = np.nan
+            losses.append(f"{name} on {label_text(prices.index[lost.argmax()])}")
     advice = "A price cannot be zero or negative. Empty that cell or, if the series is not a price,"
     _refuse(prices, (values <= 0) & (kind == "price"), advice)
     _refuse(prices, (values <= -1) & simple, "That is a loss of 100% or more. If the series is in percent,")
     np.log(values, out=values, where=kind == "price")
     np.log1p(values, out=values, where=simple)
-    summed = simple | (kind == "log-return")
     values[:, summed] = np.where(np.isnan(values[:, summed]), np.nan, np.nancumsum(values[:, summed], axis=0))
-    return pd.DataFrame(values, prices.index, prices.columns, copy=False)
+    warnings = codes.code_warnings(unexpected) + codes.total_loss_warnings(losses)
+    return pd.DataFrame(values, prices.index, prices.columns, copy=False), warnings
 
 
 def _refuse(table: pd.DataFrame, wrong: Any, advice: str) -> None:

@@ -19,6 +19,7 @@ VALUES = {
     "long_units_row.csv": (3, "JPM", "2023-01-03", 124.29),
     "klines_BTCUSDT.csv": (1, "BTCUSDT", "2023-01-03", 124.29),
     "transposed.csv": (4, "JPM", "2023-01-03", 124.29),
+    "two_ftse_files": (2, "FTSE 250", "2020-07-01", 21435.3426775738),
 }
 # (file, its declared kind, a series, a date, the log return).
 RETURNS = [
@@ -31,6 +32,9 @@ RETURNS = [
     ("industry_returns.csv", "percent-return", "NoDur", "2023-01-03", np.log1p(-0.0051)),
     ("30_Industry_Portfolios_daily_CSV.zip", None, "FOOD", "2023-01-03", np.log1p(-0.0072)),
     ("french_49_monthly.CSV", None, "AGRIC", "1926-07-31", np.log1p(0.0237)),
+    ("ciz_security_name.csv", None, "JPM", "2018-01-04", np.log1p(0.014326)),
+    ("ciz_total_loss.csv", None, "CVX", "2018-12-27", np.log1p(0.017969)),
+    ("liquidity_factors.txt", "return", "Traded Liq (LIQ_V)", "1972-06-30", np.log1p(0.01461396)),
 ]
 
 
@@ -54,3 +58,8 @@ def test_an_exchanges_daily_file(shared):
     with pytest.raises(DataError, match="SERIES tells apart"):
         read_prices(path)
     assert read_prices(path, where={"SERIES": "EQ"})["INFY"].tolist() == [1669.1]
+
+
+def test_a_fixed_width_file(shared):
+    with pytest.raises(DataError, match="fixed-width"):
+        read_prices(shared / "hard" / "COTAHIST_D25062021.TXT")

@@ -2,8 +2,9 @@ from pathlib import Path
 
 import pytest
 
-from residnet import read_sectors
+from residnet import DataError, read_prices, read_sectors
 from residnet.prices.files.sectors import read_names
+from tests.prices.files.made import walks
 
 
 @pytest.mark.parametrize(
@@ -19,3 +20,16 @@ def test_company_names_come_from_a_column_that_is_not_the_ticker(text, names):
     Path("s.csv").write_text(text, encoding="utf-8")
     assert read_names("s.csv") == names
     assert read_sectors("s.csv") == {"AAA": "Banks", "BBB": "Oil"}
+
+
+def test_files_keep_their_whole_names_only_where_they_hold_different_series():
+    closes = walks(["A", "B"]).set_axis(["Close", "Close"], axis=1)
+    first, second, files = closes.iloc[:, 0], closes.iloc[:, 1], ["FTSE 100.csv", "FTSE 250.csv"]
+    first[:40].to_csv(files[0])
+    second.to_csv(files[1])
+    assert list(read_prices(files)) == ["FTSE 100", "FTSE 250"]
+    first[20:].to_csv(files[1])
+    assert read_prices(files)["FTSE"].tolist() == first.tolist()
+    (first[20:] * 0.99).round(2).to_csv(files[1])  # adjusted for a later dividend
+    with pytest.raises(DataError, match="conflicting duplicates"):
+        read_prices(files)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from residnet import DataError, log_returns, read_prices
+from residnet import DataError, ResidnetWarning, log_returns, read_prices
 from tests.prices.files.made import DAYS, read, walks
 
 TRUE = walks(["AAA", "BBB"]).pct_change()
@@ -182,3 +182,56 @@ def test_a_shared_kind_spares_a_file_of_prices():
     with pytest.warns(UserWarning, match=r"prices\.csv: It looks like prices"):
         prices = read_prices(["returns.csv", "prices.csv"], kind="return")
     assert prices.attrs["kinds"] == {"AAA": "return", "BBB": "return"}
+
+
+@pytest.mark.parametrize("headings", [OLD, "id=PERMNO name=Ticker day=DlyCalDt ret=DlyRet"])
+def test_a_total_loss_ends_its_series_with_a_note(headings):
+    table = extract().drop(range(51, len(DAYS)))
+    table.loc[50, "ret"] = -1
+    Path("p.csv").write_text(written(headings, table))
+    with pytest.warns(ResidnetWarning, match=f"loss of 100%.* on {DAYS[50].date()}"):
+        returns = log_returns(read_prices("p.csv"))
+    expected = np.log1p(TRUE[1:])
+    expected.loc[DAYS[50] :, "AAA"] = np.nan
+    np.testing.assert_allclose(returns.loc[DAYS[1:]], expected, atol=1e-12)
+
+
+@pytest.mark.parametrize("cut", [20, 45])
+@pytest.mark.parametrize(
+    "headings",
+    [
+        "id=gvkey day=datadate name=tic splits=ajexdi price=prccd dividends=trfd money=curcdd",
+        "day=date name=ticker adjusted=adj_close money=currency",
+    ],
+)
+def test_a_change_of_currency_is_no_return_even_between_two_files(headings, cut):
+    table = extract()
+    earlier = (table["name"] == "AAA") & (table["day"] < DAYS[20])
+    table["money"], table["price"] = (
+        np.where(earlier, "CAD", "USD"),
+        table["price"] * np.where(earlier, 1.35, 1),
+    )
+    table["adjusted"] = table["price"] / table["splits"] * table["dividends"]
+    for name, part in table.groupby(table["day"] < DAYS[cut]):
+        Path(f"{name}.csv").write_text(written(headings, part))
+    with pytest.warns(ResidnetWarning, match=f"AAA from CAD to USD on {DAYS[20].date()}"):
+        prices = read_prices(["True.csv", "False.csv"])
+    expected = np.log1p(TRUE[1:])
+    expected.loc[DAYS[19:21], "AAA"] = np.nan
+    np.testing.assert_allclose(log_returns(prices), expected, atol=1e-12)
+    assert prices["AAA"].iloc[-1] == pytest.approx(table["adjusted"][len(DAYS) - 1])
+    assert prices.attrs["currencies"] == {"AAA": "USD", "BBB": "USD"}
+
+
+@pytest.mark.parametrize(("kind", "code"), [("return", -99), ("log-return", -999), ("percent-return", -9999)])
+def test_a_code_among_returns_is_missing(kind, code):
+    values, warned = read(TRUE.fillna(code), kind=kind)
+    np.testing.assert_allclose(values, TRUE[1:])
+    assert f"AAA ({code})" in warned[-1]
+    with pytest.warns(ResidnetWarning, match="missing return"):
+        assert log_returns(TRUE.fillna(code), kinds=kind).abs().max(axis=None) < 0.1
+
+
+def test_a_series_that_trades_on_after_minus_one_is_in_percent():
+    with pytest.raises(DataError, match="in percent"):
+        log_returns(TRUE.fillna(-1), kinds="return")

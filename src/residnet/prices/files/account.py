@@ -22,6 +22,7 @@ class Found:
     """One series as it stands in a file. ``name`` is None where only the file's name can tell.
 
     ``returns`` are total returns beside the prices. They are chained once every file is read.
+    ``currencies`` has each row's, or "".
     """
 
     name: str | None
@@ -30,7 +31,11 @@ class Found:
     unadjusted: bool = False
     security: Security | None = None
     returns: Floats | None = None
-    currency: str | None = None
+    currencies: np.ndarray | None = None
+
+    def part(self, name: str | None, rows: np.ndarray) -> "Found":
+        returns, currencies = (None if own is None else own[rows] for own in (self.returns, self.currencies))
+        return Found(name, self.days[rows], self.values[rows], self.unadjusted, None, returns, currencies)
 
 
 @dataclass(frozen=True)

@@ -99,10 +99,15 @@ def wanders(values: Floats, price: Floats) -> bool:
     return not smoothed and not typical(own) > max(0.06, 5 * typical(moves(price)))
 
 
+def is_multiple(values: Floats, price: Floats) -> bool:
+    """Whether it is that price times a factor that seldom changes."""
+    return typical(np.diff(logs(values) - logs(price))) < 0.1 * typical(moves(price))
+
+
 def follows(values: Floats, price: Floats) -> bool:
     """Whether it is the same asset's price at another moment, an average of it, or a multiple of it."""
     gap, own, move = logs(values) - logs(price), moves(values), typical(moves(price))
-    if typical(np.diff(gap)) < 0.1 * move or correlation(own[1:], moves(price)[:-1]) > 0.99:
+    if is_multiple(values, price) or correlation(own[1:], moves(price)[:-1]) > 0.99:
         return True
     if len(_present(gap)) > 25 and abs(correlation(own, moves(price))) > 0.96:
         return True

@@ -140,6 +140,19 @@ def refuse_second_key(table: Table, headings: Headings, tickers: list[int], valu
             )
 
 
+def currencies(table: Table, headings: Headings, plan: Plan) -> np.ndarray | None:
+    """Each row's currency, if a column gives it."""
+    # USD alone is a number's decoration with no number, so its column may count as empty.
+    for column in table.holding("text", "empty"):
+        if names.is_currency_label(headings.labels[column]) and column not in plan.used:
+            plan.used[column] = "the currency: no return spans a change of it"
+            codes, texts = table.codes(column)
+            return np.array([text if len(text) == len("USD") and text.isalpha() else "" for text in texts])[
+                codes
+            ]
+    return None
+
+
 def rows_by_ticker(table: Table, column: int, held: np.ndarray) -> dict[str, np.ndarray]:
     """Each ticker's rows. ``held`` marks the rows that have a value, and so need a ticker."""
     codes, texts = table.codes(column)

@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
+from residnet.prices import codes
 from residnet.prices.files import evidence
 from residnet.prices.files.account import Account, Found
-from residnet.prices.files.options import MISSING_PERCENT
 
 SERIES_WEIGHED = 12
 RETURN_KINDS = ("return", "percent-return", "log-return")
@@ -15,7 +15,9 @@ _FRENCH = re.compile(r"file was created .{0,60}using the \d{6} \w+ database|Kenn
 
 def _samples(series: list[Found]) -> list[np.ndarray]:
     weighed = [found.values for found in series[:: max(len(series) // SERIES_WEIGHED, 1)]]
-    held = [values[~np.isnan(values) & ~np.isin(values, MISSING_PERCENT)][-300:] for values in weighed]
+    held = [
+        values[~np.isnan(values) & ~codes.missing_codes(values, in_percent=True)][-300:] for values in weighed
+    ]
     return [values for values in held if len(values)]
 
 
@@ -68,9 +70,12 @@ def settle_kind(account: Account, own: str | None, shared: str | None, several: 
             declared,
         ):
             account.warnings.append(f"By its values, its kind is {likely} and not {declared}. Check `kind`.")
-    if account.kind == "percent-return":
-        for found in account.series:
-            found.values = np.where(np.isin(found.values, MISSING_PERCENT), np.nan, found.values)
+    if account.kind in RETURN_KINDS:
+        in_percent = account.kind == "percent-return"
+        blanked = {
+            found.name or "its series": codes.blank(found.values, in_percent) for found in account.series
+        }
+        account.warnings += codes.code_warnings(blanked)
     if account.kind and account.kind != "price":
         account.pins["kind"] = account.kind
 

@@ -46,13 +46,16 @@ def read_table(table: Table, headings: Headings, file: PriceFile, plan: Plan) ->
     )
     if table.repeats and plan.picks:
         keys.refuse_second_key(table, headings, [] if ticker is None else [ticker], values[:, 0])
+    currencies = keys.currencies(table, headings, plan) if len(plan.picks) == 1 else None
     if ticker is None:
         return [
-            Found(p.name, table.days, own, p.unadjusted) for p, own in zip(plan.picks, values.T, strict=True)
+            Found(pick.name, table.days, own, pick.unadjusted, currencies=currencies)
+            for pick, own in zip(plan.picks, values.T, strict=True)
         ]
+    whole = Found(None, table.days, values[:, 0], plan.picks[0].unadjusted, currencies=currencies)
     return [
-        Found(name, table.days[rows], values[rows, 0], plan.picks[0].unadjusted)
-        for name, rows in keys.rows_by_ticker(table, ticker, ~np.isnan(values[:, 0])).items()
+        whole.part(name, rows)
+        for name, rows in keys.rows_by_ticker(table, ticker, ~np.isnan(whole.values)).items()
     ]
 
 

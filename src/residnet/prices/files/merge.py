@@ -1,10 +1,13 @@
 """Put the series of every file on one index of dates."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
 from residnet.errors import DataError, listing
 from residnet.prices.files.account import Found
+from residnet.prices.files.evidence import ENOUGH, is_multiple
 from residnet.tables.limits import check_limits
 
 # Two downloads of the same adjusted close differ in about the seventh digit.
@@ -41,6 +44,15 @@ def merge(pieces: dict[str, list[tuple[str, Found]]]) -> pd.DataFrame:
     held = ~np.isnan(table).all(axis=1)
     index = pd.DatetimeIndex(dates[held].astype("datetime64[us]"), name="Date")
     return pd.DataFrame(table if held.all() else table[held], index=index, columns=list(pieces), copy=False)
+
+
+def move_apart(series: list[Found]) -> bool:
+    """Whether neighbours in time differ on their shared days by more than an adjustment of one price."""
+    for first, second in pairwise(sorted(series, key=lambda found: found.days.min())):
+        _, here, there = np.intersect1d(first.days, second.days, return_indices=True)
+        if len(here) > ENOUGH and not is_multiple(np.abs(first.values[here]), np.abs(second.values[there])):
+            return True
+    return False
 
 
 def _remedy(name: str, files: int, rows: np.ndarray) -> str:

@@ -60,6 +60,10 @@ def ticker_label_rank(label: str) -> int | None:
     return next((rank for rank, name in enumerate(labels) if word in (name, name + "s")), None)
 
 
+def is_currency_label(label: str) -> bool:
+    return squash(label) in ("currency", "currencycode", "ccy", "curcdd", "curcdm", "curcd")
+
+
 def is_code_label(label: str) -> bool:
     return squash(label).removesuffix("s") in _TICKER_LABELS
 

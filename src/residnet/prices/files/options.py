@@ -30,9 +30,6 @@ Layout = Annotated[Literal["wide", "long", "bars", "blocks", "transposed"] | Non
 # A heading, or a position that counts from 1.
 Column = Annotated[str | None, BeforeValidator(lambda v: str(v) if isinstance(v, int) else v)]
 
-# The French library's marks for a missing return.
-MISSING_PERCENT = (-99.99, -999.0)
-
 
 class ReadingOptions(BaseModel):
     """Each overrides one guess. See docs/price-files.md."""

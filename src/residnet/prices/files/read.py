@@ -4,14 +4,17 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from residnet.errors import ConfigError, DataError, listing, warn
+from residnet.prices.codes import total_loss_warnings
 from residnet.prices.files.account import Account, Found
+from residnet.prices.files.currencies import join_currencies
 from residnet.prices.files.kinds import likely_returns, returns_advice, settle_kind
-from residnet.prices.files.merge import merge
+from residnet.prices.files.merge import merge, move_apart
 from residnet.prices.files.names import clean_ticker, file_stem, is_table_file, short_names, ticker_from_file
 from residnet.prices.files.one_file import read_file
 from residnet.prices.files.options import PriceFile, ReadingOptions
@@ -22,24 +25,23 @@ from residnet.tables.limits import check_limits
 
 @dataclass(frozen=True)
 class FilePrices:
-    """``kinds`` has the series that are not prices, and ``aliases`` other names that a series answers to."""
+    """``kinds`` has the series that are not prices, and ``aliases`` other names that a series answers to.
+
+    ``currencies`` has those that a file states. ``breaks`` warns of total losses and changes of currency.
+    """
 
     prices: pd.DataFrame
     accounts: list[Account]
     kinds: dict[str, str]
     aliases: dict[str, list[str]]
+    currencies: dict[str, str]
     shared_tickers: list[str]
+    breaks: list[str]
 
     @property
     def warnings(self) -> list[str]:
         own = [f"{a.path.name}: {message}" for a in self.accounts for message in a.warnings]
-        return [*own, *self.shared_tickers]
-
-    @property
-    def currencies(self) -> dict[str, str]:
-        """The currency of each series whose file states one, as it stands on the series' last day."""
-        stated = [found for account in self.accounts for found in account.series if found.currency]
-        return {str(s.name): str(s.currency) for s in sorted(stated, key=lambda found: found.days.max())}
+        return [*own, *self.shared_tickers, *self.breaks]
 
     @property
     def unadjusted(self) -> dict[str, str]:
@@ -109,6 +111,8 @@ def read_prices(
     warn([*result.warnings, *undeclared, *unadjusted_warnings(result.unadjusted)])
     if result.kinds:
         result.prices.attrs["kinds"] = result.kinds
+    if result.currencies:
+        result.prices.attrs["currencies"] = result.currencies
     return result.prices
 
 
@@ -137,8 +141,10 @@ def read_files(
             accounts.append(read_file(file))
             settle_kind(accounts[-1], file.kind, kind, several=len(files) > 1)
             check_limits(series=len(accounts[-1].series))
-    aliases, shared_tickers = name_securities(found for account in accounts for found in account.series)
-    _chain(accounts, files)
+    series = [found for account in accounts for found in account.series]
+    aliases, shared_tickers = name_securities(series)
+    losses = total_loss_warnings(_chain(accounts, files))
+    stems = _file_tickers(accounts)
 
     renamed = {old.casefold(): new for old, new in rename.items()}
     pieces: dict[str, list[tuple[str, Found]]] = {}
@@ -146,7 +152,7 @@ def read_files(
     kinds: dict[str, str] = {}
     for file, account in zip(files, accounts, strict=True):
         with _naming(file):
-            for found, name in zip(account.series, _names(file, account, renamed), strict=True):
+            for found, name in zip(account.series, _names(file, account, stems, renamed), strict=True):
                 found.name = name = spelling.setdefault(name.casefold(), name)
                 pieces.setdefault(name, []).append((file.path.name, found))
                 if kinds.setdefault(name, account.kind or "price") != (account.kind or "price"):
@@ -156,7 +162,9 @@ def read_files(
                     )
             check_limits(series=len(pieces))
     not_prices = {name: kind for name, kind in kinds.items() if kind != "price"}
-    return FilePrices(merge(pieces), accounts, not_prices, aliases, shared_tickers)
+    table = merge(pieces)
+    currencies, changes = join_currencies(table, series, not_prices)
+    return FilePrices(table, accounts, not_prices, aliases, currencies, shared_tickers, losses + changes)
 
 
 @contextmanager
@@ -167,18 +175,31 @@ def _naming(file: PriceFile) -> Iterator[None]:
         raise DataError(f"{file.path}: {error}") from None
 
 
-def _chain(accounts: list[Account], files: list[PriceFile]) -> None:
+def _chain(accounts: list[Account], files: list[PriceFile]) -> list[str]:
+    """Chain each security's returns, and give the total losses."""
     securities: dict[str, list[Found]] = {}
     for file, account in zip(files, accounts, strict=True):
         for found in account.series:
             if found.security or found.returns is not None:
                 securities.setdefault(found.name or str(file.path), []).append(found)
-    for pieces in securities.values():
-        if any(piece.returns is not None for piece in pieces):
-            chain_returns(pieces)
+    chained = [pieces for pieces in securities.values() if any(p.returns is not None for p in pieces)]
+    return [loss for pieces in chained for loss in chain_returns(pieces)]
 
 
-def _names(file: PriceFile, account: Account, renamed: dict[str, str]) -> list[str]:
+def _file_tickers(accounts: list[Account]) -> dict[Path, str]:
+    """The ticker in each file's name, or the whole name where FTSE 100 and FTSE 250 would share one."""
+    sharing: dict[str, list[Account]] = {}
+    for account in accounts:
+        if any(found.name is None for found in account.series):
+            sharing.setdefault(ticker_from_file(account.path), []).append(account)
+    tickers = {}
+    for ticker, own in sharing.items():
+        differ = len(own) > 1 and move_apart([account.series[0] for account in own])
+        tickers |= {account.path: file_stem(account.path) if differ else ticker for account in own}
+    return tickers
+
+
+def _names(file: PriceFile, account: Account, stems: dict[Path, str], renamed: dict[str, str]) -> list[str]:
     """Each series' ticker: from the settings, else from the table, else from the file's name."""
     given = file.ticker or renamed.get(file.path.name.casefold())
     if len({found.name for found in account.series}) == 1:
@@ -188,7 +209,7 @@ def _names(file: PriceFile, account: Account, renamed: dict[str, str]) -> list[s
         raise DataError(f"It holds several series, so it cannot be {given}. Name one with `column`.")
     names = []
     for found in account.series:
-        name = clean_ticker(found.name or ticker_from_file(file.path))
+        name = clean_ticker(found.name or stems[file.path])
         if found.name is None:
             account.pins.setdefault("ticker", renamed.get(name.casefold(), name))
         known = [

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from residnet.arrays import Floats
+from residnet.prices import codes
 from residnet.prices.files import keys
 from residnet.prices.files.account import Found, Security
 from residnet.prices.files.evidence import moves, typical
@@ -28,7 +29,6 @@ _PARTS = {
     "dividend factor": "trfd trfm",
     "price return": "retx dlyretx mthretx",
 }
-_MISSING_CODES = (-44, -55, -66, -77, -88, -99)
 _REASONS = {
     "security": "the security: one series each",
     "issue": "the company's issue: one series each",
@@ -64,8 +64,8 @@ class Extract:
         )
         values[unread] = np.nan
         if part.endswith("return"):
-            coded = np.isin(values, _MISSING_CODES) & (not self.in_percent(part))
-            return np.where(coded, np.nan, values)
+            codes.blank(values, self.in_percent(part))
+            return values
         # A minus marks the midpoint of bid and ask on a day with no trade, and zero a day with neither.
         return np.where(values == 0, np.nan, np.abs(values))
 
@@ -74,7 +74,9 @@ class Extract:
         if squash(self.headings.labels[self.parts[part]]) == "trt1m":
             return True
         sample = self.table.history([self.parts[part]])
-        return bool(np.count_nonzero((sample < -1) & ~np.isin(sample, _MISSING_CODES)) > 0.02 * len(sample))
+        return bool(
+            np.count_nonzero((sample < -1) & ~codes.missing_codes(sample, False)) > 0.02 * len(sample)
+        )
 
 
 def find_extract(table: Table, headings: Headings, file: PriceFile) -> Extract | None:
@@ -148,14 +150,17 @@ def read_extract(extract: Extract, plan: Plan) -> tuple[list[Found], str | None]
     identifiers = [parts[part] for part in wanted if part in parts]
     keys.refuse_second_key(table, extract.headings, identifiers, values)
 
-    found = []
+    currencies = keys.currencies(table, extract.headings, plan)
+    whole, found = (
+        Found(None, table.days, values, kind == "price" and not adjusted, None, returns, currencies),
+        [],
+    )
     for key, rows in _securities(table, identifiers, ~np.isnan(values)).items():
         rows = rows[np.argsort(table.days[rows], kind="stable")]
-        series = Found(key, table.days[rows], values[rows], kind == "price" and not adjusted)
+        series = whole.part(key, rows)
         for factor in factors:
             # Compustat leaves the factor empty for a company that has paid nothing.
             series.values *= pd.Series(factor[rows]).ffill().bfill().fillna(1).to_numpy()
-        series.returns = None if returns is None else returns[rows]
         if "security" in parts and key:
             series.security = Security(key, _tickers(table, parts, rows))
         found.append(series)
@@ -195,9 +200,7 @@ def _values(extract: Extract) -> tuple[Floats, Floats | None, str | None]:
     returns, percent = extract.numbers(part), extract.in_percent(part)
     if "price" not in parts:
         return returns, None, "percent-return" if percent else "return"
-    returns = returns / 100 if percent else returns
-    # A total loss has no logarithm.
-    return extract.numbers("price"), np.where(returns > -1, returns, np.nan), "price"
+    return extract.numbers("price"), returns / 100 if percent else returns, "price"
 
 
 def _securities(table: Table, identifiers: list[int], held: np.ndarray) -> dict[str | None, np.ndarray]:
@@ -208,10 +211,10 @@ def _securities(table: Table, identifiers: list[int], held: np.ndarray) -> dict[
         if len(identifiers) == 1:
             found[key] = rows
             continue
-        codes, issues = table.codes(identifiers[1])
+        places, issues = table.codes(identifiers[1])
         found |= {
-            f"{key.zfill(6)}-{issues[i].zfill(2 * issues[i].isdigit())}": rows[codes[rows] == i]
-            for i in np.unique(codes[rows])
+            f"{key.zfill(6)}-{issues[i].zfill(2 * issues[i].isdigit())}": rows[places[rows] == i]
+            for i in np.unique(places[rows])
         }
     return found
 
@@ -219,5 +222,5 @@ def _securities(table: Table, identifiers: list[int], held: np.ndarray) -> dict[
 def _tickers(table: Table, parts: dict[str, int], rows: np.ndarray) -> tuple[str, ...]:
     if parts.get("ticker") in (None, parts["security"]):
         return ()
-    codes, texts = table.codes(parts["ticker"])
-    return tuple(texts[code] for code in pd.unique(codes[rows][::-1])[::-1] if texts[code])
+    places, texts = table.codes(parts["ticker"])
+    return tuple(texts[place] for place in pd.unique(places[rows][::-1])[::-1] if texts[place])

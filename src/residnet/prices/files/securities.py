@@ -7,6 +7,7 @@ import numpy as np
 
 from residnet.arrays import Floats
 from residnet.errors import DataError, listing
+from residnet.prices.codes import from_total_loss
 from residnet.prices.files.account import Found
 
 
@@ -40,10 +41,11 @@ def name_securities(series: Iterable[Found]) -> tuple[dict[str, list[str]], list
     ]
 
 
-def chain_returns(pieces: list[Found]) -> None:
+def chain_returns(pieces: list[Found]) -> list[str]:
     """Replace one security's prices by an index of its total returns that ends at its last price.
 
     It takes every piece at once, so that a split or a dividend between two files is not lost.
+    Returns the total loss that ends it, if there is one.
     """
     days = np.concatenate([piece.days for piece in pieces])
     prices = np.concatenate([piece.values for piece in pieces])
@@ -60,9 +62,12 @@ def chain_returns(pieces: list[Found]) -> None:
                 f"Conflicting duplicates: {pieces[0].name or 'the security'} has both {values[row]:.10g} and "
                 f"{values[standing[row]]:.10g} on {days[row]}. Export PERMNO too, or delete the wrong row."
             )
-    index = _index(prices[order[first]], returns[order[first]])
+    prices, returns = prices[order[first]], returns[order[first]]
+    lost = from_total_loss(returns)
+    index = _index(np.where(lost, np.nan, prices), np.where(~lost & (returns > -1), returns, np.nan))
     for piece in pieces:
         piece.values, piece.returns = index[np.searchsorted(distinct, piece.days)], None
+    return [f"{pieces[0].name or 'the security'} on {day}" for day in distinct[lost][:1]]
 
 
 def _index(prices: Floats, returns: Floats) -> Floats:
