@@ -162,3 +162,14 @@ def test_a_file_system_without_locks_is_not_called_full(monkeypatch, code):
     with pytest.raises(OutputError, match="Cannot lock reports") as error:
         write_set("new")
     assert "space" not in str(error.value) and set(outputs()) == {b"old"}
+
+
+def test_the_pairs_do_not_stay_behind_in_another_format():
+    write_set("old")
+    Path("reports/pairs-excel.csv").write_text("old")
+    for name, left in (("windows.csv", "pairs-excel.csv pairs.csv"), ("pairs.parquet", "pairs.parquet")):
+        with exclusive(Path("reports")) as scratch:
+            (scratch / "new").mkdir()
+            (scratch / "new" / name).write_text("new")
+            publish(scratch / "new", Path("reports"))
+        assert sorted(path.name for path in Path("reports").glob("pairs*")) == left.split()

@@ -25,6 +25,7 @@ WORK = Path(".residnet") / "work"
 _POINTER = WORK / "current"
 # While it exists, the outputs may be mixed. It holds the earlier files, and marks the names that had none.
 _UNDO = WORK / "undo"
+_PAIRS_FILES = ("pairs.csv", "pairs-excel.csv", "pairs.parquet")
 # What network and FUSE file systems answer when they cannot lock.
 _NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.ENOTSUP, errno.EINVAL)
 
@@ -75,6 +76,17 @@ def publish(new: Path, out: Path) -> None:
             raise
         _unlink_names(out)
         _replace_in_turn(names, new, out)
+    _remove_other_formats(names, out)
+
+
+def _remove_other_formats(names: list[str], out: Path) -> None:
+    """The pairs must not stay behind in an earlier run's format, with old numbers."""
+    for name in _PAIRS_FILES if set(names) & set(_PAIRS_FILES) else ():
+        try:
+            if name not in names:
+                (out / name).unlink(missing_ok=True)
+        except OSError as error:
+            raise OutputError(f"The new outputs are in place. {_cannot_replace(out / name, error)}") from None
 
 
 def _switch(names: list[str], new: Path, out: Path) -> None:

@@ -29,8 +29,8 @@ def join_currencies(
         currencies = pd.concat(parts).sort_index(kind="stable")
         currencies = currencies[~currencies.index.duplicated()]
         latest[name], spelt = currencies.iloc[-1], currencies.to_numpy()
-        rows = [] if name in kinds else np.flatnonzero(spelt[1:] != spelt[:-1]) + 1
-        if len(rows):
+        rows = np.flatnonzero(spelt[1:] != spelt[:-1]) + 1
+        if len(rows) and name not in kinds:
             prices = table[name].to_numpy(copy=True)
             joins = table.index.get_indexer(currencies.index[rows])
             before = [np.flatnonzero(~np.isnan(prices[:join]))[-1] for join in joins]

@@ -192,7 +192,7 @@ def _file_tickers(accounts: list[Account]) -> dict[Path, str]:
     for account in accounts:
         if any(found.name is None for found in account.series):
             sharing.setdefault(ticker_from_file(account.path), []).append(account)
-    tickers = {}
+    tickers: dict[Path, str] = {}
     for ticker, own in sharing.items():
         differ = len(own) > 1 and move_apart([account.series[0] for account in own])
         tickers |= {account.path: file_stem(account.path) if differ else ticker for account in own}

@@ -72,7 +72,8 @@ def fetch_prices(
     names = tickers.replace(",", " ").split() if isinstance(tickers, str) else list(tickers)
     if first > last or not names:
         raise ConfigError(f"Give at least one ticker, and a start ({first}) no later than the end ({last}).")
-    yahoo, columns, currencies = Yahoo(session, timeout, retries, backoff, pace), {}, {}
+    yahoo, columns = Yahoo(session, timeout, retries, backoff, pace), {}
+    currencies: dict[str, str] = {}
     for name in names:
         reply = yahoo.fetch(name, first, last)
         wrong = impossible(reply.closes, is_price=not _INDEX_OR_FUTURE.search(name))
