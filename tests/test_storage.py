@@ -13,7 +13,7 @@ PATH = Path("table.csv")
 
 
 def test_a_table_reads_back_as_it_does_from_pandas(monkeypatch):
-    monkeypatch.setattr(storage, "_ROWS_A_BLOCK", 3)
+    monkeypatch.setattr(storage, "ROWS_A_BLOCK", 3)
     rng = np.random.default_rng(0)
     table = pd.DataFrame(
         {

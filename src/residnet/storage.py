@@ -5,15 +5,19 @@ import os
 import re
 import secrets
 import shutil
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import cache
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from residnet.errors import OutputError
 
 if TYPE_CHECKING:
+    import numpy as np
     import pandas as pd
     import pyarrow as pa
 
@@ -22,7 +26,7 @@ if TYPE_CHECKING:
 _BEFORE_FORMULA = re.compile(r'^(?=[=+\-@\t\r])|(?<=[;\t\r\n])(?="*[=+\-@])')
 _EXCEL_ROWS = 2**20  # the most that a worksheet holds
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
-_ROWS_A_BLOCK, _BLOCKS_AT_ONCE = 8192, 4
+ROWS_A_BLOCK, _BLOCKS_AT_ONCE = 32_768, 2
 
 
 @contextmanager
@@ -63,10 +67,22 @@ def write_text(path: str | os.PathLike[str], text: str) -> Path:
     return Path(path)
 
 
-def write_csv(table: "pd.DataFrame", path: Path) -> None:
-    """Plain UTF-8, with an `excel_copy` if it is not all ASCII. A would-be formula gets an apostrophe."""
-    is_ascii = True
+def in_blocks(table: "pd.DataFrame") -> Iterator["pd.DataFrame"]:
+    """At least one, so that an empty table still has its headings."""
+    return (table.iloc[start : start + ROWS_A_BLOCK] for start in range(0, len(table) or 1, ROWS_A_BLOCK))
 
+
+def write_csv(table: "pd.DataFrame", path: Path) -> None:
+    write_csv_blocks(in_blocks(table), path)
+
+
+def write_csv_blocks(blocks: Iterator["pd.DataFrame"], path: Path) -> None:
+    """Plain UTF-8, with an `excel_copy` if it is not all ASCII. A would-be formula gets an apostrophe."""
+    import pyarrow.compute as pc
+
+    is_ascii, first = True, next(blocks)
+
+    @cache
     def field(text: str) -> str:
         nonlocal is_ascii
         if not text.isascii():
@@ -74,14 +90,26 @@ def write_csv(table: "pd.DataFrame", path: Path) -> None:
         return _csv_field(text)
 
     def lines(rows: "pd.DataFrame") -> list[Any]:
-        fields = [as_text(column, field).fill_null("") for _, column in rows.items()]
-        return [fields[0], *(part for text in fields[1:] for part in (",", text)), "\n"]
+        fields = (as_text(column, field) for _, column in rows.items())
+        return [pc.binary_join_element_wise(*fields, ",", null_handling="replace"), "\n"]
 
     with path.open("wb") as file:
-        file.write(",".join(field(str(name)) for name in table.columns).encode() + b"\n")
-        write_rows(file, table, lines)
-    if not is_ascii and len(table) < _EXCEL_ROWS:
+        file.write(",".join(field(str(name)) for name in first.columns).encode() + b"\n")
+        rows = write_rows(file, chain([first], blocks), lines)
+    if not is_ascii and rows < _EXCEL_ROWS:
         write_excel_copy(path)
+
+
+def write_parquet_blocks(blocks: Iterator["pd.DataFrame"], path: Path) -> None:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    tables = (pa.Table.from_pandas(block, preserve_index=False, nthreads=1) for block in blocks)
+    first = next(tables)
+    repetitive = [field.name for field in first.schema if not pa.types.is_floating(field.type)]
+    with pq.ParquetWriter(path, first.schema, use_dictionary=repetitive) as writer:
+        for table in chain([first], tables):
+            writer.write_table(table)
 
 
 def excel_copy(path: Path) -> Path:
@@ -100,37 +128,56 @@ def _csv_field(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
-def write_rows(file: BinaryIO, table: "pd.DataFrame", parts: Callable[["pd.DataFrame"], list[Any]]) -> None:
-    """Write each row as its ``parts`` joined: plain strings, and columns from `as_text`."""
+def write_rows(
+    file: BinaryIO, blocks: Iterable["pd.DataFrame"], parts: Callable[["pd.DataFrame"], list[Any]]
+) -> int:
+    """Write each row as its ``parts`` joined: plain strings, and `as_text` columns. Returns the count."""
     import pyarrow.compute as pc
 
-    def block(start: int) -> Any:
-        lines = pc.binary_join_element_wise(*parts(table.iloc[start : start + _ROWS_A_BLOCK]), "")
+    def text(block: "pd.DataFrame") -> Any:
+        lines = pc.binary_join_element_wise(*parts(block), "")
         return lines.buffers()[2][: pc.sum(pc.binary_length(lines)).as_py()]
 
-    starts = range(0, len(table), _ROWS_A_BLOCK)
     # Arrow works outside the interpreter's lock. A few blocks at a time keep the memory flat.
+    rows, waiting = 0, deque[Any]()
     with ThreadPoolExecutor(_BLOCKS_AT_ONCE) as pool:
-        for first in range(0, len(starts), _BLOCKS_AT_ONCE):
-            file.writelines(pool.map(block, starts[first : first + _BLOCKS_AT_ONCE]))
+        for block in filter(len, blocks):
+            rows += len(block)
+            waiting.append(pool.submit(text, block))
+            if len(waiting) > _BLOCKS_AT_ONCE:
+                file.write(waiting.popleft().result())
+        file.writelines(task.result() for task in waiting)
+    return rows
 
 
 def as_text(column: "pd.Series", escape: Callable[[str], str]) -> "pa.StringArray":
     """Null where missing. A number gets the fewest digits that keep it exact; words get ``escape``."""
     import pandas as pd
     import pyarrow as pa
-    import pyarrow.compute as pc
 
     if column.dtype.kind not in "fiu":
         codes, values = pd.factorize(column)
         words = pa.array([escape(word) for word in values.astype(str).tolist()], pa.string())
         return words.take(pa.array(codes, mask=codes < 0))
-    numbers = pa.array(column, from_pandas=True)
-    text = numbers.cast(pa.string())
     if column.dtype.kind == "f":
-        # Arrow writes 1.0 as 1, and a column of such would read back as integers.
-        whole = pc.and_not(pc.equal(pc.trunc(numbers), numbers), pc.is_inf(numbers)).fill_null(False)
-        if whole.true_count:
-            pointed = pc.replace_substring_regex(text.filter(whole), r"^-?\d+$", r"\0.0")
-            text = pc.replace_with_mask(text, whole, pointed)
+        return _floats_as_text(column.to_numpy(float, na_value=float("nan")))
+    return pa.array(column, from_pandas=True).cast(pa.string())
+
+
+def _floats_as_text(values: "np.ndarray") -> "pa.StringArray":
+    """orjson prints them in a fifth of Arrow's time, and keeps the point in 1.0."""
+    import numpy as np
+    import orjson
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    listed = orjson.dumps(np.append(values, 0.0), option=orjson.OPT_SERIALIZE_NUMPY)
+    commas = np.flatnonzero(np.frombuffer(listed, np.uint8) == ord(","))
+    offsets = np.append(1, commas - np.arange(len(commas))).astype(np.int32)
+    known = np.packbits(~np.isnan(values), bitorder="little")
+    text = pa.StringArray.from_buffers(
+        len(values), *map(pa.py_buffer, (offsets, listed.replace(b",", b""), known))
+    )
+    if (infinite := np.isinf(values)).any():
+        return pc.replace_with_mask(text, pa.array(infinite), pa.array(values[infinite].astype(str)))
     return text

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from lxml import etree
 
 from residnet import estimate_network
+from residnet.network.result import fit_of
 from residnet.runs import graphml
 from tests.helpers import simulated_returns
 
@@ -34,7 +35,7 @@ def network():
 
 
 def test_the_file_keeps_the_rules_of_the_graphml_schema(network):
-    graphml.write_graphml(replace(network, sectors={"CL=F": "bell\a"}), PATH)
+    graphml.write_graphml(fit_of(replace(network, sectors={"CL=F": "bell\a"})), PATH)
     *keys, graph = etree.parse(PATH).getroot()
     nodes, edges = (graph.findall("{*}" + tag) for tag in ("node", "edge"))
     for group in (keys, nodes):
@@ -51,7 +52,7 @@ def test_the_file_keeps_the_rules_of_the_graphml_schema(network):
 
 
 def test_networkx_reads_back_the_networks_own_graph(network):
-    graphml.write_graphml(network, PATH)
+    graphml.write_graphml(fit_of(network), PATH)
     read, expected = nx.read_graphml(PATH), network.to_networkx()
     assert set(ORDINARY) <= set(read) and read.nodes["_x005E_VIX"]["label"] == "^VIX"
     read = nx.relabel_nodes(read, {node: data.pop("label") for node, data in read.nodes(data=True)})
@@ -64,7 +65,7 @@ def test_networkx_reads_back_the_networks_own_graph(network):
 @pytest.mark.parametrize("most", [0, 3])
 def test_only_the_strongest_edges_are_written(network, monkeypatch, most):
     monkeypatch.setattr(graphml, "MOST_EDGES", most)
-    graphml.write_graphml(network, PATH)
+    graphml.write_graphml(fit_of(network), PATH)
     weights = [weight for *_, weight in nx.read_graphml(PATH).edges(data="weight")]
     assert sorted(weights, reverse=True) == network.links()["rho"].abs().head(most).tolist()
 

@@ -51,7 +51,7 @@ OUTPUT: Flags = {
 }
 RUN: Flags = {
     "notify": (str, "URL", "Where alerts and failed runs are sent. A secret, so prefer RESIDNET_NOTIFY."),
-    "candidates": (str, "FILE|A,B", "Series that might be a missing factor."),
+    "candidates": (str, "FILE|A,B|us-funds", "Series that might be a missing factor."),
     "pairs": (str, "all|edges", "Which pairs the table of pairs holds."),
     "pairs_format": (str, "csv|parquet", "The format of the table of pairs."),
 }

@@ -10,9 +10,10 @@ from xml.parsers import expat
 import pandas as pd
 import pyarrow.compute as pc
 
-from residnet.network.result import Network
-from residnet.network.views import EDGE_COLUMNS
-from residnet.storage import as_text, write_rows
+from residnet.fit.result import Fit
+from residnet.network.stock_table import stock_summary
+from residnet.network.views import EDGE_COLUMNS, links_in
+from residnet.storage import as_text, in_blocks, write_rows
 
 MOST_EDGES = 250_000
 _TYPES = {"b": "boolean", "i": "long", "u": "long", "f": "double"}
@@ -25,10 +26,10 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 _MAYBE_NOT_IN_TOKEN = re.compile(r"[^\w.:-]|_(?=x[0-9A-F]{4})", re.ASCII)
 
 
-def write_graphml(network: Network, path: Path) -> None:
+def write_graphml(fit: Fit, path: Path) -> None:
     """Every stock with its ticker as ``label``, and the strongest significant pairs."""
-    nodes = network.stocks.assign(label=network.stocks.index)
-    links = network.links().iloc[:MOST_EDGES]
+    nodes = stock_summary(fit).assign(label=fit.stocks)
+    links = links_in(fit, "residual", MOST_EDGES)
     edges = links[list(EDGE_COLUMNS)].assign(weight=links["value"].abs())
     # A key's id is unique in the whole file, and stocks and pairs both have an `n`.
     node_keys = {name: _token(f"node:{name}" if name in edges else name) for name in nodes}
@@ -49,8 +50,8 @@ def write_graphml(network: Network, path: Path) -> None:
 
     with path.open("wb") as file:
         file.write("".join([_OPENING, *keys, '<graph edgedefault="undirected">\n']).encode())
-        write_rows(file, nodes, node)
-        write_rows(file, edges.assign(a=links["a"], b=links["b"]), edge)
+        write_rows(file, in_blocks(nodes), node)
+        write_rows(file, in_blocks(edges.assign(a=links["a"], b=links["b"])), edge)
         file.write(b"</graph>\n</graphml>\n")
 
 

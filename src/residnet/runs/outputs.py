@@ -4,38 +4,49 @@ import json
 from pathlib import Path
 from typing import Any
 
+from residnet.arrays import chunks
 from residnet.briefing.compose import briefing_of
 from residnet.briefing.lines import as_markdown
 from residnet.config.model import Config
+from residnet.fit.correlations import strongest_first
+from residnet.fit.result import Fit
+from residnet.network.pair_table import pair_table
 from residnet.network.result import Network, fit_of
 from residnet.network.stock_table import stock_table
 from residnet.parallel import Where, run_tasks
 from residnet.report.network_page import network_page
-from residnet.risk.model import risk_model
 from residnet.runs import graphml
-from residnet.storage import write_csv
+from residnet.storage import ROWS_A_BLOCK, write_csv, write_csv_blocks, write_parquet_blocks
 from residnet.structure.drivers import find_drivers
 
 PAIRS_WORTH_THREADS = 20_000
 
 
 def write_outputs(network: Network, record: dict[str, Any], folder: Path, config: Config) -> None:
+    fit = fit_of(network)
+
     def for_people() -> None:
         (folder / "report.html").write_text(network_page(network, record), encoding="utf-8")
-        (folder / "briefing.md").write_text(
-            as_markdown(briefing_of(fit_of(network), record)), encoding="utf-8"
-        )
-        write_csv(stock_table(fit_of(network), network.names), folder / "stocks.csv")
+        (folder / "briefing.md").write_text(as_markdown(briefing_of(fit, record)), encoding="utf-8")
 
     def for_programs() -> None:
-        _ = (
-            find_drivers(fit_of(network)),
-            risk_model(fit_of(network)),
-        )  # ready by the time the page needs them
-        write_csv(network.pairs, folder / "pairs.csv")
-        graphml.write_graphml(network, folder / "network.graphml")
+        # First what the page needs too, so that it is ready in time.
+        find_drivers(fit)
+        write_csv(stock_table(fit, network.names), folder / "stocks.csv")
+        _write_pairs(fit, folder, config)
+        graphml.write_graphml(fit, folder / "network.graphml")
         (folder / "run.json").write_text(json.dumps(record, indent=2), encoding="utf-8")
 
     # The first holds the interpreter and the second seldom does, so large ones go side by side.
-    where: Where = "threads" if len(network.pairs) >= PAIRS_WORTH_THREADS else "here"
+    where: Where = "threads" if len(fit.pairs["rho"]) >= PAIRS_WORTH_THREADS else "here"
     list(run_tasks([for_people, for_programs], jobs=config.jobs, where=where))
+
+
+def _write_pairs(fit: Fit, folder: Path, config: Config) -> None:
+    """A block at a time, since the whole market's table would double the run's memory."""
+    chosen = strongest_first(fit)
+    if config.pairs == "edges":
+        chosen = chosen[fit.pairs["edge"][chosen]]
+    blocks = (pair_table(fit, block) for block in chunks(chosen, ROWS_A_BLOCK) or [chosen])
+    write = write_parquet_blocks if config.pairs_format == "parquet" else write_csv_blocks
+    write(blocks, folder / f"pairs.{config.pairs_format}")

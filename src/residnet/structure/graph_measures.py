@@ -1,11 +1,11 @@
 """What the graph looks like as a whole: backbone, communities and centrality."""
 
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
-from residnet.arrays import Bools, pair_position
+from residnet.arrays import Bools, pair_matrix, pair_position
 from residnet.fit.correlations import strongest_first
 from residnet.fit.result import Fit, once
 
@@ -18,15 +18,18 @@ NEIGHBOURS = 15
 
 @once
 def backbone(fit: Fit) -> Bools:
-    """Mark the pairs of the spanning tree with the largest total |rho| (the Chow-Liu tree)."""
-    from scipy.sparse.csgraph import minimum_spanning_tree
-
-    rho, k = fit.pairs["rho"], len(fit.stocks)
-    cost = np.zeros((k, k))
-    cost[fit.pair_ends] = np.nan_to_num(2 - np.abs(rho))
-    a, b = minimum_spanning_tree(cost).nonzero()
-    chosen = np.zeros(len(rho), dtype=bool)
-    chosen[pair_position(a.astype(int), b.astype(int), k)] = True
+    """Mark the pairs of the maximum spanning tree of |rho| (the Chow-Liu tree), by Prim's algorithm."""
+    k, by_name = len(fit.stocks), fit.stocks.argsort()
+    # By name, so that the order of the columns cannot break a tie. An untested pair joins nothing.
+    sizes = pair_matrix(np.nan_to_num(np.abs(fit.pairs["rho"]), nan=-1.0), k, diagonal=-1.0)
+    tie, partner, outside = np.full(k, -1.0), np.full(k, -1), np.ones(k, dtype=bool)
+    for _ in range(k):
+        joined = np.where(outside, tie, -2.0).argmax()
+        outside[joined], offered = False, sizes[by_name[joined], by_name]
+        closer = outside & (offered > tie)
+        tie[closer], partner[closer] = offered[closer], joined
+    chosen = np.zeros(len(fit.pairs["rho"]), dtype=bool)
+    chosen[pair_position(by_name[partner >= 0], by_name[partner[partner >= 0]], k)] = True
     return chosen
 
 
@@ -57,8 +60,12 @@ def _neighbour_graph(fit: Fit, chosen: Bools) -> "nx.Graph":
     edges = strongest_first(fit)[chosen[strongest_first(fit)]]
     nodes = fit.stocks.argsort().argsort()
     ends = np.sort(np.column_stack([nodes[side[edges]] for side in fit.pair_ends]))
-    rank = pd.Series(ends.ravel()).groupby(ends.ravel()).cumcount().to_numpy().reshape(-1, 2)
-    keep = rank.min(axis=1) < NEIGHBOURS
+    # A stable sort of small integers is a radix sort.
+    by_node = np.argsort(ends.ravel().astype(np.int16), kind="stable")
+    starts = np.searchsorted(ends.ravel()[by_node], np.arange(len(nodes) + 1))
+    keep = np.zeros(len(edges), dtype=bool)
+    for start, stop in pairwise(starts):
+        keep[by_node[start:stop][:NEIGHBOURS] // 2] = True
     graph = nx.empty_graph(len(nodes))
     weights = np.abs(fit.pairs["rho"][edges[keep]]).tolist()
     graph.add_weighted_edges_from(zip(*ends[keep].T.tolist(), weights, strict=True))
