@@ -1,30 +1,98 @@
-"""Choose what a briefing says."""
+"""Choose what a briefing says, and in which order."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from residnet.briefing.lines import Line
+from residnet.briefing.portfolio_lines import Portfolio, breach_lines, holding_line, return_line
+from residnet.briefing.wording import move_sentence, on, percent, quiet_sentence, simple
+from residnet.diagnostics.doubtful import wild_jumps
 from residnet.errors import listing
 from residnet.fit.result import Fit
-from residnet.monitor.moves import Move, moves_on
+from residnet.monitor.change_stories import ChangeStory
+from residnet.monitor.moves import Move, by_importance, news_on
+
+MOST_LINES = 10
 
 
 def briefing_of(fit: Fit, record: Mapping[str, Any] | None = None) -> list[Line]:
     """A run's stored briefing, or else that of the last day. The most important line is first."""
-    return day_lines(fit, len(fit.dates) - 1)
+    if record and "briefing" in record:
+        return [Line.read(line) for line in record["briefing"]]
+    return compose(fit, range(len(fit.dates))[-1:])
 
 
-def day_lines(fit: Fit, row: int) -> list[Line]:
-    """What the briefing says of one day's moves."""
-    day = fit.date_text(row)
-    news = [move for move in moves_on(fit, row) if move.alert][:3]
-    lines = [Line(move.kind, move_sentence(fit, move), day, move.members, move.alert) for move in news]
-    return lines or [Line("quiet", f"{day} was quiet: nothing moved unusually beyond the factors.", day)]
+def compose(
+    fit: Fit,
+    rows: range,
+    portfolio: Portfolio | None = None,
+    changes: Sequence[ChangeStory] = (),
+    data_alerts: Sequence[str] = (),
+) -> list[Line]:
+    """At most `MOST_LINES` on ``rows``: the news, and then the portfolio, the changes and the data."""
+    today, news = fit.date_text(rows[-1]), _news(fit, rows, portfolio)
+    rest = _bad_prices(fit, rows, told={ticker for line in news for ticker in line.tickers})
+    if not any(line.date == today for line in news):
+        rest.insert(0, Line("quiet", quiet_sentence(fit, rows[-1:] if news else rows, bool(rest)), today))
+    rest += [return_line(portfolio, rows)] if portfolio else []
+    for story in changes:
+        tickers = tuple(dict.fromkeys(story.sides[0] + story.sides[1]))
+        rest.append(Line("change", f"A newly significant change: {story.sentence}", today, tickers))
+    if warning := warning_line(data_alerts):
+        rest.append(Line("warning", warning, today))
+    return _fitted(news, MOST_LINES - len(rest)) + rest
 
 
-def move_sentence(fit: Fit, move: Move) -> str:
-    verb = "rose" if move.move > 0 else "fell"
-    return (
-        f"{listing(move.members, 4)} {verb} {abs(move.move):.1%} beyond the factors on "
-        f"{fit.date_text(move.row)}, {abs(move.z):.1f} times their usual move."
-    )
+def warning_line(data_alerts: Sequence[str]) -> str | None:
+    """The gravest of a run's alerts about its data, and a count of the others."""
+    if len(data_alerts) < 2:
+        return next(iter(data_alerts), None)
+    return f"{data_alerts[0]} The report has {len(data_alerts) - 1} more such warning{'s' * (len(data_alerts) > 2)}."
+
+
+def _news(fit: Fit, rows: range, portfolio: Portfolio | None) -> list[Line]:
+    """Alerts first. Among equals, the largest move leads, and the reader's own holdings follow the groups."""
+    moves = by_importance(fit, [move for row in rows for move in news_on(fit, row)])
+    lines = [_move_line(fit, move) for move in moves]
+    if portfolio:
+        own = {line.date: line for row in reversed(rows) if (line := holding_line(portfolio, row))}
+        for line in [line for line in lines if line.kind == "stock" and line.date in own]:
+            # A held stock is told once, with what it did to the portfolio.
+            if line.tickers[0] in (held := own[line.date]).tickers:
+                own[line.date] = replace(held, alert=held.alert or line.alert)
+                lines.remove(line)
+        lines += [*own.values(), *reversed(breach_lines(portfolio, rows))]
+    return sorted(lines, key=lambda line: (not line.alert, not line.alert and line.kind != "holding"))
+
+
+def _move_line(fit: Fit, move: Move) -> Line:
+    return Line(move.kind, move_sentence(fit, move), fit.date_text(move.row), move.members, move.alert)
+
+
+def _fitted(news: list[Line], room: int) -> list[Line]:
+    """Every day's first alert of each kind is kept before any day's second. One line counts the rest."""
+    if len(news) <= room:
+        return news
+    firsts = set({(line.date, line.kind): line for line in reversed(news)}.values())
+    ranked = sorted(news, key=lambda line: (not line.alert, line not in firsts))
+    kept, cut = set(ranked[: room - 1]), ranked[room - 1 :]
+    days, alerts = sorted({line.date for line in cut}), sum(line.alert for line in cut)
+    among = f", {alerts} of them with an alert," if alerts else ""
+    text = f"{len(cut)} more moves{among} are in the report, on {listing(days, 4)}."
+    return [line for line in news if line in kept] + [Line("more", text, days[-1])]
+
+
+def _bad_prices(fit: Fit, rows: range, told: set[str]) -> list[Line]:
+    """A jump that is as likely a bad price never leads, but a day that has one is not simply quiet."""
+    places, stocks = np.nonzero(wild_jumps(fit)[rows.start : rows.stop])
+    jumps = [(rows[place], s) for place, s in zip(places, stocks, strict=True) if fit.stocks[s] not in told]
+    if not jumps:
+        return []
+    named = [
+        f"{fit.stocks[s]} {percent(simple(fit, fit.returns[r, s], s), '+')} {on(fit, r)}" for r, s in jumps
+    ]
+    text = f"Set aside, since it may be a bad price or an unadjusted split: {listing(named, 3)}."
+    return [Line("stock", text, fit.date_text(jumps[-1][0]), tuple(fit.stocks[[s for _, s in jumps]]))]

@@ -5,14 +5,13 @@ import re
 import numpy as np
 
 from residnet.arrays import Bools
+from residnet.diagnostics.data_warnings import WILD_JUMP
 from residnet.diagnostics.scale import percent_scale
 from residnet.fit.result import Fit, once
 from residnet.prices.quality import SPLIT_SIZE
 
 # Unchanged prices, as a share of rows, beyond the median stock's. One smaller US stock in 100 has more.
 STALE_SHARE = 0.15
-# A price that quadruples or loses three quarters in a row: bad prices do so as often as companies.
-WILD_JUMP = float(np.log(4))
 # So many moves of a split's size mark a shell or a series that was adjusted wrongly.
 MANY_JUMPS = 3
 # Units, warrants, rights and preferred shares: by NYSE's suffixes, and by Nasdaq's fifth letter.

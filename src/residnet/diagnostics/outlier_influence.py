@@ -36,10 +36,9 @@ def largest_effects(returns: pd.DataFrame, factors: pd.DataFrame, flags: list[Fl
     stocks = returns.shape[1]
     values = np.hstack([returns, factors])
     suspect = np.zeros(values.shape, dtype=bool)
-    labels = _labels(returns.index)
     for flag in flags:
         for column in np.flatnonzero(names == flag.ticker):
-            suspect[:, column] |= _suspect_rows(flag, values[:, column], labels, returns.index)
+            suspect[:, column] |= _suspect_rows(flag, values[:, column], returns.index)
     flagged = [c for c in np.flatnonzero(suspect.any(axis=0)) if _is_material(values[:, c], suspect[:, c])]
     if not flagged:
         return {}
@@ -59,22 +58,21 @@ def largest_effects(returns: pd.DataFrame, factors: pd.DataFrame, flags: list[Fl
     return effects
 
 
-def _labels(index: pd.Index) -> pd.Index:
-    return index if isinstance(index, pd.DatetimeIndex) else pd.Index([str(label) for label in index])
+def row_of_flag(date: str, index: pd.Index) -> int:
+    """A day's flag falls in the week or month that ends on or after it."""
+    if isinstance(index, pd.DatetimeIndex):
+        return int(index.searchsorted(pd.Timestamp(date)))
+    return int(pd.Index([str(label) for label in index]).get_indexer([date])[0])
 
 
-def _suspect_rows(flag: Flag, own: Floats, labels: pd.Index, index: pd.Index) -> Bools:
+def _suspect_rows(flag: Flag, own: Floats, index: pd.Index) -> Bools:
     rows = np.zeros(len(own), dtype=bool)
     if flag.kind == "unchanged":
         rows = own == 0
         # The return after a run of them makes up for the whole run.
         rows[2:] |= rows[1:-1] & rows[:-2]
     elif flag.kind != "ends-early":
-        ends = [flag.date, flag.until or flag.date]
-        # A day's flag falls in the week or month that ends on or after it.
-        dated = isinstance(index, pd.DatetimeIndex)
-        first, last = labels.searchsorted(pd.DatetimeIndex(ends)) if dated else labels.get_indexer(ends)
-        rows[first : last + 1] = True
+        rows[row_of_flag(flag.date, index) : row_of_flag(flag.until or flag.date, index) + 1] = True
     return rows & np.isfinite(own)
 
 

@@ -18,7 +18,7 @@ from residnet.structure.clusters import find_clusters
 # by at least RELATED. Both were chosen on the days that benchmarks/briefing.py marks as studied.
 JOINS_AT, RELATED = 2.5, 0.2
 # They must also reach this share of the leader's z, lest a faint echo dilute a sharp move.
-OF_THE_LEADER = 0.5
+OF_THE_LEADER = 0.4
 # In standard errors, for windows so short that RELATED could be chance.
 _RELATED_EVIDENCE = 3.0
 # Two listings are one company above the first correlation, or above the second if their tickers say so.

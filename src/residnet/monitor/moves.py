@@ -72,13 +72,13 @@ def moves_on(fit: Fit, row: int) -> list[Move]:
 
 
 def news_on(fit: Fit, row: int) -> list[Move]:
-    """The few moves that are worth a sentence: alerts first, and then as in `moves_on`."""
+    """The few moves that are worth a sentence: `by_importance`."""
     bars, lone = _bars(fit)[1], _lone_sizes(fit)[row]
     stories = [story for story in stories_by_row(fit)[row] if story.weight > bars.group]
     stocks = sorted(np.flatnonzero(lone > bars.stock).tolist(), key=lambda stock: -lone[stock])
     moves = [_group_move(fit, row, story) for story in stories[:MOST_GROUPS_A_DAY]]
     moves += [stock_move(fit, row, stock) for stock in stocks[:MOST_STOCKS_A_DAY]]
-    return sorted(moves, key=lambda move: not move.alert)
+    return by_importance(fit, moves)
 
 
 @once
@@ -91,10 +91,14 @@ def news_by_day(fit: Fit) -> dict[int, list[Move]]:
 
 
 def biggest_days(fit: Fit, most: int = 10) -> list[Move]:
-    """The leading move of each of the window's biggest days: alerts first, and each kind by its z."""
-    leaders = [moves[0] for moves in news_by_day(fit).values()]
+    """The leading move of each of the window's biggest days, the biggest first."""
+    return by_importance(fit, [moves[0] for moves in news_by_day(fit).values()])[:most]
+
+
+def by_importance(fit: Fit, moves: list[Move]) -> list[Move]:
+    """Alerts first, and then by how far each exceeds the bar for its kind."""
     bars = _bars(fit)[0]._asdict()
-    return sorted(leaders, key=lambda move: (not move.alert, -abs(move.z) / bars[move.kind]))[:most]
+    return sorted(moves, key=lambda move: (not move.alert, -abs(move.z) / bars[move.kind]))
 
 
 def stock_move(fit: Fit, row: int, stock: int) -> Move:

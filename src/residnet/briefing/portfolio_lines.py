@@ -1,0 +1,96 @@
+"""What a briefing says about the reader's own holdings."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from residnet.briefing.attribution import PARTS, Attribution, attribution_of
+from residnet.briefing.lines import Line
+from residnet.briefing.wording import doubt_sentence, joined, on, percent, simple, times
+from residnet.errors import listing
+from residnet.fit.result import Fit
+from residnet.monitor.surprise import stock_z
+from residnet.risk.coverage import scope
+from residnet.risk.matching import Matched
+from residnet.risk.portfolio import Risk, breach_sentence
+
+MOST_NAMED = 3
+_PART_NAMES = ("factors", "group moves", "single stocks")
+
+
+@dataclass(frozen=True, eq=False)
+class Portfolio:
+    fit: Fit
+    held: Matched
+    risk: Risk
+
+    @cached_property
+    def split(self) -> Attribution:
+        return attribution_of(self.fit, self.held.weights)
+
+
+def split_record(portfolio: Portfolio, rows: range) -> list[dict[str, Any]]:
+    """For run.json: each row's return and its parts."""
+    date, parts = portfolio.fit.date_text, portfolio.split.parts
+    return [
+        {"date": date(row), "return": float(parts[row].sum())}
+        | dict(zip(PARTS, parts[row].tolist(), strict=True))
+        for row in rows
+    ]
+
+
+def return_line(portfolio: Portfolio, rows: range) -> Line:
+    """The last row's return and its parts, and the total if there are several rows."""
+    fit, split, row = portfolio.fit, portfolio.split, rows[-1]
+    points = _basis_points(split.parts[row])
+    named = ", ".join(f"{name} {part / 1e4:+z.2%}" for name, part in zip(_PART_NAMES, points, strict=True))
+    text = (
+        f"The portfolio returned {points.sum() / 1e4:+z.2%} {on(fit, row)}: {named}{scope(portfolio.held)}."
+    )
+    if len(unpriced := fit.stocks[split.stocks[np.isnan(fit.returns[row, split.stocks])]]):
+        text += f" That leaves out {listing(unpriced, MOST_NAMED)}, for want of a price."
+    if len(rows) > 1:
+        total = np.prod(1 + split.parts[rows.start : rows.stop].sum(axis=1)) - 1
+        text += f" Over the {len(rows):,} {fit.spacing.unit}s since the last run it returned {total:+z.2%}."
+    return Line("portfolio", text, fit.date_text(row))
+
+
+def _basis_points(parts: np.ndarray) -> np.ndarray:
+    """Rounded by the largest remainders, so that what is printed adds up."""
+    exact = 1e4 * parts
+    points = np.floor(exact)
+    points[np.argsort(points - exact)[: round(exact.sum()) - int(points.sum())]] += 1
+    return points
+
+
+def holding_line(portfolio: Portfolio, row: int) -> Line | None:
+    """The held stocks that moved far beyond the factors, those that mattered most first."""
+    fit, split = portfolio.fit, portfolio.split
+    movers = sorted(np.flatnonzero(split.news[row]), key=lambda place: -abs(split.beyond[row, place]))
+    if not movers:
+        return None
+    stocks = split.stocks[movers].tolist()
+    moves = [
+        f"{fit.stocks[s]} {percent(simple(fit, fit.returns[row, s], s), '+')}" for s in stocks[:MOST_NAMED]
+    ]
+    moves += [f"{len(stocks) - MOST_NAMED} more"] * (len(stocks) > MOST_NAMED)
+    effect, z = split.beyond[row, movers].sum(), stock_z(fit)[row, stocks[0]]
+    how = f"that is {times(z)} times its usual move, and it" if len(stocks) == 1 else "these moves"
+    text = (
+        f"Among your holdings {on(fit, row)}: {joined(moves)}. Beyond the factors, {how} "
+        f"{'gained' if effect > 0 else 'cost'} the portfolio {abs(effect):.2%}."
+    )
+    text += "".join(doubt_sentence(fit, row, stock) for stock in stocks[:MOST_NAMED])
+    return Line("holding", text, fit.date_text(row), tuple(fit.stocks[stocks]), bool(split.alerts[row].any()))
+
+
+def breach_lines(portfolio: Portfolio, rows: range) -> list[Line]:
+    fit, record = portfolio.fit, portfolio.risk.backtest()
+    breached = set(record.index[record["breach"]])
+    return [
+        Line("breach", sentence, fit.date_text(row), alert=True)
+        for row in rows
+        if fit.dates[row] in breached and (sentence := breach_sentence(portfolio.risk, fit.dates[row]))
+    ]
