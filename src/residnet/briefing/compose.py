@@ -50,7 +50,8 @@ def warning_line(data_alerts: Sequence[str]) -> str | None:
     """The gravest of a run's alerts about its data, and a count of the others."""
     if len(data_alerts) < 2:
         return next(iter(data_alerts), None)
-    return f"{data_alerts[0]} The report has {len(data_alerts) - 1} more such warning{'s' * (len(data_alerts) > 2)}."
+    others = len(data_alerts) - 1
+    return f"{data_alerts[0]} The report has {others} more such warning{'s' * (others > 1)}."
 
 
 def _news(fit: Fit, rows: range, portfolio: Portfolio | None) -> list[Line]:
@@ -87,8 +88,8 @@ def _fitted(news: list[Line], room: int) -> list[Line]:
 
 def _bad_prices(fit: Fit, rows: range, told: set[str]) -> list[Line]:
     """A jump that is as likely a bad price never leads, but a day that has one is not simply quiet."""
-    places, stocks = np.nonzero(wild_jumps(fit)[rows.start : rows.stop])
-    jumps = [(rows[place], s) for place, s in zip(places, stocks, strict=True) if fit.stocks[s] not in told]
+    wild = wild_jumps(fit)[rows.start : rows.stop]
+    jumps = [(rows[place], s) for place, s in np.argwhere(wild).tolist() if fit.stocks[s] not in told]
     if not jumps:
         return []
     named = [

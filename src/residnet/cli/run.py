@@ -1,19 +1,20 @@
 """The commands that write the main report."""
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from residnet.cli import terminal
-from residnet.cli.flags import with_config
+from residnet.cli.flags import COMMON, RUN, with_flags
 from residnet.errors import listing
 
 if TYPE_CHECKING:
-    from residnet.config.model import Config
     from residnet.network.result import Network
 
-LEADERS = 5
+LEADERS, MOST_LOGGED = 3, 5
+NOTIFY_VARIABLE = "RESIDNET_NOTIFY"
 Out = Annotated[Path, typer.Option(metavar="DIR", help="Output folder.")]
 
 
@@ -26,14 +27,30 @@ def demo(out: Out = Path("reports")) -> None:
     _summarise(network, record, out)
 
 
-@with_config()
-def run(config: "Config") -> None:
-    """Estimate the network and write the report."""
-    with terminal.progress():
-        from residnet.runs import main_job
+@with_flags(*COMMON, RUN)
+def run(flags: dict[str, Any]) -> None:
+    """Estimate the network, and write the briefing and the report."""
+    from pydantic import SecretStr
 
-        network, record = main_job.run(config)
-    _summarise(network, record, config.out)
+    from residnet.config.model import Config, load_config
+
+    flags["notify"] = flags["notify"] or os.environ.get(NOTIFY_VARIABLE, "").strip() or None
+    # These stand until the config is read, so that a broken config is reported too.
+    out, notify = flags["out"] or Config.model_fields["out"].default, SecretStr(flags["notify"] or "")
+    try:
+        config = load_config(flags.pop("config"), flags)
+        out, notify = config.out, config.notify or notify
+        with terminal.progress():
+            from residnet.runs import main_job
+
+            network, record = main_job.run(config)
+    except Exception as error:
+        if notify:
+            from residnet.runs.notify import after_a_failure
+
+            terminal.log_warnings(after_a_failure(out, error, notify))
+        raise
+    _summarise(network, record, out)
 
 
 def _summarise(network: "Network", record: dict[str, Any], out: Path) -> None:
@@ -41,25 +58,36 @@ def _summarise(network: "Network", record: dict[str, Any], out: Path) -> None:
     from residnet.network.result import fit_of
     from residnet.structure.findings import findings
 
-    terminal.log_warnings(record["warnings"])
+    logged = _worth_logging(record)
+    terminal.log_warnings(logged)
+    for line in record["briefing"]:
+        if line["kind"] != "warning":
+            print("Alert: " * line["alert"] + line["text"])
     results, fit = record["results"], fit_of(network)
-    leaders, twins = pair_table(fit, findings(fit).leaders[:LEADERS]), pair_table(fit, findings(fit).twins)
+    leaders = pair_table(fit, findings(fit).leaders[:LEADERS])
+    strongest = listing(f"{pair.a}-{pair.b} {pair.rho:+.2f}" for pair in leaders.itertuples())
+    unlogged = len(record["warnings"]) - len(logged)
     print(
-        f"{results['edges']:,} of {results['pairs_tested']:,} pairs are significant "
-        f"({' to '.join(network.span)}).{' Strongest:' * bool(len(leaders))}"
+        f"\n{results['edges']:,} of {results['pairs_tested']:,} pairs are significant "
+        f"({' to '.join(network.span)})."
+        + f" Strongest: {strongest}." * bool(strongest)
+        + f" The report has {unlogged} note{'s' * (unlogged > 1)} on the data." * bool(unlogged)
     )
-    for pair in leaders.itertuples():
-        print(f"  {f'{pair.a}-{pair.b}':<14} {pair.rho:+.2f}  [{pair.ci_low:+.2f}, {pair.ci_high:+.2f}]")
-    if len(twins):
-        print(f"Set aside as near-duplicates: {listing(twins['a'] + '-' + twins['b'], 4)}.")
-    print(f"Direct links: {format(results['direct_edges'], ',') if network.direct_rows else 'not tested'}.")
-    if holdings := record["holdings"]:
-        parts = holdings["parts"]
-        print(
-            f"Portfolio volatility {holdings['volatility']:.1%} a year: factors {parts['factors']:.1%}, "
-            f"stock-specific {parts['specific']:.1%}, links {parts['links']:+.1%}.\n{holdings['reading']}"
-        )
+    if record["holdings"]:
+        print(record["holdings"]["headline"])
     print(f"Report: {out / 'report.html'}")
+
+
+def _worth_logging(record: dict[str, Any]) -> list[str]:
+    """The alerts first. Remarks on single stocks' prices are left to the report, but for the gravest."""
+    from residnet.diagnostics.data_warnings import SUSPECT
+
+    flags, alerts = record["data"]["flags"], record["alerts"]
+    # A jump that is no alert is most likely a real crash.
+    minor = tuple(flag["message"] for flag in flags if flag["kind"] == "jump" or len(flags) > MOST_LOGGED)
+    suspect = [alert for alert in alerts if alert.startswith(SUSPECT)]
+    others = [text for text in record["warnings"] if text not in alerts and not text.startswith(minor)]
+    return [alert for alert in alerts if alert not in suspect[1:]] + others[:MOST_LOGGED]
 
 
 def redraw(

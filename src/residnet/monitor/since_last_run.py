@@ -1,61 +1,68 @@
 """What differs between two runs. A description, not a test: the runs share most of their days."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from residnet.arrays import pair_position
+from residnet.arrays import Bools, Floats, pair_position
 from residnet.fit.result import Fit
 
 MOST_LISTED = 10
 SMALLEST_MOVE = 0.0005
 # An edge that came or went with a smaller move has merely crossed the threshold.
 CLEAR_MOVE = 0.05
-_LISTS = ("edges_gained", "edges_lost", "largest_moves")
 
 
-def changes_since(earlier: Fit, fit: Fit, comparable: bool = True) -> dict[str, Any]:
+@dataclass(frozen=True, eq=False)
+class Earlier:
+    """The little of a stored run that a comparison needs. Pairs lie as in a `Fit`."""
+
+    stocks: pd.Index
+    span: tuple[str, str]
+    rho: Floats
+    edge: Bools
+
+
+def changes_since(earlier: Earlier, fit: Fit, comparable: bool = True) -> dict[str, Any]:
     """Edges gained and lost and the largest moves, among the pairs that both runs tested alike."""
-    first, second = fit.pair_ends
-    places = earlier.stocks.get_indexer(fit.stocks)
-    now = np.flatnonzero((places[first] >= 0) & (places[second] >= 0) & comparable)
-    then = pair_position(places[first[now]], places[second[now]], len(earlier.stocks))
-    columns = {"a": fit.stocks.take(first[now]), "b": fit.stocks.take(second[now])}
-    for name in ("rho", "edge"):
-        columns |= {name: fit.pairs[name][now], f"{name}_before": earlier.pairs[name][then]}
-    both = pd.DataFrame(columns).dropna(subset=["rho", "rho_before"])
-    both["move"] = both["rho"] - both["rho_before"]
-    both = both.iloc[np.argsort(-both["move"].abs().to_numpy(), kind="stable")]
+    (first, second), rho, edge = fit.pair_ends, fit.pairs["rho"], fit.pairs["edge"]
+    before, was_edge = _aligned(earlier, fit)
+    move, growth = np.abs(rho - before), np.abs(rho) - np.abs(before)
+    both = np.isfinite(move) & comparable
 
-    def listed(name: str, chosen: pd.Series) -> dict[str, Any]:
-        rows = both.loc[chosen, ["a", "b", "rho_before", "rho"]]
-        clear = int(_is_clear(name, rows["rho_before"], rows["rho"]).sum())
-        return {"count": len(rows), "clear": clear, "pairs": rows.head(MOST_LISTED).to_dict("records")}
+    def listed(chosen: Bools, size: Floats) -> dict[str, Any]:
+        pairs = largest = np.flatnonzero(chosen & both)
+        if len(pairs) > MOST_LISTED:
+            largest = np.sort(pairs[np.argpartition(-move[pairs], MOST_LISTED)[:MOST_LISTED]])
+        rows = [
+            {
+                "a": fit.stocks[first[p]],
+                "b": fit.stocks[second[p]],
+                "rho_before": float(before[p]),
+                "rho": float(rho[p]),
+            }
+            for p in largest[np.argsort(-move[largest], kind="stable")]
+        ]
+        return {"count": len(pairs), "clear": int((size[pairs] >= CLEAR_MOVE).sum()), "pairs": rows}
 
-    names, earlier_names = fit.stocks, earlier.stocks
     return {
         "previous_span": list(earlier.span),
-        "stocks_added": list(names.difference(earlier_names)),
-        "stocks_removed": list(earlier_names.difference(names)),
-        "edges_gained": listed("edges_gained", both["edge"] & ~both["edge_before"]),
-        "edges_lost": listed("edges_lost", ~both["edge"] & both["edge_before"]),
-        "largest_moves": listed("largest_moves", both["move"].abs() >= SMALLEST_MOVE),
+        "stocks_added": list(fit.stocks.difference(earlier.stocks)),
+        "stocks_removed": list(earlier.stocks.difference(fit.stocks)),
+        "edges_gained": listed(edge & ~was_edge, growth),
+        "edges_lost": listed(~edge & was_edge, -growth),
+        "largest_moves": listed(move >= SMALLEST_MOVE, move),
     }
 
 
-def _is_clear(name: str, before: Any, now: Any) -> Any:
-    """An edge that came must have grown, and one that went must have shrunk."""
-    growth = abs(now) - abs(before)
-    return {"edges_gained": growth, "edges_lost": -growth}.get(name, abs(now - before)) >= CLEAR_MOVE
-
-
-def clear_changes(changes: dict[str, Any]) -> dict[str, Any]:
-    """`changes_since` with only the pairs that moved clearly; ``crossed`` counts the other edges."""
-    kept = {}
-    for name in _LISTS:
-        pairs = [p for p in changes[name]["pairs"] if _is_clear(name, p["rho_before"], p["rho"])]
-        # A run stored in format 1 has no count of its own.
-        kept[name] = {"count": changes[name].get("clear", len(pairs)), "pairs": pairs}
-    crossed = sum(changes[name]["count"] - kept[name]["count"] for name in _LISTS[:2])
-    return changes | kept | {"crossed": crossed, "least_move": CLEAR_MOVE}
+def _aligned(earlier: Earlier, fit: Fit) -> tuple[Floats, Bools]:
+    """The earlier rho and edge of each of the fit's pairs; rho is NaN for a pair that is new."""
+    if earlier.stocks.equals(fit.stocks):
+        return earlier.rho, earlier.edge
+    places = earlier.stocks.get_indexer(fit.stocks)
+    a, b = (places[side] for side in fit.pair_ends)
+    known = (a >= 0) & (b >= 0)
+    then = pair_position(a, b, len(earlier.stocks)) * known
+    return np.where(known, earlier.rho[then], np.nan), earlier.edge[then]

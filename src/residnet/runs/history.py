@@ -3,25 +3,22 @@
 import json
 import re
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from residnet.config.model import Config
 from residnet.errors import DataError
-from residnet.network.result import Network
-from residnet.runs import stored_shape
+from residnet.fit.result import Fit
+from residnet.monitor.since_last_run import Earlier
+from residnet.network.result import Network, fit_of
+from residnet.runs import stored_shape, stored_tables
 from residnet.runs.record import FORMAT_VERSION
 from residnet.settings import TIMELESS_LEARNERS, Settings
 from residnet.storage import flush
 
 FOLDER = "history"
 _RUN_NAME = re.compile(r"\d{8}T\d{6}\.\d{6}Z")
-_TABLES = ("pairs", "returns", "factors", "residuals", "weights", "fit")
-_SINCE_FORMAT_2 = ("typical_rho", "typical_ci_low", "typical_ci_high")
 _DEFAULTS_OF_FORMAT_1 = {"variance": "hac", "learners": list(TIMELESS_LEARNERS)}
 
 
@@ -59,14 +56,7 @@ def keep(network: Network, record: dict[str, Any], config: Config, scratch: Path
 
 def _write_run(folder: Path, network: Network, record: dict[str, Any]) -> None:
     folder.mkdir()
-
-    def write(name: str) -> None:
-        # Residuals only feed the figures, so single precision serves.
-        table = network.residuals.astype("float32") if name == "residuals" else getattr(network, name)
-        table.to_parquet(folder / f"{name}.parquet", compression="zstd", use_dictionary=False)
-
-    with ThreadPoolExecutor(2) as pool:
-        list(pool.map(write, _TABLES))
+    stored_tables.write_tables(fit_of(network), folder)
     (folder / "run.json").write_text(json.dumps(record, indent=2), encoding="utf-8")
     for path in folder.iterdir():
         flush(path)
@@ -96,61 +86,38 @@ def read_record(folder: Path) -> dict[str, Any]:
 def read_run(folder: Path) -> tuple[Network, dict[str, Any]]:
     record = read_record(folder)
     with reading(folder):
-        tables = {name: _read_table(folder / f"{name}.parquet") for name in _TABLES}
-        if record["format_version"] == 1:
-            tables["pairs"] = tables["pairs"].assign(**dict.fromkeys(_SINCE_FORMAT_2, float("nan")))
-        stored_shape.check_tables(tables)
-        network = Network(
-            **(tables | {"residuals": tables["residuals"].astype(float)}),
-            settings=Settings.of(**{key: record["settings"].get(key) for key in Settings.model_fields}),
-            direct_rows=record["results"]["direct_rows"],
-            sectors=record["results"]["sectors"],
-            names=record["results"].get("names", {}),
-            warnings=record["warnings"],
-            previous_order=tuple(record["results"]["order"]),
-        )
-    return network, record
-
-
-def _read_table(path: Path) -> pd.DataFrame:
-    import pyarrow.parquet as pq
-
-    # pandas would import Arrow's machinery for data sets.
-    with pq.ParquetFile(path) as file:
-        return file.read().to_pandas()
+        return stored_tables.read_network(folder, record), record
 
 
 def last_comparable(
-    out: Path, network: Network, warnings: list[str]
-) -> tuple[Network, dict[str, Any]] | None:
-    """The newest run with the same method and factors, and at least half of the same stocks and days.
+    out: Path, fit: Fit, currency: str | None, warnings: list[str]
+) -> tuple[Earlier, dict[str, Any]] | None:
+    """The newest run with the same method, currency and factors, and half of the same stocks and days.
 
     A format 1 run also counts if its method differs only by the defaults that have changed since.
     """
-    for folder in _same_method(out, network, warnings):
-        try:
-            earlier, record = read_run(folder)
-        except DataError as error:
-            warnings.append(str(error))
-            continue
-        shares = [
-            len(a.intersection(b)) / max(len(a), len(b))
-            for a, b in zip(earlier.returns.axes, network.returns.axes, strict=True)
-        ]
-        if min(shares) >= 0.5 and earlier.factors.columns.equals(network.factors.columns):
-            return earlier, record
-    return None
-
-
-def _same_method(out: Path, network: Network, warnings: list[str]) -> Iterator[Path]:
-    method, defaults = network.settings.statistical(), Settings.of().statistical()
-    former = method | {key: old for key, old in _DEFAULTS_OF_FORMAT_1.items() if method[key] == defaults[key]}
     for folder in runs(out):
         try:
             record = read_record(folder)
+            if not _same_method(record, fit.settings) or record["settings"].get("currency") != currency:
+                continue
+            with reading(folder):
+                dates, stocks, factors = stored_tables.read_labels(folder)
+                axes = ((dates, fit.dates), (stocks, fit.stocks))
+                shared = min(len(a.intersection(b)) / max(len(a), len(b)) for a, b in axes)
+                if shared >= 0.5 and factors.equals(fit.factor_names):
+                    return stored_tables.read_earlier(folder, record, stocks, dates), record
         except DataError as error:
             warnings.append(str(error))
-            continue
-        stored = {key: record["settings"].get(key) for key in method}
-        if stored == method or (record["format_version"] == 1 and stored == former):
-            yield folder
+    return None
+
+
+def method_of(record: dict[str, Any]) -> dict[str, Any]:
+    """A stored run's `Settings.statistical`."""
+    return {key: record["settings"].get(key) for key in Settings.of().statistical()}
+
+
+def _same_method(record: dict[str, Any], settings: Settings) -> bool:
+    method, defaults = settings.statistical(), Settings.of().statistical()
+    former = method | {key: old for key, old in _DEFAULTS_OF_FORMAT_1.items() if method[key] == defaults[key]}
+    return method_of(record) == method or (record["format_version"] == 1 and method_of(record) == former)

@@ -15,11 +15,13 @@ from residnet.errors import DataError, ResidnetWarning, listing
 from residnet.prices.files.sectors import read_names, read_sectors
 from residnet.prices.periods import Period
 from residnet.prices.returns import compute_returns
+from residnet.prices.window import trailing_start
 from residnet.runs.file_inputs import match_names
 from residnet.runs.holdings import prices_and_holdings
 from residnet.runs.inputs import Inputs
 from residnet.runs.yahoo_inputs import staleness_alerts
 from residnet.tables.labels import by_stock
+from residnet.tables.tickers import match_tickers
 
 
 def load_inputs(config: Config, session: Any = None, periods: Sequence[Period] = ()) -> Inputs:
@@ -27,6 +29,8 @@ def load_inputs(config: Config, session: Any = None, periods: Sequence[Period] =
     start, end = config.window()
     prices, inputs = prices_and_holdings(config, session)
     factors = match_names(config.factors, prices.columns)
+    if config.last and config.prices:
+        start = trailing_start(config.last, _last_day(prices, factors, end))
     prices = _within(prices, start, end)
     declared = {name.casefold(): kind for name, kind in config.kinds.items()}
     kinds = {name: declared[name.casefold()] for name in prices if name.casefold() in declared}
@@ -41,11 +45,21 @@ def load_inputs(config: Config, session: Any = None, periods: Sequence[Period] =
     used = (
         np.any([(p.start <= dates) & (dates <= p.end) for p in periods], axis=0) if periods else slice(None)
     )
-    alerts, cautions = review(inputs.returns.loc[used], inputs.factors.loc[used], returns.flags)
+    held = match_tickers(inputs.holdings.amounts, inputs.returns.columns) if inputs.holdings else {}
+    alerts, cautions = review(
+        inputs.returns.loc[used], inputs.factors.loc[used], returns.flags, held.values()
+    )
     inputs.alerts += [*staleness_alerts(prices.loc[: returns.dates[-1], factors], config), *alerts]
     inputs.warnings += [*returns.warnings, *cautions]
     _add_sectors(inputs, config)
     return inputs
+
+
+def _last_day(prices: pd.DataFrame, factors: list[str], end: date) -> date:
+    """Where the returns stop, if that is before ``end``: with the last stock, or the first factor to end."""
+    present = prices.notna()
+    needed = present[factors].to_numpy().all(axis=1) & present.drop(columns=factors).to_numpy().any(axis=1)
+    return min(prices.index[needed][-1].date(), end) if needed.any() else end
 
 
 def _within(prices: pd.DataFrame, start: date, end: date) -> pd.DataFrame:

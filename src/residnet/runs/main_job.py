@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from residnet.briefing.compose import briefing_of
 from residnet.config.model import Config, check_out
 from residnet.diagnostics.scale import scale_warnings
 from residnet.errors import ConfigError, listing
@@ -13,10 +14,12 @@ from residnet.network.result import Network, fit_of, relabelled
 from residnet.parallel import cluster
 from residnet.prices import sample
 from residnet.report.network_page import network_page
-from residnet.runs import capacity, graphml, history
+from residnet.runs import capacity, graphml, history, notify
 from residnet.runs.holdings import holdings_record
 from residnet.runs.inputs import Inputs
 from residnet.runs.load import load_inputs
+from residnet.runs.memory import read_memory
+from residnet.runs.morning import briefing_record
 from residnet.runs.outputs import write_outputs
 from residnet.runs.publish import exclusive, publish
 from residnet.runs.record import run_record
@@ -49,11 +52,13 @@ def _run(config: Config, inputs: Inputs) -> tuple[Network, dict[str, Any]]:
     capacity.check_fits(stocks, capacity.Job(days, stored=stored), config.out)
     network = inputs.named(fit_network(inputs.returns, inputs.factors, config, inputs.sectors, config.jobs))
     inputs.alerts += scale_warnings(fit_of(network))
-    if network.pairs["edge"].sum() > graphml.MOST_EDGES:
+    if fit_of(network).pairs["edge"].sum() > graphml.MOST_EDGES:
         inputs.warnings.append(f"network.graphml holds only the {graphml.MOST_EDGES:,} strongest edges.")
     with exclusive(config.out) as scratch:
-        network, changes = _after_last_run(network, config.out, inputs.warnings)
+        network, changes = _after_last_run(network, config, inputs.warnings)
+        memory = read_memory(config.out, inputs.warnings)
         record = run_record(config, inputs, network, changes, holdings_record(config, inputs, network))
+        record |= briefing_record(fit_of(network), record, memory, config.out)
 
         new = scratch / "new"
         new.mkdir()
@@ -61,27 +66,29 @@ def _run(config: Config, inputs: Inputs) -> tuple[Network, dict[str, Any]]:
         publish(new, config.out)
         if config.keep_runs and (trouble := history.keep(network, record, config, scratch)):
             record["warnings"].insert(0, trouble)
+        lines = briefing_of(fit_of(network), record)
+        record["warnings"][:0] = notify.after_a_run(config.out, memory, lines, config.notify)
     return network, record
 
 
 def _after_last_run(
-    network: Network, out: Path, warnings: list[str]
+    network: Network, config: Config, warnings: list[str]
 ) -> tuple[Network, dict[str, Any] | None]:
     """The network in the last comparable run's order, and what has changed since."""
-    found = history.last_comparable(out, network, warnings)
+    fit = fit_of(network)
+    found = history.last_comparable(config.out, fit, config.currency, warnings)
     if found is None:
         return network, None
     earlier, record = found
-    network = relabelled(network, previous_order=earlier.previous_order)
-    fits = fit_of(earlier), fit_of(network)
+    network = relabelled(network, previous_order=tuple(record["results"]["order"]))
     changes = {"previous_run": record["created_at"]}
-    if earlier.settings.statistical() == network.settings.statistical():
-        return network, changes | changes_since(*fits)
+    if history.method_of(record) == network.settings.statistical():
+        return network, changes | changes_since(earlier, fit)
     warnings.append(
         "The default method has changed since the last run, so its pairs are not compared with these. To "
         f"keep the old one, set `variance: hac` and `learners: [{', '.join(TIMELESS_LEARNERS)}]`."
     )
-    return network, changes | changes_since(*fits, comparable=False) | {"method_changed": True}
+    return network, changes | changes_since(earlier, fit, comparable=False) | {"method_changed": True}
 
 
 def redraw(out: Path, name: str | None) -> Path:

@@ -11,11 +11,11 @@ import pandas as pd
 
 from residnet import __version__
 from residnet.config.model import Config
-from residnet.network.result import Network
+from residnet.network.result import Network, fit_of
 from residnet.prices import window
 from residnet.runs.inputs import Inputs
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _PACKAGES = ("numpy", "pandas", "scipy", "scikit-learn", "statsmodels", "networkx", "plotly", "yfinance")
 
 
@@ -26,7 +26,9 @@ def run_record(
     changes: dict[str, Any] | None,
     holdings: dict[str, Any] | None,
 ) -> dict[str, Any]:
-    start, end = config.window()
+    fit, (start, end) = fit_of(network), config.window()
+    if config.last and config.prices:
+        start = inputs.first_price.date()
     resolved = {"stocks": list(inputs.returns), "start": str(start), "end": str(end)}
     return {
         "format_version": FORMAT_VERSION,
@@ -44,9 +46,9 @@ def run_record(
             "flags": [asdict(flag) for flag in inputs.flags],
         },
         "results": {
-            "pairs_tested": int(network.pairs["rho"].count()),
-            "edges": int(network.pairs["edge"].sum()),
-            "direct_edges": int(network.pairs["direct_edge"].sum()),
+            "pairs_tested": int(np.isfinite(fit.pairs["rho"]).sum()),
+            "edges": int(fit.pairs["edge"].sum()),
+            "direct_edges": int(fit.pairs["direct_edge"].sum()),
             "direct_rows": network.direct_rows,
             "order": network.order,
             "sectors": network.sectors,
