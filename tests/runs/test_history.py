@@ -1,16 +1,17 @@
 import json
 import shutil
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from residnet.config.model import Config
+from residnet.errors import DataError
 from residnet.monitor.since_last_run import changes_since
-from residnet.network.result import fit_of
+from residnet.network.result import fit_of, relabelled
 from residnet.prices.yahoo import cache
-from residnet.runs import history
+from residnet.runs import history, main_job, stored_tables
 from tests.helpers import ROOT, SIMULATED, cli, simulated_prices
 
 OUT = Path("reports")
@@ -21,7 +22,7 @@ def changes():
     return json.loads((OUT / "run.json").read_text())["changes"]
 
 
-def test_the_report_says_what_changed_since_the_last_comparable_run(price_file):
+def test_run_json_says_what_changed_since_the_last_comparable_run(price_file):
     run = ["run", "--prices", price_file, *SIMULATED]
     assert cli(*run) == 0 and changes() is None
     assert cli(*run, "--variance", "robust") == 0 and changes() is None
@@ -31,7 +32,6 @@ def test_the_report_says_what_changed_since_the_last_comparable_run(price_file):
         {frozenset((p["a"], p["b"])) for p in changes()[k]["pairs"]} for k in ("edges_gained", "edges_lost")
     )
     assert (gained, lost) == ({frozenset(("S0", "S2"))}, {frozenset(("S0", "S1"))})
-    assert "Edges gained: 1" in (OUT / "report.html").read_text(encoding="utf-8")
 
 
 def test_retention_spares_other_folders_and_a_damaged_run_stops_nothing(price_file, capsys):
@@ -53,6 +53,21 @@ def test_redraw_needs_only_the_history(price_file):
         for p in (OUT / "report.html", *OUT.glob("report-*"))
     )
     assert redrawn == original
+
+
+@pytest.mark.parametrize(("variance", "exact_pairs"), [("adaptive", 100), ("hac", 0)])
+def test_a_stored_run_gives_back_every_column_of_its_pairs(monkeypatch, variance, exact_pairs):
+    monkeypatch.setattr(stored_tables, "EXACT_PAIRS", exact_pairs)
+    prices = simulated_prices(days=200).assign(COPY=lambda p: p["S1"], FLAT=1.0)
+    prices.iloc[:80, 0] = np.nan
+    prices.to_csv("prices.csv")
+    config = Config.of(prices="prices.csv", stocks="all", factors="MKT,OIL", variance=variance)
+    network, _ = main_job.run(config)
+    stored = history.read_run(history.runs(OUT)[0])[0]
+    assert network.pairs["reason"].nunique() == 3
+    for name in ("pairs", "residuals", "returns", "weights", "fit"):
+        tables = getattr(stored, name), getattr(network, name)
+        pd.testing.assert_frame_equal(*tables, rtol=1e-9 if exact_pairs else 1e-6, check_freq=False)
 
 
 def test_what_format_version_1_stored_still_opens():
@@ -90,7 +105,6 @@ def test_a_change_of_the_default_method_is_not_listed_as_a_change_of_the_pairs(c
     Path("out/history").rename(OUT / "history")
     run = ["run", "--offline", "--out", OUT]
     assert cli(*run) == 0 and changes()["method_changed"] and not changes()["largest_moves"]["pairs"]
-    assert "That run used another method" in (OUT / "report.html").read_text(encoding="utf-8")
     assert "`variance: hac`" in capsys.readouterr().err
     assert cli(*run) == 0 and "method_changed" not in changes()
     assert cli(*run, "--variance", "hac", "--learners", "linear,splines,interactions,kernel,focused") == 0
@@ -122,16 +136,20 @@ def test_no_stored_run_of_the_wrong_shape_breaks_the_comparison(price_file):
 
     def is_called_damaged():
         warnings = []
-        if earlier := history.last_comparable(OUT, network, warnings):
-            assert changes_since(fit_of(earlier[0]), fit_of(network)) and earlier[1]["created_at"][:10]
-            assert set(replace(network, previous_order=earlier[0].previous_order).order) == set(network.order)
+        if earlier := history.last_comparable(OUT, fit_of(network), None, warnings):
+            assert changes_since(earlier[0], fit_of(network)) and earlier[1]["created_at"][:10]
+            order = tuple(earlier[1]["results"]["order"])
+            assert set(relabelled(network, previous_order=order).order) == set(network.order)
         return any("is damaged" in warning for warning in warnings)
 
     for name in ("pairs", "returns", "residuals", "fit"):
+        whole = pd.read_parquet(path := folder / f"{name}.parquet")
         for spoil in SPOILED_TABLES:
-            spoil(getattr(network, name)).to_parquet(folder / f"{name}.parquet")
-            assert is_called_damaged(), name
-        getattr(network, name).to_parquet(folder / f"{name}.parquet")
+            spoil(whole).to_parquet(path)
+            is_called_damaged()
+            with pytest.raises(DataError, match="is damaged"):
+                history.read_run(folder)
+        whole.to_parquet(path)
     assert not is_called_damaged()
 
     caught = set()

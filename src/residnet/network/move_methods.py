@@ -49,9 +49,9 @@ class MoveMethods(Front):
         >>> returns = residnet.log_returns(residnet.sample_prices()).loc["2020":]
         >>> factors = ["SP500", "MTUM", "QUAL", "SIZE", "USMV", "VLUE"]
         >>> net = residnet.estimate_network(returns.drop(columns=factors), returns[factors])
-        >>> first = net.moves("2022-05-18").iloc[0]
-        >>> first["kind"], "WMT" in first["members"], bool(first["move"] < 0)
-        ('group', True, True)
+        >>> vaccine_day = net.moves("2020-11-09")
+        >>> [sorted(members) for members in vaccine_day.loc[vaccine_day["alert"], "members"]][:2]
+        [['BBY', 'HD'], ['BAC', 'JPM']]
         """
         fit = self._fit
         moves, doubtful = moves_on(fit, _row_of(fit, date)), set(fit.stocks[doubtful_stocks(fit)])
