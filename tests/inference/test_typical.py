@@ -4,7 +4,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from residnet import residual_test
-from residnet.inference.change import change_test
 from residnet.inference.moments import pair_scores
 from residnet.inference.typical import from_typical, to_typical, typical_scores
 from residnet.simulation.models import skewed_errors, turbulent_errors
@@ -46,10 +45,7 @@ def test_the_correction_has_an_exact_inverse(rho):
 @given(seed=st.integers(0, 10_000), n=st.integers(30, 300), alpha=st.sampled_from([0.01, 0.05, 0.3]))
 def test_every_test_agrees_with_the_typical_interval(seed, n, alpha):
     series = typical_scores(*linked(seed, n))
-    scores, other = (
-        pair_scores(series, "adaptive"),
-        pair_scores(typical_scores(*linked(seed + 1, n)), "adaptive"),
-    )
+    scores = pair_scores(series, "adaptive")
     low, high = scores.interval(alpha)
     assert ((low <= scores.estimate) & (scores.estimate <= high)).all()
     assert (((low > 0) | (high < 0)) == (scores.p_value() < alpha)).all()
@@ -57,9 +53,6 @@ def test_every_test_agrees_with_the_typical_interval(seed, n, alpha):
         at_the_end = reference.p_value(*series.T[:2], "hac", reference.score_correlation(low[0]))
         assert at_the_end == pytest.approx(alpha, rel=1e-5)
     assert (scores.strength_p_value(0.2)[(low > 0.2) | (high < -0.2)] < alpha).all()
-    change = change_test(scores, other, alpha)
-    np.testing.assert_allclose(change.difference, other.estimate - scores.estimate)
-    assert (((change.low > 0) | (change.high < 0)) == (change.p_value < alpha)).all()
 
 
 @given(seed=st.integers(0, 10_000))
@@ -90,9 +83,3 @@ def test_a_few_crash_days_do_not_hide_a_link_from_one_pairs_test():
     assert (adaptive.rho, adaptive.se, adaptive.ci_low) == (hac.rho, hac.se, hac.ci_low)
     assert adaptive.typical_ci_low < 0.447 < adaptive.typical_ci_high and "typical" in str(adaptive)
     assert np.isnan(hac.typical_rho) and "typical" not in str(hac)
-
-
-def test_a_short_period_against_a_long_one_keeps_its_level_far_in_the_tail():
-    rng = np.random.default_rng(4)
-    long, short = (pair_scores(rng.standard_normal((n, 500)), "adaptive") for n in (1100, 126))
-    assert 0.3e-3 < np.mean(change_test(long, short, 0.05).p_value < 1e-3) < 1.15e-3

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from residnet import ConfigError, DataError
-from residnet.inference.change import change_test
+from residnet.monitor.change_stories import change_stories
 from residnet.network.result import fit_of
 from residnet.network.stock_table import stock_table
 from tests.risk.markets import blocks, fitted, market
@@ -44,21 +44,6 @@ def test_a_new_link_is_found_and_a_steady_one_is_not(days, settings):
     assert changed[["a", "b"]].to_numpy().tolist() == [["S2", "S3"]] and changed.index[0] == 0
     recent = network.story("S3", "S2").recent
     assert recent["recent"] > 0.6 and abs(recent["before"]) < 0.15 and recent["ci_low"] > 0
-
-
-def test_the_pooled_variance_agrees_with_each_stretchs_own():
-    returns, factors, _ = market(blocks(30, (range(10), 0.5)), days=1000)
-    returns.iloc[:300, 3] = np.nan
-    network, names = fitted(returns, factors), list(returns)
-    stretches = (network.scores(names, rows, typical=True) for rows in (slice(-126), slice(-126, None)))
-    own = change_test(*stretches, 0.05)
-    pairs = [(names[a], names[b]) for a, b in zip(*np.triu_indices(30, 1), strict=True)]
-    pooled = network.recent_changes.set_index(["a", "b"]).loc[pairs]
-    np.testing.assert_allclose(pooled["change"], own.difference, atol=1e-12)
-    assert np.median((pooled["ci_high"] - pooled["ci_low"]) / (own.high - own.low)) == pytest.approx(
-        1, abs=0.12
-    )
-    assert 0.02 < (pooled["p_value"] < 0.05).mean() < 0.08
 
 
 def test_a_short_window_or_history_is_not_tested():
@@ -113,4 +98,8 @@ def test_any_network_that_fits_has_every_table(case, variance):
     )
     assert list(table.index) == list(network.returns) and (table.loc[tested, "volatility"] > 0).all()
     assert np.isfinite(network.recent_changes["p_adjusted"]).all()
+    assert (
+        np.isfinite(network.group_changes["p_adjusted"]).all() and network.connectedness.between(0, 1).all()
+    )
+    assert all(story.path.notna().any() for story in change_stories(fit_of(network)))
     assert 0 < network.risk(list(tested)).volatility < 1

@@ -26,14 +26,6 @@ class Stretch(NamedTuple):
     dof: Floats
 
 
-def in_blocks(series: Floats, length: int) -> Floats:
-    """(n, k) as (blocks, rows, k), with blocks of about ``length`` rows. Shorter ones end in NaN."""
-    count = max(round(len(series) / length), 1)
-    edges = np.arange(count + 1) * len(series) // count
-    rows = edges[:-1, None] + np.arange(np.diff(edges).max())
-    return np.where((rows < edges[1:, None])[:, :, None], series[np.minimum(rows, len(series) - 1)], np.nan)
-
-
 def stretch_of(xy: Floats, xx: Floats, yy: Floats, rows: Floats) -> Stretch:
     """From each block's sums of products, of squares and of rows. Blocks lie along the first axis."""
 
@@ -56,23 +48,30 @@ def stretch_of(xy: Floats, xx: Floats, yy: Floats, rows: Floats) -> Stretch:
     return Stretch(*np.broadcast_arrays(n, np.where(known, rho, np.nan), variance, blocks - 1))
 
 
-def column_stretch(x: Floats, y: Floats, length: int) -> Stretch:
-    """Each column of ``x`` (n, m; NaN allowed) with the same column of ``y``."""
+def row_terms(x: Floats, y: Floats) -> Floats:
+    """(4, n, m): each row's part in the sums of `stretch_of`, for each column of x with that of y."""
     both = np.isfinite(x + y)
-    return row_stretch(*(np.where(both, terms, 0.0) for terms in (x * y, x * x, y * y, 1.0)), length=length)
+    x, y = np.where(both, x, 0.0), np.where(both, y, 0.0)
+    return np.array([x * y, x * x, y * y, both])
 
 
-def row_stretch(*terms: Floats, length: int) -> Stretch:
-    """From each row's terms (n, m) in the four sums of `stretch_of`."""
-    count = max(round(len(terms[0]) / length), 1)
-    starts = np.arange(count) * len(terms[0]) // count
-    return stretch_of(*(np.add.reduceat(term, starts) for term in terms))
+def terms_stretch(terms: Floats, length: int) -> Stretch:
+    """From `row_terms`, in blocks of about ``length`` rows."""
+    return stretch_of(*np.add.reduceat(terms, _edges(terms.shape[1], length)[:-1], axis=1))
+
+
+def terms_influence(terms: Floats) -> Floats:
+    """Each row's influence on each correlation, as (m, n)."""
+    xy, xx, yy = terms[:3]
+    size_x, size_y = (np.maximum(squares.sum(axis=0), 1e-100) for squares in (xx, yy))
+    products = xy / np.sqrt(size_x * size_y)
+    return (products - products.sum(axis=0) * (xx / size_x + yy / size_y) / 2).T
 
 
 def pair_stretch(series: Floats, length: int) -> Stretch:
     """Every two columns of ``series`` (n, k; NaN allowed) on their shared rows, in triangular order."""
     k, gappy = series.shape[1], np.isnan(series).any(axis=0)
-    blocks = in_blocks(series, length)
+    blocks = _in_blocks(series, length)
     side = max(int(np.sqrt(CELLS_PER_TILE / len(blocks))), 1)
     tiles = [
         _Tile.of(blocks, columns, complete)
@@ -89,6 +88,18 @@ def pair_stretch(series: Floats, length: int) -> Stretch:
             wanted = (a.columns[:, None] < b.columns) | (a is not b)
             table[:, pair_position(a.columns[:, None], b.columns, k)[wanted]] = np.array(found)[:, wanted]
     return Stretch(*table)
+
+
+def _edges(rows: int, length: int) -> Ints:
+    count = max(round(rows / length), 1)
+    return np.arange(count + 1) * rows // count
+
+
+def _in_blocks(series: Floats, length: int) -> Floats:
+    """(n, k) as (blocks, rows, k). The shorter blocks end in NaN."""
+    edges = _edges(len(series), length)
+    rows = edges[:-1, None] + np.arange(np.diff(edges).max())
+    return np.where((rows < edges[1:, None])[:, :, None], series[np.minimum(rows, len(series) - 1)], np.nan)
 
 
 class _Tile(NamedTuple):

@@ -1,69 +1,149 @@
 """Test whether correlations differ between two samples that share no rows."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Self
 
 import numpy as np
 
 from residnet.arrays import Bools, Floats, Ints
+from residnet.inference.blocks import Stretch, row_terms, terms_influence
+from residnet.inference.multiple import ScoreSeries, adjust
 from residnet.inference.scores import Scores, critical_value, upper_tail
-from residnet.settings import SERIAL
+from residnet.inference.typical import KEPT, to_typical
+from residnet.settings import SERIAL, Settings
+
+# What the other pairs say of one pair's variance counts as this many blocks of its own.
+# Chosen on shuffled returns of 2008-2010, 2015-2017 and smaller stocks: more is liberal in one-year windows.
+PRIOR_DOF = 50
 
 
 @dataclass(frozen=True)
 class Change:
-    difference: Floats
-    se: Floats
-    low: Floats
-    high: Floats
-    p_value: Floats
-
-
-@dataclass(frozen=True)
-class Changes:
-    """A family of corrected tests of change, one entry each."""
+    """A family of tests, one entry each and NaN where there is none. ``se`` is that of `difference`."""
 
     before: Floats
     after: Floats
-    difference: Floats
-    low: Floats
-    high: Floats
+    se: Floats
+    dof: Floats
     p_value: Floats
     p_adjusted: Floats
-    changed: Bools
+    alpha: float
+
+    @classmethod
+    def joined(cls, families: Sequence["Change"], alpha: float) -> "Change":
+        """End to end, each with its own correction."""
+        arrays = {
+            part.name: np.concatenate([[], *(getattr(family, part.name) for family in families)])
+            for part in fields(cls)
+            if part.name != "alpha"
+        }
+        return cls(**arrays, alpha=alpha)
+
+    @property
+    def difference(self) -> Floats:
+        return self.after - self.before
+
+    @property
+    def changed(self) -> Bools:
+        return self.p_adjusted <= self.alpha
+
+    def interval(self) -> tuple[Floats, Floats]:
+        """Of each difference by itself, so not corrected."""
+        difference, margin = self.difference, critical_value(self.alpha, self.dof) * self.se
+        return np.maximum(difference - margin, -2), np.minimum(difference + margin, 2)
+
+    def take(self, tests: Ints) -> Self:
+        arrays = {name: value[tests] for name, value in vars(self).items() if name != "alpha"}
+        return replace(self, **arrays)
+
+    def ranking(self) -> Ints:
+        """The significant changes first, and then by size."""
+        return np.lexsort((-np.abs(self.difference), ~self.changed))
+
+    def columns(self) -> dict[str, np.ndarray]:
+        """As the tables of changes name them."""
+        low, high = self.interval()
+        estimates = {"before": self.before, "after": self.after, "change": self.difference}
+        tests = {"p_value": self.p_value, "p_adjusted": self.p_adjusted, "changed": self.changed}
+        return estimates | {"ci_low": low, "ci_high": high} | tests
+
+    def corrected(self, settings: Settings, influence: ScoreSeries) -> Self:
+        return replace(self, p_adjusted=adjust(self.p_value, settings, influence))
 
 
 def change_test(before: Scores, after: Scores, alpha: float) -> Change:
     """Both variances are taken at the pooled correlation, as the null says; Welch's t for time series."""
     pooled = (before.n * before.rho + after.n * after.rho) / np.maximum(before.n + after.n, 1)
     first, second = before.se_at(pooled) ** 2, after.se_at(pooled) ** 2
-    dof = before.dof
+    dof, se = before.dof, np.sqrt(first + second)
     if before.variance in SERIAL:
-        dof = _welch(first / (first + second), before, after)
-    if before.variance == "adaptive":
-        # Welch's figure rises just when a short period's variance comes out small, and misleads in the tail.
-        expected = _welch(after.n / np.maximum(before.n + after.n, 1), before, after)
-        dof = np.where(second > 1e-200, np.minimum(dof, expected), dof)
-    difference, se = after.rho - before.rho, np.sqrt(first + second)
-    p_value = 2 * upper_tail(np.abs(difference) / se, dof)
+        share = first / (first + second)
+        dof = 1 / (share**2 / before.dof + (1 - share) ** 2 / after.dof)
+    p_value = 2 * upper_tail(np.abs(after.rho - before.rho) / se, dof)
+    return Change(before.rho, after.rho, se, dof, p_value, p_value, alpha)
+
+
+def block_test(
+    before: Stretch, after: Stretch, alpha: float, fitted_share: float, *, alike: bool = True
+) -> Change:
+    """A moderated t test of the difference of Fisher's z, for typical-day scores.
+
+    It is the closed form of permuting blocks of rows between the stretches: both share one
+    variance, from all their blocks. Where the family's members are ``alike``, each variance is shrunk
+    towards the family's, as in Smyth (2004), "Linear models and empirical Bayes methods for assessing
+    differential expression in microarray experiments". That gives the tail which many tests need.
+
+    Parameters
+    ----------
+    before, after : the same correlations on each stretch.
+    alpha : the level of `Change.changed` and of the intervals.
+    fitted_share : the regressions' parameters a row. They inflate the variance, as in the pair test.
+    alike : whether the correlations are all of one kind.
+    """
+    tested = np.isfinite(before.rho + after.rho)
+    columns = np.full((4, len(tested)), np.nan)
+    if tested.any():
+        known = [Stretch(*(part[tested] for part in stretch)) for stretch in (before, after)]
+        columns[:, tested] = _moderated_t(*known, fitted_share, alike)
+    slope, se, dof, p_value = columns
+    earlier, later = to_typical(before.rho), to_typical(after.rho)
+    return Change(earlier, later, se * slope, np.nan_to_num(dof, nan=1.0), p_value, p_value, alpha)
+
+
+def _moderated_t(before: Stretch, after: Stretch, fitted_share: float, alike: bool) -> list[Floats]:
+    """The reported scale's slope against Fisher's z, and on z the standard error, dof and p-value."""
+    dof = before.dof + after.dof
+    variance = (before.dof * before.variance + after.dof * after.variance) / dof
+    pooled = (before.n * before.rho + after.n * after.rho) / (before.n + after.n)
+    first, second = 1 / (before.n - 3), 1 / (after.n - 3)
+    # If the whole family is noisier in the shorter stretch, one shared variance is too small.
+    noisier = (before.variance.mean() * first + after.variance.mean() * second) / max(variance.mean(), 1e-300)
+    if alike:
+        prior, prior_dof = _family_variance(variance, dof, pooled**2)
+        variance, dof = (dof * variance + prior_dof * prior) / (dof + prior_dof), dof + prior_dof
+    se = np.sqrt(np.maximum(variance, 1e-12) * np.maximum(first + second, noisier) / (1 - fitted_share))
+    distance = np.arctanh(after.rho) - np.arctanh(before.rho)
     # To the reported scale by one factor, so that the interval still agrees with the test.
-    reported = after.estimate - before.estimate
-    se = se * np.divide(reported, difference, out=np.ones(len(se)), where=np.abs(difference) > 1e-9)
-    margin = critical_value(alpha, dof) * se
-    return Change(reported, se, np.maximum(reported - margin, -2), np.minimum(reported + margin, 2), p_value)
+    reported = to_typical(after.rho) - to_typical(before.rho)
+    slope = np.divide(reported, distance, out=(1 - pooled**2) / KEPT, where=np.abs(distance) > 1e-9)
+    dof = np.maximum(dof.round(), 1)
+    return [slope, se, dof, 2 * upper_tail(np.abs(distance) / se, dof)]
 
 
-def _welch(share_before: Floats, before: Scores, after: Scores) -> Floats:
-    return 1 / (share_before**2 / before.dof + (1 - share_before) ** 2 / after.dof)
+def _family_variance(variance: Floats, dof: Floats, strength: Floats) -> tuple[Floats, Floats]:
+    """The variances' regression line on the links' strength, since strong links wander more, and its dof.
+
+    In a small family the line rests on the pair itself, and then tells little more about it.
+    """
+    centred = strength - strength.mean()
+    weights = centred / max(centred @ centred, 1e-12)
+    line = variance.mean() + max(weights @ variance, 0) * centred
+    leverage = 1 / len(variance) + weights * centred
+    return np.maximum(line, variance.min()), np.clip(dof * (1 / leverage - 1), 0, PRIOR_DOF)
 
 
 def change_influence(before: Floats, after: Floats, a: Ints, b: Ints) -> Floats:
     """Each day's influence on each pair's change, as (pairs, days of both samples)."""
-    return np.hstack([-_centred_products(before, a, b), _centred_products(after, a, b)])
-
-
-def _centred_products(residuals: Floats, a: Ints, b: Ints) -> Floats:
-    """Each day's influence on each pair's correlation, as (pairs, days)."""
-    both = np.isfinite(residuals.T[a] + residuals.T[b])
-    u, v = (np.where(both, residuals.T[side], 0.0) for side in (a, b))
-    u, v = (x / np.linalg.norm(x, axis=1, keepdims=True) for x in (u, v))
-    return u * v - (u * v).sum(axis=1, keepdims=True) * (u * u + v * v) / 2
+    earlier, later = (terms_influence(row_terms(part[:, a], part[:, b])) for part in (before, after))
+    return np.hstack([-earlier, later])

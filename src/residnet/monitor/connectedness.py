@@ -9,6 +9,7 @@ from residnet.inference.components import unit_columns
 from residnet.inference.moments import FEWEST_ROWS
 from residnet.inference.typical import to_typical
 from residnet.parallel import single_threaded_blas
+from residnet.prices.spacing import Spacing
 
 # A quarter: short enough to show a crisis, and long enough that a dozen stocks give a steady line.
 SPAN_DAYS = 63
@@ -16,9 +17,9 @@ SPAN_DAYS = 63
 MOST_ROWS = 252
 
 
-def connectedness_rows(fit: Fit) -> int:
-    """The rows behind each value."""
-    return int(np.clip(fit.spacing.rows_in_days(SPAN_DAYS), FEWEST_ROWS, MOST_ROWS))
+def quarter_rows(spacing: Spacing) -> int:
+    """The rows behind each value of a line through time."""
+    return int(np.clip(spacing.rows_in_days(SPAN_DAYS), FEWEST_ROWS, MOST_ROWS))
 
 
 @once
@@ -28,7 +29,7 @@ def connectedness(fit: Fit) -> pd.Series:
     A squared correlation is a sum over pairs of rows. Leaving out each row's pairing with itself
     removes what chance adds (a U-statistic), and summing over the stocks first avoids a k x k matrix.
     """
-    span = connectedness_rows(fit)
+    span = quarter_rows(fit.spacing)
     with single_threaded_blas():
         agreement, size = _rolling_sums(_terms_by_lag(fit.scores, span), span)
     squared = np.divide(agreement, size, out=np.full(len(size), np.nan), where=size > 1)

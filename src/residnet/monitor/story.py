@@ -20,11 +20,20 @@ class Story:
 
     Attributes
     ----------
-    rho, typical_rho : the residual correlation on all days, and on typical days.
-    days : those that add most to rho, with both residuals and the ``contribution`` to it.
-    rho_without : the correlation on the other days.
-    recent : the pair's row of `Network.recent_changes`; None if either stretch is too short to test.
-    recent_rows : how many of the last rows are the recent stretch.
+    a, b : str
+        The two stocks.
+    rho, typical_rho : float
+        The residual correlation on all days, and on typical days.
+    days : DataFrame
+        Those that add most to rho, with both residuals and the ``contribution`` to it.
+    rho_without : float
+        The correlation on the other days.
+    recent : Series or None
+        The pair's row of `Network.recent_changes`; None if either stretch is too short to test.
+    recent_rows : int
+        How many of the last rows are the recent stretch.
+    unit : str
+        The word for one row, such as "day".
     """
 
     a: str
@@ -76,7 +85,7 @@ def pair_story(fit: Fit, a: str, b: str, days: int) -> Story:
         raise ConfigError(f"`days` cannot be {days}. Give a number from 1 to {len(both) // 2}.")
     contribution = _contributions(both)
     top = (contribution * np.copysign(1, rho)).nlargest(days).index
-    recent = _row_of(recent_changes(fit), a, b)
+    recent = recent_changes(fit, np.array([pair]))
     return Story(
         a=a,
         b=b,
@@ -95,7 +104,3 @@ def pair_story(fit: Fit, a: str, b: str, days: int) -> Story:
 def _contributions(both: pd.DataFrame) -> pd.Series:
     """Each row's term in the uncentred correlation of two columns."""
     return both.prod(axis=1) / np.sqrt(np.square(both).sum().prod())
-
-
-def _row_of(pairs: pd.DataFrame, a: str, b: str) -> pd.DataFrame:
-    return pairs[pairs["a"].isin([a, b]) & pairs["b"].isin([a, b])]

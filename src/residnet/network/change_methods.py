@@ -6,6 +6,7 @@ from functools import cached_property
 import pandas as pd
 
 from residnet.monitor.connectedness import connectedness
+from residnet.monitor.group_changes import group_changes
 from residnet.monitor.recent_changes import recent_changes, recent_rows
 from residnet.monitor.story import Story, pair_story
 from residnet.network.front import Front
@@ -15,13 +16,53 @@ from residnet.structure.drivers import Drivers, find_drivers
 class ChangeMethods(Front):
     @property
     def recent_rows(self) -> int:
-        """How many of the last rows `recent_changes` sets against the rest; 0 if the window is too short."""
+        """How many of the last rows `recent_changes` sets against the rest.
+
+        Returns
+        -------
+        int
+            Half a year, and at least 30 rows; 0 if the window is too short.
+        """
         return recent_rows(self._fit)
 
     @cached_property
     def recent_changes(self) -> pd.DataFrame:
-        """Each pair's last half-year against the rest: significant changes first, then by size."""
-        return recent_changes(self._fit).copy()
+        """Each pair's last half-year, tested against the rest of the window as in `compare_periods`.
+
+        Returns
+        -------
+        DataFrame
+            A row a tested pair, significant changes first and then by size: ``a``, ``b``, the correlation
+            ``before`` and ``recent``, their ``change`` with ``ci_low`` and ``ci_high``, ``p_value``,
+            ``p_adjusted`` and ``changed``. Under the default variance these are of typical days.
+        """
+        return recent_changes(self._fit)
+
+    @cached_property
+    def group_changes(self) -> pd.DataFrame:
+        """The same test for clusters: between two, within one, and of each stock against its closest.
+
+        A cluster is the mean of its members' scores, and within one the correlation is the mean over its
+        pairs. All are of typical days, whatever the variance. The three families share alpha equally.
+
+        Returns
+        -------
+        DataFrame
+            A row a test, significant changes first and then by size. ``kind`` is "together", "apart",
+            "tightened", "loosened", "joined" or "left". ``a`` and ``b`` name the two sides, and ``members_a``
+            and ``members_b`` list them. ``before``, ``after``, ``change``, ``ci_low``, ``ci_high``,
+            ``p_value``, ``p_adjusted`` and ``changed`` are as in `recent_changes`.
+
+        Examples
+        --------
+        >>> import residnet
+        >>> returns = residnet.log_returns(residnet.sample_prices())
+        >>> stocks = returns[["JPM", "BAC", "XOM", "CVX"]]
+        >>> net = residnet.estimate_network(stocks, returns[["SP500"]], start="2018", end="2020")
+        >>> net.group_changes.query("changed and a == 'BAC, JPM'")[["kind", "b"]].values.tolist()
+        [['together', 'CVX, XOM']]
+        """
+        return group_changes(self._fit).table()
 
     @cached_property
     def connectedness(self) -> pd.Series:

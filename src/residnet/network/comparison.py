@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
+from html import escape
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,11 +11,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from residnet.arrays import Floats, Ints
 from residnet.diagnostics.data_warnings import data_warnings
 from residnet.errors import ConfigError, DataError, warn
-from residnet.inference.change import change_influence, change_test
-from residnet.inference.multiple import adjust
+from residnet.inference.change import change_test
+from residnet.monitor.between_fits import groups_between, pairs_between, stories_between
 from residnet.network.estimate import fit_network
 from residnet.network.front import table_html
 from residnet.network.result import Network, fit_of, relabelled
@@ -24,25 +25,66 @@ if TYPE_CHECKING:
     import plotly.graph_objects as go
 
 _TYPICAL_COLUMNS = ("typical_before", "typical_after", "typical_change", "typical_ci_low", "typical_ci_high")
+_ALL_DAYS_COLUMNS = ("rho_before", "rho_after", "change", "ci_low", "ci_high")
+MOST_PAIRS_SHOWN = 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """The result of `compare_periods`. ``pairs`` has a row a pair, the largest change first."""
+    """The result of `compare_periods`. It prints as at most five stories and the largest changes.
+
+    Attributes
+    ----------
+    pairs : DataFrame
+        A row a pair, the largest change first, with the columns of compare.csv.
+    before, after : Network
+        Each period's own fit.
+    warnings : list of str
+        What needs a look.
+    """
 
     pairs: pd.DataFrame
     before: Network
     after: Network
     warnings: list[str]
 
+    @cached_property
+    def group_changes(self) -> pd.DataFrame:
+        """Tests of change between and within clusters, and of each stock against its closest clusters.
+
+        The clusters are those of both periods together, so the choice favours neither.
+
+        Returns
+        -------
+        DataFrame
+            With the columns of `Network.group_changes`; significant changes come first.
+        """
+        return groups_between(fit_of(self.before), fit_of(self.after)).table()
+
     def plot_heatmap(self) -> "go.Figure":
-        """Each pair's change, with a dot on the significant ones."""
+        """Each pair's change, with a dot on the significant ones.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+        """
         from residnet.report.figures import change_heatmap
 
         return change_heatmap(self._afresh())
 
     def to_html(self, path: str | PathLike[str]) -> Path:
-        """Write the self-contained report."""
+        """Write the self-contained report.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write.
+
+        Returns
+        -------
+        Path
+            That file.
+        """
         from residnet.report.time_pages import comparison_page
         from residnet.storage import write_text
 
@@ -51,35 +93,47 @@ class Comparison:
     def _afresh(self) -> "Comparison":
         return replace(self, before=relabelled(self.before), after=relabelled(self.after))
 
-    def _headline(self) -> str:
+    def _summary(self) -> tuple[str, list[str], str, pd.DataFrame]:
+        """A headline, the stories, and the largest significant changes under their title."""
+        before, after = fit_of(self.before), fit_of(self.after)
+        headline = (
+            f"From {' to '.join(before.span)} against {' to '.join(after.span)}:\n"
+            f"{self.pairs['changed'].sum():,} of {self.pairs['change'].count():,} pairs changed."
+        )
+        numbers = _TYPICAL_COLUMNS if after.adaptive else _ALL_DAYS_COLUMNS
+        changed = self.pairs.loc[self.pairs["changed"], ["a", "b", *numbers, "p_adjusted"]]
+        largest = changed.loc[changed[numbers[2]].abs().nlargest(MOST_PAIRS_SHOWN).index]
         return (
-            f"From {' to '.join(self.before.span)} against {' to '.join(self.after.span)}:\n"
-            f"{self.pairs['changed'].sum()} of {self.pairs['change'].count()} pairs reject 'no change'."
+            headline,
+            [story.sentence for story in stories_between(before, after)],
+            f"The pairs that changed most{f' on typical {after.spacing.unit}s' * after.adaptive}:",
+            largest.set_axis(
+                ["a", "b", "before", "after", "change", "ci_low", "ci_high", "p_adjusted"], axis=1
+            ),
         )
 
     def __repr__(self) -> str:
-        typical = self.before.settings.variance == "adaptive"
-        numbers = _TYPICAL_COLUMNS if typical else ("rho_before", "rho_after", "change", "ci_low", "ci_high")
-        tested = self.pairs.dropna(subset="change")
-        shown = tested.iloc[np.lexsort((-tested[numbers[2]].abs(), ~tested["changed"]))[:10]]
-        lines = [
-            self._headline(),
-            f"The largest changes{' on typical days' * typical}; * marks those that are significant.",
-            f"{'pair':<25}{'before':>7}{'after':>7}{'change':>8}  {'interval':<14}{'adjusted p':>12}",
-        ]
-        for row in shown.to_dict("records"):
-            pair = f"{row['a']}-{row['b']}"
+        headline, stories, title, largest = self._summary()
+        lines = [headline, *(f"{number}. {story}" for number, story in enumerate(stories, start=1))]
+        if len(largest):
+            lines += [
+                "",
+                title,
+                f"{'pair':<25}{'before':>7}{'after':>7}{'change':>8}  {'interval':<14}{'adjusted p':>12}",
+            ]
+        for a, b, *numbers in largest.itertuples(index=False):
+            pair = f"{a}-{b}" if len(a + b) < 25 else f"{a[:12]}-{b[:12]}"
             lines.append(
-                "{:<25}{:>+7.2f}{:>+7.2f}{:>+8.2f}  [{:+.2f}, {:+.2f}]{:>12.2g}{}".format(
-                    pair if len(pair) <= 25 else f"{row['a'][:12]}-{row['b'][:12]}",
-                    *(row[name] for name in (*numbers, "p_adjusted")),
-                    " *" * row["changed"],
-                )
+                "{:<25}{:>+7.2f}{:>+7.2f}{:>+8.2f}  [{:+.2f}, {:+.2f}]{:>12.2g}".format(pair, *numbers)
             )
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
-        return table_html(self._headline(), self.pairs.head(10))
+        headline, stories, title, largest = self._summary()
+        items = "".join(f"<li>{escape(story)}</li>" for story in stories)
+        return (
+            f"<p>{escape(headline)}</p><ol>{items}</ol>{table_html(title, largest) if len(largest) else ''}"
+        )
 
 
 def compare_periods(
@@ -94,13 +148,40 @@ def compare_periods(
 ) -> Comparison:
     """Fit two periods apart and test each pair's change, ``rho_after - rho_before``.
 
-    Under the default variance the test is of the change on typical days, ``typical_change``.
+    Under the default variance the test is of the change on typical days, ``typical_change``: a moderated
+    t test on fortnights. The other variances divide the change of rho by its standard error.
 
     Parameters
     ----------
-    returns, factors : DataFrames with a date index, as for `estimate_network`.
-    before, after : "2019", "2018:2019" or a (start, end) pair. They must not overlap.
-    **settings : the keywords of `estimate_network`.
+    returns, factors : DataFrame
+        With a date index, as for `estimate_network`.
+    before, after : str or pair of dates
+        "2019", "2018:2019" or (start, end). They must not overlap.
+    sectors : mapping of ticker to sector, optional
+        They name the groups in the stories, and change no test.
+    jobs : int, optional
+        Cores to use; all by default.
+    **settings
+        The other keywords of `estimate_network`.
+
+    Returns
+    -------
+    Comparison
+        The tests of the pairs and of the groups.
+
+    Examples
+    --------
+    >>> import residnet
+    >>> returns = residnet.log_returns(residnet.sample_prices())
+    >>> stocks = returns[["JPM", "BAC", "XOM", "CVX"]]
+    >>> change = residnet.compare_periods(stocks, returns[["SP500"]], before="2018:2019", after="2020")
+    >>> change.group_changes.query("changed and a == 'BAC, JPM'")[["kind", "b"]].values.tolist()
+    [['together', 'CVX, XOM']]
+
+    References
+    ----------
+    Smyth (2004), "Linear models and empirical Bayes methods for assessing differential expression in
+    microarray experiments".
     """
     periods = parse_period(before), parse_period(after)
     check_apart(*periods)
@@ -139,49 +220,37 @@ def fit_comparison(
             raise DataError(f"In {period.name}: {error}") from None
         warnings += [f"In {period.name}: {message}" for message in networks[-1].warnings]
 
-    names = returns.columns
-    first, second = np.triu_indices(len(names), 1)
-    adaptive = settings.variance == "adaptive"
+    return replace(compare_networks(*networks), warnings=warnings)
 
-    fits = [fit_of(network) for network in networks]
 
-    before, after = (fit.all_days for fit in fits)
-    change = tested = change_test(before, after, settings.alpha)
-    typical = np.full((5, len(first)), np.nan)
-    if adaptive:
-        typical_before, typical_after = (fit.tested for fit in fits)
-        tested = change_test(typical_before, typical_after, settings.alpha)
-        typical[:] = (
-            typical_before.estimate,
-            typical_after.estimate,
-            tested.difference,
-            tested.low,
-            tested.high,
-        )
-
-    def influence(pairs: Ints) -> Floats:
-        return change_influence(fits[0].series, fits[1].series, first[pairs], second[pairs])
-
-    adjusted = adjust(tested.p_value, settings, influence)
-    missing = np.isnan(before.rho) + 2 * np.isnan(after.rho)
+def compare_networks(before: Network, after: Network) -> Comparison:
+    """Of two networks that have the same stocks and settings, and share no rows."""
+    earlier, later = fit_of(before), fit_of(after)
+    tested = change = pairs_between(earlier, later)
+    typical = [np.full(len(tested.se), np.nan)] * len(_TYPICAL_COLUMNS)
+    if later.adaptive:
+        change = change_test(earlier.all_days, later.all_days, later.settings.alpha)
+        typical = [tested.before, tested.after, tested.difference, *tested.interval()]
+    (first, second), (low, high) = later.pair_ends, change.interval()
+    missing = np.isnan(change.before) + 2 * np.isnan(change.after)
     pairs = pd.DataFrame(
         {
-            "a": names.take(first),
-            "b": names.take(second),
-            "n_before": before.n,
-            "n_after": after.n,
-            "rho_before": before.rho,
-            "rho_after": after.rho,
+            "a": later.stocks.take(first),
+            "b": later.stocks.take(second),
+            "n_before": earlier.all_days.n,
+            "n_after": later.all_days.n,
+            "rho_before": change.before,
+            "rho_after": change.after,
             "change": change.difference,
             "se": change.se,
-            "ci_low": change.low,
-            "ci_high": change.high,
+            "ci_low": low,
+            "ci_high": high,
             "p_value": tested.p_value,
-            "p_adjusted": adjusted,
-            "changed": adjusted <= settings.alpha,
+            "p_adjusted": tested.p_adjusted,
+            "changed": tested.changed,
             "reason": np.array(["", "untestable before", "untestable after", "untestable in both"])[missing],
             **dict(zip(_TYPICAL_COLUMNS, typical, strict=True)),
         }
     )
     pairs = pairs.sort_values("change", key=abs, ascending=False, kind="stable", ignore_index=True)
-    return Comparison(pairs, networks[0], networks[1], warnings)
+    return Comparison(pairs, before, after, [])

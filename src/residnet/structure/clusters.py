@@ -25,8 +25,11 @@ MEMBERS_IN_NAME = 3
 
 @once
 def find_clusters(fit: Fit) -> pd.DataFrame:
+    return clusters_in(typical_sample(fit), fit.stocks, fit.sectors)
+
+
+def clusters_in(sample: Sample, tickers: pd.Index, sectors: Mapping[str, str]) -> pd.DataFrame:
     """A row for each group of two or more, the largest first. Sectors only describe the groups."""
-    sample, tickers, sectors = typical_sample(fit), fit.stocks, fit.sectors
     # By name, so that the order of the columns cannot break a tie.
     by_name = np.argsort(tickers.to_numpy())
     cautious = sample.cautious()[np.ix_(by_name, by_name)]

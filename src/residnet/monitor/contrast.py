@@ -1,0 +1,87 @@
+"""Two stretches of the same stocks' scores, set against each other."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from residnet.arrays import Bools, Floats, Ints
+from residnet.diagnostics.doubtful import doubtful_stocks
+from residnet.fit.result import Fit
+from residnet.inference.blocks import Stretch, pair_stretch
+from residnet.inference.change import Change, block_test
+from residnet.prices.spacing import Spacing
+from residnet.settings import Settings
+
+# A fortnight: links wander from one day to the next, and a block must hold that.
+BLOCK_DAYS = 10
+# In the shorter stretch. Blocks shrink to allow it.
+FEWEST_BLOCKS = 6
+MOST_FITTED_SHARE = 0.5
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Contrast:
+    """``scores`` (n, k) and ``dates`` hold the stretch before, and from row ``split`` the one after.
+
+    ``fitted_share`` is the regressions' parameters a row, and ``doubtful`` marks the dirty stocks.
+    """
+
+    settings: Settings
+    spacing: Spacing
+    stocks: pd.Index
+    sectors: Mapping[str, str]
+    dates: pd.Index
+    scores: Floats
+    split: int
+    fitted_share: float
+    doubtful: Bools
+    pair_ends: tuple[Ints, Ints]
+
+    @cached_property
+    def block(self) -> int:
+        """The rows in a block."""
+        shorter = min(self.split, len(self.dates) - self.split)
+        return max(min(self.spacing.rows_in_days(BLOCK_DAYS), shorter // FEWEST_BLOCKS), 1)
+
+    @cached_property
+    def adjoining(self) -> bool:
+        """Whether the stretch after starts where the one before ends, give or take a lost row."""
+        if not isinstance(self.dates, pd.DatetimeIndex) or self.split == len(self.dates):
+            return True
+        steps = np.diff(self.dates.values).astype(float)
+        return bool(0 < steps[self.split - 1] <= 2 * np.delete(steps, self.split - 1).max())
+
+    def parts(self, series: Floats) -> tuple[Floats, Floats]:
+        """The rows before, and those after."""
+        return series[: self.split], series[self.split :]
+
+    def pair_stretches(self, series: Floats) -> tuple[Stretch, Stretch]:
+        before, after = (pair_stretch(part, self.block) for part in self.parts(series))
+        return before, after
+
+    def test(self, before: Stretch, after: Stretch, *, alike: bool = True) -> Change:
+        return block_test(before, after, self.settings.alpha, self.fitted_share, alike=alike)
+
+
+def contrast_of(fits: list[Fit], split: int) -> Contrast:
+    """One fit cut at the row ``split``, or two fits of the same stocks end to end."""
+    first, last = fits[0], fits[-1]
+    scores = np.vstack([fit.scores for fit in fits]) if len(fits) > 1 else last.scores
+    used = np.sum([np.nan_to_num(fit.dof) for fit in fits], axis=0)
+    rows = np.isfinite(scores).sum(axis=0)
+    share = float(np.median(used[rows > 0] / rows[rows > 0])) if rows.any() else 0.0
+    return Contrast(
+        settings=last.settings,
+        spacing=last.spacing,
+        stocks=last.stocks,
+        sectors=dict(last.sectors),
+        dates=first.dates.append([fit.dates for fit in fits[1:]]),
+        scores=scores,
+        split=split,
+        fitted_share=min(share, MOST_FITTED_SHARE),
+        doubtful=np.any([doubtful_stocks(fit) for fit in fits], axis=0),
+        pair_ends=last.pair_ends,
+    )
