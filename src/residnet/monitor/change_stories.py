@@ -116,8 +116,8 @@ class _News:
         return self.groups.sides(self.a[change], self.b[change])
 
     def own_news(self) -> Bools:
-        """False where a stock only did what its whole cluster did, by half as much or more."""
-        ends, change = np.array([self.a, self.b]), self.after - self.before
+        """False where a stock only did what its whole cluster did, by half as much or more in Fisher's z."""
+        ends, change = np.array([self.a, self.b]), np.arctanh(self.after) - np.arctanh(self.before)
         wider = np.where(self.groups.home[ends] < 0, ends, self.groups.home[ends])
         changes = {frozenset(link): size for link, size in zip(ends.T.tolist(), change, strict=True)}
         of_wider = np.array([changes.get(frozenset(link), 0.0) for link in wider.T.tolist()])
@@ -212,7 +212,10 @@ def _wide_sides(news: _News, lead: int, related: Ints) -> tuple[Ints, Ints]:
     crossed = a[:, 0] @ b + b[:, 0] @ a > a[:, 0] @ a + b[:, 0] @ b
     ends = [news.sides(change)[:: -1 if swap else 1] for change, swap in zip(changes, crossed, strict=True)]
     one, other = (pd.unique(np.concatenate(side)) for side in zip(*ends, strict=True))
-    return one, other
+    first, second = news.sides(lead)
+    if news.a[lead] == news.b[lead]:
+        return one, other
+    return one[~np.isin(one, second)], other[~np.isin(other, first)]
 
 
 def _path(groups: Groups, a: int, b: int) -> pd.Series:
