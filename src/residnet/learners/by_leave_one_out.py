@@ -16,8 +16,8 @@ ERRORS_TO_JOIN = 1.0
 ERRORS_TO_FOCUS = 1.5
 # Deviance that drifting betas must save. It is low, since drift that is left in looks like a link.
 DRIFT_EVIDENCE = 1.0
-# In multiples of the mean leverage: the usual mark of a high one, and the best on crashes to 2016.
-HIGH_LEVERAGE = 2.0
+# In multiples of the mean leverage. Chosen on windows to 2017: at 2, drift is left on ordinary days.
+HIGH_LEVERAGE = 3.0
 
 
 def blend_smoothers(library: Sequence[Smoother], ols: LeastSquares) -> Blend:
