@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import residnet
-from residnet.report import network_data, universe
+from residnet.report import universe
 from tests.helpers import SIMULATED, cli, simulated_prices, simulated_returns
 from tests.report.pages import address, click_at, column, drawn_links, links_in, search, settled, traces
 
@@ -23,7 +23,7 @@ def test_both_figures_are_drawn_with_the_results(visit, demo):
         network.correlation.loc[network.order[5], network.order[2]], abs=1e-4
     )
     assert page.evaluate("heatmap.data[1].x.length") == network.pairs[["edge", "direct_edge"]].sum().sum()
-    assert page.inner_text("h1").startswith("BAC and JPM move together")
+    assert "led by BAC–JPM" in page.inner_text("header")
 
 
 def test_views_and_filters(visit, demo):
@@ -36,7 +36,7 @@ def test_views_and_filters(visit, demo):
         "Residual": pairs["edge"].sum(),
     }
     for view, expected in views.items():
-        page.click(f"#view >> text={view}")
+        page.click(f"#options >> text={view}")
         assert drawn_links(page) == expected
         assert page.is_disabled("#evidence") == (view == "Raw")
     levels = {
@@ -168,7 +168,7 @@ def test_a_network_with_no_factors_has_a_whole_report(visit, market):
     page = visit(network.to_html("report.html"), "#stock=S0")
     assert links_in(page, "#peers")[0] == "S1" and page.locator("#exposures").count() == 0
     page.goto(page.url.split("#")[0] + "#portfolio=S0,S1")
-    assert f"{network.risk(['S0', 'S1']).volatility:.1%}" in page.inner_text("#split-title")
+    assert f"{network.risk(['S0', 'S1']).volatility:.1%}" in page.inner_text("#panel")
 
 
 def test_hostile_tickers_stay_text_everywhere(visit):
@@ -182,7 +182,7 @@ def test_hostile_tickers_stay_text_everywhere(visit):
     simulated_prices().set_axis([*names, "MKT", "OIL"], axis=1).to_csv("prices.csv")
     assert cli("run", "--prices", "prices.csv", *SIMULATED) == 0
     page = visit("reports/report.html")
-    assert page.inner_text("h1").startswith(f"{names[0]} and =1+1")
+    assert f"led by {names[0]}–=1+1" in page.inner_text("header")
     assert {"<b>&amp;", "<script>"} <= set(page.locator("#graph .annotation-text").all_text_contents())
     assert {label for _, label in nx.read_graphml("reports/network.graphml").nodes(data="label")} == set(
         names
@@ -191,17 +191,10 @@ def test_hostile_tickers_stay_text_everywhere(visit):
         page.click("#download")
     for table in ("reports/pairs.csv", download.value.path()):
         assert pd.read_csv(table)["b"][0] == "'=1+1"
-    page.locator(".lead a").first.click()
+    page.locator(".brief .whole a").first.click()
     assert page.inner_text("#panel-title") == f"{names[0]} and =1+1"
     search(page, names[3])
     assert page.inner_text("#panel-title") == names[3]
-
-
-def test_a_report_says_what_it_leaves_out(visit, market, monkeypatch):
-    monkeypatch.setattr(universe, "MOST_STOCKS", 3)
-    monkeypatch.setattr(network_data, "MOST_RESIDUALS", 300)
-    text = visit(residnet.estimate_network(*market).to_html("report.html"), "#pair=S0,S1").inner_text("main")
-    assert "show the 3 stocks with the strongest links" in text and "only the last 100 days" in text
 
 
 @pytest.mark.parametrize("scripts", ["'unsafe-inline'", "'none'"])

@@ -1,10 +1,15 @@
 """Each of an analyst's questions, asked of a large report in Chromium and checked against Python."""
 
+import json
 from pathlib import Path
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 
+from residnet.briefing.compose import briefing_of
+from residnet.monitor.moves import biggest_days
+from residnet.network.result import fit_of
 from tests.helpers import cli
 from tests.report.pages import (
     HOSTILE,
@@ -71,19 +76,63 @@ def test_is_this_link_real_and_since_when(visit, large):
     search(page, "g19a-g18a")
     assert address(page) == "#pair=G18A,G19A"
     pair = network.pairs.query("a == 'G18A' and b == 'G19A'").iloc[0]
-    shown = numbers(page.locator("#panel .figures strong").all_inner_texts())
+    shown = numbers(page.locator(".leading strong, #other-estimates strong").all_inner_texts())
     assert shown == pytest.approx(list(pair[["rho", "typical_rho", "direct_rho", "raw_rho"]]), abs=0.0051)
     assert column(page, "#driving-days", 1) == list(story.days.index.astype(str))
     assert f"is {story.rho_without:.2f}, against" in page.inner_text("#driving-days")
     page.wait_for_selector("#scatter .point")
     assert page.evaluate("scatter.data[1].x") == pytest.approx(list(story.days.iloc[:, 0]), rel=1e-3)
     assert ", a significant change" in page.inner_text("#pair-history")
-    all_days, typical = (
-        network.scores(["G18A", "G19A"], slice(-126, None), typical=t) for t in (False, True)
+    assert f"interval is {pair.ci_low:.2f} to {pair.ci_high:.2f}" in page.inner_text(".leading")
+    paths = [traces(page, "path", name)[0] for name in ("rho", "typical", "low", "high")]
+    for point, date in enumerate(paths[0]["x"]):
+        end = network.returns.index.get_loc(date) + 1
+        all_days, typical = (
+            network.scores(["G18A", "G19A"], slice(end - 126, end), typical=t) for t in (False, True)
+        )
+        expected = [values[0] for values in (all_days.estimate, typical.estimate, *typical.interval(0.05))]
+        assert [path["y"][point] for path in paths] == pytest.approx(expected, abs=0.005)
+
+
+def test_what_moved_that_day(visit, large):
+    path, network = large
+    biggest = biggest_days(fit_of(network))
+    day = network.returns.index[biggest[0].row]
+    page, moves = visit(path, f"#day={day:%F}"), np.expm1(network.residuals)
+    assert page.inner_text("#panel-title") == f"{day:%F}" and page.is_hidden("#colour")
+    assert links_in(page, "#biggest-days") == [f"{network.returns.index[move.row]:%F}" for move in biggest]
+    assert biggest[0].members[0] in column(page, "#day-moves", 1)[0]
+    assert numbers(column(page, "#day-moves", 2))[0] == pytest.approx(
+        100 * np.expm1(biggest[0].move), abs=0.051
     )
-    ends = [traces(page, "path", name)[0]["y"][-1] for name in ("rho", "typical", "low", "high")]
-    expected = [all_days.estimate, typical.estimate, *typical.interval(0.05)]
-    assert ends == pytest.approx([values[0] for values in expected], abs=0.005)
+    assert links_in(page, "#movers")[:3] == list(moves.loc[day].abs().nlargest(3).index)
+
+    def drawn_moves():
+        dots = traces(page, "graph", "stocks")[0]
+        full = page.evaluate("residnet['payload.js'].DATA.moves.fullColour")
+        colours = zip(dots["customdata"], dots["marker"]["color"], strict=True)
+        return {
+            at.removeprefix("stock="): full * colour for at, colour in colours if not isinstance(colour, str)
+        }
+
+    assert drawn_moves() == pytest.approx(moves.loc[day].dropna().to_dict(), abs=1e-4)
+    page.fill("#day", "2020-06-06")
+    assert page.inner_text("#panel-title") == "2020-06-08" and "after 2020-06-06" in page.inner_text("#panel")
+    page.click("[aria-label='The day before']")
+    assert address(page) == "#day=2020-06-05"
+    assert drawn_moves() == pytest.approx(moves.loc["2020-06-05"].dropna().to_dict(), abs=1e-4)
+
+    search(page, "G3A")
+    latest = numbers(page.locator("#latest-moves strong").all_inner_texts())
+    assert latest == pytest.approx(list(100 * moves["G3A"].iloc[:-6:-1]), abs=0.06)
+    page.locator("#latest-moves a").first.click()
+    stored = json.loads(path.with_name("run.json").read_text("utf-8"))
+    told = [line.text for line in briefing_of(fit_of(network), stored) if line.kind != "warning"]
+    assert address(page) == "#day=2020-12-31" and page.locator("#briefing li").all_inner_texts() == told
+    page.keyboard.press("Escape")
+    assert page.is_hidden("#panel") and page.is_visible("#colour")
+    page.goto(path.as_uri() + "#day=1999-01-04")
+    page.wait_for_selector("#panel >> text=“1999-01-04” is not among them")
 
 
 def test_can_i_show_a_colleague(visit, large):
@@ -117,11 +166,15 @@ def test_the_page_does_not_mislead(visit, large):
     assert "Not tested" in page.inner_text("#panel") and page.inner_text("#graph-title").endswith(
         "not tested"
     )
-    assert "G17" not in page.inner_text("h1") and "share classes: G17A–G17B" in page.inner_text(".brief")
+    assert "G17A–G17B" not in page.inner_text("header") and "G17A–G17B" in page.inner_text("#twins")
     negative = network.pairs.query("edge and rho < 0 < raw_rho").iloc[0]
     search(page, f"{negative.a} {negative.b}")
     assert "neither is a hedge" in page.inner_text("#pair-text")
+    assert page.evaluate(
+        "[[-1, 0.91], [-0.3, 0.8], [0.99, 1]].map(i => residnet['format.js'].isVague(...i))"
+    ) == [True, True, False]
     page.goto(path.as_uri() + "#stock=%3Cb%3Enobody")
+    page.wait_for_selector("#panel-title:text('Not in this report')")
     assert "No stock here is called “<b>nobody”" in page.inner_text("#panel")
 
 

@@ -1,6 +1,7 @@
 """Where the stocks stand in a graph: on a ring, or on a map drawn by their links."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import groupby
 from zlib import crc32
 
@@ -10,13 +11,30 @@ from residnet.arrays import Floats, Ints
 
 # A stock is drawn towards about this many others. With fewer, the map shifts more from run to run.
 NEIGHBOURS = 15
-SMOOTHING_STEPS, MAP_STEPS, SPREADING_STEPS = 20, 100, 40
+# Beyond this many, a neighbour's pull is too weak to matter.
+MOST_PULLING = 40
+# About this many stocks repel in each step, in turns, which keeps a step linear in the stocks.
+MOST_REPELLING = 250
+SMOOTHING_STEPS, MAP_STEPS, PARTING_STEPS = 20, 100, 60
 # How far a step follows the forces, and how far it returns towards the start.
 RATE, HOLD = 0.6, 0.001
 # How far each axis moves towards an even spread, which fills the corners.
-EVENNESS = 0.6
-# The distance between neighbours in a cluster, as a share of what an even spread would give them.
-SPACING = 0.56
+EVENNESS = 0.85
+# The share of the square that the clusters' discs cover before they are parted.
+COVERAGE = 0.62
+# Vogel's sunflower: each seed turns by the golden angle, and this radius sets neighbours about 1 apart.
+GOLDEN_ANGLE, SEED_RADIUS = np.pi * (3 - np.sqrt(5)), 0.6
+# In units of that distance: from the outermost member to its disc's edge, and from there to the next disc.
+RIM, CLEARANCE = 0.6, 0.35
+
+
+@dataclass(frozen=True)
+class Map:
+    """(stocks, 2) places within [-1, 1], each cluster's disc as (x, y, radius), and neighbours' distance."""
+
+    points: Floats
+    discs: Floats
+    gap: float
 
 
 def ring_positions(groups: Sequence[str]) -> Floats:
@@ -28,46 +46,35 @@ def ring_positions(groups: Sequence[str]) -> Floats:
     return np.column_stack([np.sin(angles), np.cos(angles)]).round(4)
 
 
-def map_positions(names: Sequence[str], correlation: Floats, clusters: Ints, seed: int) -> Floats:
-    """(stocks, 2) within [-1, 1]: linked stocks attract and all others repel, as in t-SNE.
+def draw_map(names: Sequence[str], correlation: Floats, clusters: Sequence[Sequence[int]], seed: int) -> Map:
+    """Linked stocks attract and all others repel, as in t-SNE; then each cluster gathers in a disc.
 
     Each stock starts from a point that its ticker and the seed fix, and clusters enter only at the
-    end, so a few more days or stocks leave the map much as it was. Cluster 0 is no cluster.
+    end, so a few more days or stocks leave the map much as it was.
     """
     by_name = np.argsort(np.array(names))
-    pull = _affinities(correlation[np.ix_(by_name, by_name)])
+    pull, neighbours = _affinities(correlation.astype(np.float32)[np.ix_(by_name, by_name)])
     seeded = _seeded_points([names[i] for i in by_name], seed)
-    points = start = _smoothed(seeded, pull)
-    for step in range(MAP_STEPS):
-        near = 1 / (1 + _squared_distances(points, points))
-        attraction = 1 + 3 * max(0, 1 - 2 * step / MAP_STEPS)
-        force = (pull - near * np.float32(len(names) / attraction / near.sum())) * near
-        points = points + RATE * _towards(points, points, force) + HOLD * (start - points)
+    points = _embedded(_smoothed(seeded, pull, neighbours), pull, neighbours)
     ranks: Floats = points.argsort(axis=0, kind="stable").argsort(axis=0).astype(np.float32)
-    points = (1 - EVENNESS) * _fitted(points) + EVENNESS * _fitted(ranks)
-    return _spread(points + seeded / 500, clusters[by_name])[by_name.argsort()].astype(float).round(4)
+    points = (1 - EVENNESS) * _fitted(points) + EVENNESS * _fitted(ranks) + seeded / 500
+    return _gathered(points[by_name.argsort()].astype(float), clusters)
 
 
-def outline(points: Floats, stocks: int) -> Floats:
-    """A rounded convex shape around some points of a map of ``stocks``, closed."""
-    angles = np.linspace(0, 2 * np.pi, 25)
-    directions = np.column_stack([np.sin(angles), np.cos(angles)])
-    return (points[(directions @ points.T).argmax(axis=1)] + 0.6 * _gap(stocks) * directions).round(3)
-
-
-def _gap(stocks: int) -> float:
-    return SPACING * 2 / max(stocks, 40) ** 0.5
-
-
-def _affinities(correlation: Floats) -> Floats:
-    """Symmetric, with rows that sum to about 1."""
-    values = np.nan_to_num(correlation).astype(np.float32)
+def _affinities(values: Floats) -> tuple[Floats, Ints]:
+    """Each stock's strongest pulls, which sum to about 1, and the stocks that they come from."""
+    values[np.isnan(values)] = 0
     np.fill_diagonal(values, -1)
-    ranked = np.sort(values, axis=1)[:, ::-1]
-    scale = np.maximum(ranked[:, :1] - ranked[:, [min(NEIGHBOURS, len(values) // 8)]], 0.05)
-    weights = np.exp(np.maximum(2 * (values - ranked[:, :1]) / scale, -25))
+    rank = min(NEIGHBOURS, len(values) // 8) + 1
+    best = values.max(axis=1, keepdims=True)
+    scale = np.maximum(best - np.partition(values, -rank, axis=1)[:, [-rank]], 0.05)
+    weights = np.exp(np.maximum((values - best) * (2 / scale), -25))
     weights /= weights.sum(axis=1, keepdims=True)
-    return (weights + weights.T) / 2
+    weights = weights + weights.T
+    most = min(MOST_PULLING, len(values))
+    neighbours = np.argpartition(weights, -most, axis=1)[:, -most:].copy()
+    pull = np.take_along_axis(weights, neighbours, axis=1)
+    return pull / pull.sum(axis=1).mean(), neighbours
 
 
 def _seeded_points(names: Sequence[str], seed: int) -> Floats:
@@ -75,13 +82,38 @@ def _seeded_points(names: Sequence[str], seed: int) -> Floats:
     return np.column_stack([np.sin(angles), np.cos(angles)]).astype(np.float32)
 
 
-def _smoothed(points: Floats, pull: Floats) -> Floats:
+def _smoothed(points: Floats, pull: Floats, neighbours: Ints) -> Floats:
     """Average over neighbours until linked stocks start together, then widen alike in every direction."""
     for _ in range(SMOOTHING_STEPS):
-        points = (points + pull @ points / pull.sum(axis=1, keepdims=True)) / 2
+        points = points + _weighted(pull, _offsets(points, neighbours)) / (
+            2 * pull.sum(axis=1, keepdims=True)
+        )
     points = points - points.mean(axis=0)
     sizes, axes = np.linalg.eigh(points.T @ points / len(points))
     return points @ (axes / np.sqrt(np.maximum(sizes, 1e-12))) @ axes.T * (0.6 * len(points) ** 0.25)
+
+
+def _embedded(start: Floats, pull: Floats, neighbours: Ints) -> Floats:
+    points, turns = start, -(-len(start) // MOST_REPELLING)
+    for step in range(MAP_STEPS):
+        offsets, others = _offsets(points, neighbours), points[step % turns :: turns]
+        attraction = _weighted(pull / (1 + offsets[0] ** 2 + offsets[1] ** 2), offsets)
+        near = 1 / (1 + _squared_distances(points, others))
+        exaggeration = 1 + 3 * max(0, 1 - 2 * step / MAP_STEPS)
+        repulsion = _towards(points, others, near * near) * np.float32(
+            len(points) / exaggeration / near.sum()
+        )
+        points = points + RATE * (attraction - repulsion) + HOLD * (start - points)
+    return points
+
+
+def _offsets(points: Floats, neighbours: Ints) -> Floats:
+    """(2, stocks, neighbours) from each stock to those that pull it."""
+    return points.T.take(neighbours, axis=1) - points.T[:, :, None]
+
+
+def _weighted(weights: Floats, offsets: Floats) -> Floats:
+    return np.einsum("ij,cij->ic", weights, offsets)
 
 
 def _squared_distances(a: Floats, b: Floats) -> Floats:
@@ -98,18 +130,41 @@ def _fitted(points: Floats) -> Floats:
     return (2 * points - low - high) / np.maximum(high - low, 1e-9)
 
 
-def _spread(points: Floats, clusters: Ints) -> Floats:
-    """Gather each cluster within a circle that holds no stranger, and part stocks that would overlap."""
-    gap = _gap(len(points))
-    member = (clusters[:, None] == np.unique(clusters[clusters > 0])).astype(np.float32)
-    sizes = member.sum(axis=0)
-    reach = 0.55 * gap * np.sqrt(sizes)
-    room = gap * (1.7 - 0.7 * member @ member.T)
+def _gathered(points: Floats, clusters: Sequence[Sequence[int]]) -> Map:
+    """Each cluster, and each stock in none, becomes a disc near its members' places."""
+    alone = sorted(set(range(len(points))).difference(*clusters))
+    groups = [*map(list, clusters), *([stock] for stock in alone)]
+    seeds = {size: _sunflower(size) for size in set(map(len, groups))}
+    reach = {size: np.hypot(*seed.T).max() + RIM for size, seed in seeds.items()}
+    radii = np.array([reach[len(group)] for group in groups])
+    half_side = np.sqrt(np.pi * np.square(radii + CLEARANCE / 2).sum() / COVERAGE) / 2
+    centres = _parted(half_side * np.array([points[group].mean(axis=0) for group in groups]), radii)
+    low, high = (centres - radii[:, None]).min(axis=0), (centres + radii[:, None]).max(axis=0)
+    centres, gap = centres - (low + high) / 2, 2 / (high - low).max()
+    placed = np.empty_like(points)
+    for group, centre in zip(groups, centres, strict=True):
+        placed[group] = centre + seeds[len(group)]
+    discs = np.column_stack([centres, radii])[: len(clusters)]
+    return Map((gap * placed).round(4), (gap * discs).round(4), round(float(gap), 5))
+
+
+def _sunflower(size: int) -> Floats:
+    """(size, 2) around the origin, the first in the middle."""
+    order = np.arange(size)
+    seeds = SEED_RADIUS * np.sqrt(order + 0.5) * np.exp(1j * GOLDEN_ANGLE * order)
+    if size <= 5:
+        seeds = np.exp(2j * np.pi * order / size) / max(2 * np.sin(np.pi / size), 1)
+    points = np.column_stack([seeds.real, seeds.imag])
+    return points - (points.min(axis=0) + points.max(axis=0)) / 2 * (size > 5 or size == 1)
+
+
+def _parted(centres: Floats, radii: Floats) -> Floats:
+    """Push overlapping discs apart. The smaller of two gives way."""
+    room = (radii[:, None] + radii + CLEARANCE).astype(np.float32)
     np.fill_diagonal(room, 0)
-    for _ in range(SPREADING_STEPS):
-        centres = member.T @ points / sizes[:, None]
-        slack = 1 - reach / np.sqrt(np.maximum(_squared_distances(points, centres), 1e-6))
-        gather = np.where(member > 0, np.maximum(slack, 0), np.clip(slack, -2, 0))
-        push = np.maximum(room / np.sqrt(np.maximum(_squared_distances(points, points), 1e-6)) - 1, 0)
-        points = points + 0.4 * _towards(points, centres, gather) - 0.3 * _towards(points, points, push)
-    return _fitted(points)
+    share = (radii**2 / (radii[:, None] ** 2 + radii**2)).astype(np.float32)
+    centres = centres.astype(np.float32)
+    for _ in range(PARTING_STEPS):
+        overlap = np.maximum(room / np.sqrt(np.maximum(_squared_distances(centres, centres), 1e-2)) - 1, 0)
+        centres = centres - _towards(centres, centres, overlap * share)
+    return centres.astype(float)

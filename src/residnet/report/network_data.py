@@ -6,88 +6,146 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from residnet.network.result import Network, fit_of
-from residnet.report.changes_data import changed_pairs
+from residnet.arrays import Bools, Floats, Ints, pair_position
+from residnet.diagnostics.doubtful import doubtful_stocks
+from residnet.fit.result import Fit
+from residnet.inference.moments import FEWEST_ROWS
+from residnet.inference.typical import KEPT
+from residnet.network.stock_table import stock_summary
 from residnet.report.packing import FLAGS, Packed, packed, packed_flags, packed_p_values
 from residnet.report.universe import Universe
+from residnet.risk.exposures import exposure_intervals
+from residnet.risk.hedges import hedges_of
+from residnet.structure.graph_measures import backbone
 
-# Rows times stocks, which keeps the file under 12 MB. Longer series are cut to their latest rows.
-MOST_RESIDUALS = 800_000
-MOST_HEDGES = 3
+# Rows times stocks, at 1.6 and 1.3 bytes each. Longer series are cut to their latest rows. The residuals
+# colour a day's map, and the scores only draw a pair's path.
+MOST_RESIDUALS, MOST_SCORES = 1_900_000, 1_000_000
+# A residual is stored in steps of this share of its stock's usual size, and a score in these.
+RESIDUAL_STEP, SCORE_STEP = 1 / 100, 1 / 72
+MOST_HEDGES, MOST_BETAS = 3, 2
 # Enough for the longest stretch that a pair's path uses.
 MOST_COSINES = 200
 _CORRELATIONS = (
-    "rho",
-    "ci_low",
-    "ci_high",
-    "typical_rho",
-    "typical_ci_low",
-    "typical_ci_high",
-    "raw_rho",
-    "direct_rho",
+    *("rho", "ci_low", "ci_high", "typical_rho", "typical_ci_low", "typical_ci_high"),
+    *("raw_rho", "direct_rho"),
 )
 _P_VALUES = ("p_adjusted", "direct_p_adjusted")
 
 
-def network_data(universe: Universe) -> tuple[dict[str, Any], dict[str, Packed]]:
-    network, order = universe.network, universe.order
-    rows = min(len(network.returns), MOST_RESIDUALS // len(order))
-    index = network.returns.index
-    reasons, pair_arrays = _pair_arrays(universe)
+def network_data(universe: Universe, changed: Bools) -> tuple[dict[str, Any], dict[str, Packed]]:
+    fit = universe.fit
+    rows = held_rows(fit)
+    dates = fit.dates[-rows:]
     own = {
-        "dates": (index.astype(str) if isinstance(index, pd.DatetimeIndex) else index.map(str))[
-            -rows:
-        ].tolist(),
-        "rows": len(index),
-        "perYear": fit_of(network).spacing.per_year,
-        "reasons": reasons,
-        "learners": [str(name) for name in network.weights],
-        "hedges": _hedges(network, order),
-        "critical": (-stdtrit(np.arange(1, MOST_COSINES + 1), network.settings.alpha / 2)).round(5).tolist(),
+        "dates": (dates.astype(str) if isinstance(dates, pd.DatetimeIndex) else dates.map(str)).tolist(),
+        "rows": len(fit.dates),
+        "perYear": fit.spacing.per_year,
+        "reasons": list(fit.reasons),
+        "learners": [str(name) for name in fit.learners],
+        "mainFactors": _main_factors(fit),
+        "path": {
+            "fewestRows": FEWEST_ROWS,
+            "kept": KEPT,
+            "critical": (-stdtrit(np.arange(1, MOST_COSINES + 1), fit.settings.alpha / 2)).round(5).tolist(),
+        },
     }
-    return own, pair_arrays | _stock_arrays(network, order, rows)
+    return own, _pair_arrays(universe, changed) | _stock_arrays(universe) | _series(universe, rows)
 
 
-def _pair_arrays(universe: Universe) -> tuple[list[str], dict[str, Packed]]:
-    network = universe.network
-    codes, reasons = network.pairs["reason"].factorize()
-    columns = universe.triangle(
-        network.pairs.assign(reason=codes), [*_CORRELATIONS, *_P_VALUES, "n", "reason", *FLAGS[:-1]]
-    )
-    return reasons.tolist(), {
-        **{name: packed(columns[name], "int16", 1e4) for name in _CORRELATIONS},
-        **{name: packed_p_values(columns[name]) for name in _P_VALUES},
-        **{name: packed(columns[name], "int32") for name in ("n", "reason")},
-        "flags": packed_flags(columns | {"changed": changed_pairs(universe.fit)[universe.pairs]}),
+def held_rows(fit: Fit) -> int:
+    """How many of the last rows the page has residuals for."""
+    return min(len(fit.dates), max(MOST_RESIDUALS // len(fit.stocks), 1))
+
+
+def _pair_arrays(universe: Universe, changed: Bools) -> dict[str, Packed]:
+    columns = {**universe.fit.pairs, "backbone": backbone(universe.fit), "changed": changed}
+    held = universe.of_pairs
+    return {
+        **{name: packed(held(columns[name]), "int16", 1e4) for name in _CORRELATIONS},
+        **{name: packed_p_values(held(columns[name])) for name in _P_VALUES},
+        **{name: packed(held(columns[name]), "int32") for name in ("n", "reason")},
+        "flags": packed_flags({name: held(columns[name]) for name in FLAGS}),
     }
 
 
-def _stock_arrays(network: Network, order: list[str], rows: int) -> dict[str, Packed]:
+def _stock_arrays(universe: Universe) -> dict[str, Packed]:
     """A stock's values lie together."""
-    residuals, stocks = network.residuals[order].tail(rows), network.stocks.loc[order]
-    intervals = network.exposure_intervals
-    parts = intervals.columns.get_level_values(0)
-    # Each series fills its integers, however extreme its largest move.
-    largest = residuals.abs().max()
+    fit = universe.fit
+    stocks, intervals = stock_summary(fit), exposure_intervals(fit)
+    parts, pairs = intervals.columns.get_level_values(0), fit.pairs
     tables = {
-        **{name: stocks[name] for name in ("r2", "r2_linear", "excess_kurtosis", "centrality", "community")},
-        **{name: intervals.loc[order, parts == name] for name in ("beta", "ci_low", "ci_high")},
-        "n": stocks["n"],
-        "weights": network.weights.loc[order],
-        "dof_share": network.fit["dof"][order] / len(network.returns),
-        "largest_residual": largest,
+        **{
+            name: stocks[name]
+            for name in ("n", "r2", "r2_linear", "excess_kurtosis", "centrality", "community")
+        },
+        **{name: intervals.loc[:, parts == name] for name in ("beta", "ci_low", "ci_high")},
+        **_hedges(universe),
+        "links": _link_counts(fit, pairs["edge"], pairs["rho"]),
+        "direct_links": _link_counts(fit, pairs["direct_edge"], pairs["direct_rho"]),
+        "weights": fit.learner_weights,
+        "dof_share": fit.dof / len(fit.dates),
+        "doubtful": doubtful_stocks(fit),
     }
-    return {f"stock_{name}": packed(table, "float32") for name, table in tables.items()} | {
-        "residuals": packed((residuals / largest).T, "int16", 8000),
-        "scores": packed(network.typical_scores[order].tail(rows).T, "int8", 72),
+    tables["reason"] = _own_reasons(fit, np.flatnonzero(np.isnan(tables["links"])))
+    return {
+        f"stock_{name}": packed(np.asarray(table)[universe.stocks], "float32")
+        for name, table in tables.items()
     }
 
 
-def _hedges(network: Network, order: list[str]) -> list[list[dict[str, Any]]]:
-    table = network.hedges(most=MOST_HEDGES)
-    found: dict[str, list[dict[str, Any]]] = {name: [] for name in network.returns}
-    for (ticker, hedge), ratio, removed in zip(
-        table.index, table["ratio"], table["risk_removed"], strict=True
-    ):
-        found[ticker].append({"ticker": hedge, "ratio": round(ratio, 5), "removed": round(removed, 5)})
-    return [found[name] for name in order]
+def _link_counts(fit: Fit, links: Bools, values: Floats) -> Floats:
+    """NaN for a stock of which no pair was tested."""
+    k, untested = len(fit.stocks), np.isnan(values)
+    found, lacking = (
+        sum(np.bincount(side[chosen], minlength=k) for side in fit.pair_ends) for chosen in (links, untested)
+    )
+    return np.where(lacking == k - 1, np.nan, found)
+
+
+def _own_reasons(fit: Fit, untested: Ints) -> Ints:
+    """Why each of some stocks was not tested: a reason that names it, if one of its pairs has one."""
+    k = len(fit.stocks)
+    reasons = np.zeros(k, dtype=int)
+    for stock in untested:
+        codes = np.unique(fit.pairs["reason"][pair_position(stock, np.delete(np.arange(k), stock), k)])
+        named = (code for code in codes if fit.reasons[code].startswith(f"{fit.stocks[stock]} "))
+        reasons[stock] = next(named, codes[0])
+    return reasons
+
+
+def _hedges(universe: Universe) -> dict[str, Floats]:
+    """Each (stocks, hedges), best first, with NaN where a stock has fewer."""
+    table = hedges_of(universe.fit, None, MOST_HEDGES)
+    tickers, hedges = (table.index.get_level_values(level) for level in (0, 1))
+    stock, rank = universe.fit.stocks.get_indexer(tickers), table.groupby(level=0).cumcount().to_numpy()
+    found = np.full((3, len(universe.fit.stocks), MOST_HEDGES), np.nan)
+    found[:, stock, rank] = (
+        pd.Index(universe.order).get_indexer(hedges),
+        table["ratio"],
+        table["risk_removed"],
+    )
+    return dict(zip(("hedge", "hedge_ratio", "hedge_removed"), found, strict=True))
+
+
+def _main_factors(fit: Fit) -> list[int]:
+    """Those that move the stocks most, whatever their units."""
+    if not len(fit.factor_names):
+        return []
+    reach = exposure_intervals(fit)["beta"].abs().sum().to_numpy() * fit.factors.std(axis=0)
+    return np.argsort(-reach, kind="stable")[:MOST_BETAS].tolist()
+
+
+def _series(universe: Universe, rows: int) -> dict[str, Packed]:
+    fit, stocks = universe.fit, universe.stocks
+    residuals = fit.residuals[-rows:].T[stocks]
+    filled = np.nan_to_num(residuals)
+    usual = np.sqrt(np.square(filled).sum(axis=1) / np.maximum((filled != 0).sum(axis=1), 1))
+    step = np.maximum(RESIDUAL_STEP * usual, np.abs(filled).max(axis=1) / np.iinfo("int16").max)
+    return {
+        "stock_residual_step": packed(step, "float32"),
+        "residuals": packed(residuals / np.where(step > 0, step, 1)[:, None], "int16"),
+        "scores": packed(
+            fit.scores[-min(rows, MOST_SCORES // len(stocks)) :].T[stocks], "int8", 1 / SCORE_STEP
+        ),
+    }

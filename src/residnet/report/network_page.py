@@ -1,23 +1,37 @@
 """The main report."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from residnet.network.pair_table import pair_table
+from residnet.arrays import Ints
+from residnet.briefing.compose import briefing_of
+from residnet.fit.result import Fit
 from residnet.network.result import Network, fit_of
-from residnet.report.changes_data import changes_section
+from residnet.network.stock_table import stock_summary
+from residnet.report.changes_data import changed_pairs, changes_section
+from residnet.report.first_screen import first_screen
+from residnet.report.held_pairs import held_pairs, strongest
+from residnet.report.moves_data import moves_section
 from residnet.report.network_data import network_data
 from residnet.report.page import render_explorer
 from residnet.report.portfolio_data import portfolio_section
-from residnet.report.universe import Universe, most_linked
+from residnet.report.universe import MOST_STOCKS, Universe
 from residnet.risk.matching import stored_match
 from residnet.risk.portfolio import risk_of
-from residnet.structure.findings import findings
+from residnet.structure.findings import findings, leading_pair
 
 ROWS_WITHOUT_SCRIPT = 25
-MOST_LEADERS, MOST_LISTED = 4, 12
+MOST_LEADERS, MOST_LISTED = 3, 12
+
+
+class _Row(NamedTuple):
+    a: str
+    b: str
+    rho: float
+    p_adjusted: float
+    raw_rho: float
+    direct_rho: float
 
 
 def network_page(network: Network, record: dict[str, Any] | None = None) -> str:
@@ -26,44 +40,58 @@ def network_page(network: Network, record: dict[str, Any] | None = None) -> str:
     fit = fit_of(network)
     matched = stored_match(fit, holdings) if holdings else None
     risk = risk_of(fit, matched[0], network.names, matched[1]) if matched else None
-    pairs, stocks = network.pairs, network.stocks
-    held = [name for name in risk.stocks.index if name in stocks.index] if risk else []
-    universe = Universe(network, most_linked(pairs, network.order, held))
-    own, arrays = network_data(universe)
-    sections = {"changes": changes_section(universe), "portfolio": portfolio_section(universe, risk)}
-    found = findings(fit)
-    negative = pairs["edge"] & (pairs["rho"] < 0)
-    wald_only = pairs["wald_edge"] & ~pairs["edge"]
+    changed, held = changed_pairs(fit), None
+    if len(fit.stocks) > MOST_STOCKS:
+        owned = risk.stocks["weight"].abs().sort_values(ascending=False).index if risk else []
+        held = held_pairs(fit, strongest(fit, changed, 3000), list(owned))
+    universe = Universe(network, network.order, held=held)
+    briefing = [line for line in briefing_of(fit, record) if line.kind != "warning"]
+    sections = {
+        "moves": moves_section(universe, briefing),
+        "changes": changes_section(universe),
+        "portfolio": portfolio_section(universe, risk),
+    }
     return render_explorer(
         "network",
         universe,
-        own,
-        arrays,
-        dates=" to ".join(network.span),
+        *network_data(universe, changed),
+        dates=" to ".join(fit.span),
         alerts=record["alerts"] if record else [],
         warnings=record["warnings"] if record else network.warnings,
-        record=record,
         sections=sections,
-        changed_line=sections["changes"].line,
-        risk=risk,
-        counts={
-            "stocks": len(stocks),
-            "tested": int(pairs["rho"].count()),
-            "edges": int(pairs["edge"].sum()),
-            "negative": int(negative.sum()),
-            "direct": int(pairs["direct_edge"].sum()),
-            "wald_only": int(wald_only.sum()),
-        },
-        leaders=list(pair_table(fit, found.leaders[:MOST_LEADERS]).itertuples()),
-        twins=list(pair_table(fit, found.twins).itertuples()),
-        most_negative=next(iter(_first(pairs, negative, 1)), None),
-        wald_only=_first(pairs, wald_only, MOST_LISTED),
-        first_rows=list(pairs.head(ROWS_WITHOUT_SCRIPT).itertuples()),
-        typical=stocks[["r2", "r2_linear", "excess_kurtosis"]].median(),
-        nonlinear_gain=(stocks["r2"] - stocks["r2_linear"]).mean(),
-        mean_weights=network.weights[stocks["r2"].notna()].mean(),
+        record=record,
+        has_holdings=risk is not None,
+        first=first_screen(briefing, sections["portfolio"].line, sections["changes"].line, leading_pair(fit)),
+        **_summary(fit),
     )
 
 
-def _first(table: pd.DataFrame, chosen: pd.Series, most: int) -> list[Any]:
-    return list(table.iloc[np.flatnonzero(chosen)[:most]].itertuples())
+def _summary(fit: Fit) -> dict[str, Any]:
+    """What the page says in words, with no script."""
+    pairs, stocks, found = fit.pairs, stock_summary(fit), findings(fit)
+    kinds = {
+        "tested": ~np.isnan(pairs["rho"]),
+        "edges": pairs["edge"],
+        "negative": pairs["edge"] & (pairs["rho"] < 0),
+        "direct": pairs["direct_edge"],
+        "wald_only": pairs["wald_edge"] & ~pairs["edge"],
+    }
+    return {
+        "counts": {kind: int(np.count_nonzero(chosen)) for kind, chosen in kinds.items()},
+        "leaders": _rows(fit, found.leaders[:MOST_LEADERS]),
+        "twins": _rows(fit, found.twins),
+        "most_negative": next(iter(_rows(fit, strongest(fit, kinds["negative"], 1))), None),
+        "wald_only": _rows(fit, strongest(fit, kinds["wald_only"], MOST_LISTED)),
+        "first_rows": _rows(fit, strongest(fit, kinds["tested"], ROWS_WITHOUT_SCRIPT)),
+        "typical": stocks[["r2", "r2_linear", "excess_kurtosis"]].median(),
+        "nonlinear_gain": (stocks["r2"] - stocks["r2_linear"]).mean(),
+        "mean_weights": dict(
+            zip(fit.learners, fit.learner_weights[fit.has_residuals].mean(axis=0), strict=True)
+        ),
+    }
+
+
+def _rows(fit: Fit, chosen: Ints) -> list[_Row]:
+    a, b = (fit.stocks[side[chosen]] for side in fit.pair_ends)
+    shown = (fit.pairs[name][chosen] for name in ("rho", "p_adjusted", "raw_rho", "direct_rho"))
+    return [_Row(*row) for row in zip(a, b, *shown, strict=True)]

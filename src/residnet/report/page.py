@@ -10,9 +10,8 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from residnet import __version__
-from residnet.diagnostics.data_warnings import SUSPECT
-from residnet.network.result import fit_of
 from residnet.report import assets, frames
+from residnet.report.held_pairs import LARGE
 from residnet.report.packing import Packed
 from residnet.report.section import Section
 from residnet.report.universe import MOST_ON_A_RING, Universe
@@ -20,7 +19,8 @@ from residnet.report.universe import MOST_ON_A_RING, Universe
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
-MOST_OPEN_ALERTS = 5
+# The signed scale with grey for zero, since a white dot would vanish.
+MOVE_SCALE = [[0, "#a33f00"], [0.25, "#f09a52"], [0.5, "#d5dae1"], [0.75, "#5f9fd6"], [1, "#0c3c73"]]
 CORRECTIONS = {
     "bh": "Benjamini–Hochberg",
     "by": "Benjamini–Yekutieli",
@@ -51,18 +51,18 @@ def render_explorer(
 ) -> str:
     """The template ``name``.html, run by ``name``_page.js, which finds ``own`` under ``name``."""
     network = universe.network
-    spacing = fit_of(network).spacing
-    alerts = list(dict.fromkeys([*alerts, *(w for w in warnings if w.startswith(SUSPECT))]))
+    spacing = universe.fit.spacing
     data: dict[str, Any] = {
         "universe": universe.payload(),
         "theme": _theme(),
         "dates": dates,
-        "factors": list(network.factors.columns),
+        "factors": list(universe.fit.factor_names),
+        "large": LARGE,
         "unit": spacing.unit,
         "alpha": network.settings.alpha,
         "typical": network.settings.variance == "adaptive",
         name: own,
-        "arrays": arrays,
+        "arrays": arrays | universe.arrays(),
     }
     for key, section in (sections or {}).items():
         data[key], context[key] = section.data, section.context
@@ -76,7 +76,7 @@ def render_explorer(
         universe=universe,
         spacing=spacing,
         alerts=alerts,
-        warnings=[warning for warning in warnings if warning not in alerts],
+        warnings=list(dict.fromkeys([*alerts, *warnings])),
         **context,
     )
 
@@ -90,6 +90,7 @@ def _theme() -> dict[str, Any]:
         "faint": frames.FAINT,
         "untested": frames.UNTESTED,
         "signedScale": frames.SIGNED_SCALE,
+        "moveScale": MOVE_SCALE,
         "absoluteScale": frames.ABSOLUTE_SCALE,
         "layout": frames.base_layout(),
         "axis": frames.axis(),
@@ -110,13 +111,6 @@ def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * bool(count != 1)}"
 
 
-def _open_alerts(alerts: Sequence[str]) -> list[str]:
-    """Those that need no click. A large universe always has suspect data, which must not bury the finding."""
-    suspect = [alert for alert in alerts if alert.startswith(SUSPECT)]
-    folded = suspect[1:] if len(suspect) > 2 else []
-    return [alert for alert in alerts if alert not in folded][:MOST_OPEN_ALERTS]
-
-
 @cache
 def _environment() -> Environment:
     environment = Environment(
@@ -132,7 +126,6 @@ def _environment() -> Environment:
         p_value=_p_value,
         count_of="{:,}".format,
         counted=_counted,
-        open_alerts=_open_alerts,
         in_address=lambda text: quote(text, safe=""),
     )
     environment.globals.update(

@@ -3,21 +3,25 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from residnet.arrays import Floats, Ints, pairs_reordered
+from residnet.arrays import Floats, Ints, pair_position, pairs_reordered
+from residnet.fit.correlations import typical_sample
 from residnet.fit.result import Fit
 from residnet.network.result import Network, fit_of
 from residnet.report import frames, layout
+from residnet.report.held_pairs import Held
+from residnet.report.packing import Packed, packed
 from residnet.structure.drawing_order import NO_CLUSTER, NO_SECTOR
 from residnet.tables.labels import along_triangle
 
 # A ring names every stock. Beyond this many there is no room, and the map takes over.
 MOST_ON_A_RING = 80
-# This keeps a page small enough to send by e-mail.
+# All pairs of this many stocks make a page that is still small enough to send by e-mail.
 MOST_STOCKS = 520
 
 
@@ -37,11 +41,16 @@ class Group:
 
 @dataclass(frozen=True, eq=False)
 class Universe:
-    """``similarity`` lays out the map, in place of the network's typical-day correlations."""
+    """What a page holds of a network.
+
+    ``similarity`` lays out the map, in place of the network's typical-day correlations. With ``held``, the
+    page has only some of the pairs of ``order``.
+    """
 
     network: Network
     order: list[str]
     similarity: Floats | None = None
+    held: Held | None = None
 
     @property
     def fit(self) -> Fit:
@@ -55,7 +64,22 @@ class Universe:
     @cached_property
     def pairs(self) -> Ints:
         """Where the page's pairs stand among the fit's."""
-        return pairs_reordered(self.stocks)
+        return pairs_reordered(self.stocks) if self.held is None else self._held_places[0]
+
+    @cached_property
+    def _held_places(self) -> tuple[Ints, Ints]:
+        """The held pairs' positions among the fit's pairs and among those of ``order``, by the latter."""
+        assert self.held is not None
+        place = self.stocks.argsort()
+        first, second = (place[side[self.held.pairs]] for side in self.fit.pair_ends)
+        places, chosen = np.unique(pair_position(first, second, len(place)), return_index=True)
+        return self.held.pairs[chosen], places
+
+    def arrays(self) -> dict[str, Packed]:
+        """Which pairs are held, as steps along the triangle of all."""
+        if self.held is None:
+            return {}
+        return {"held_steps": packed(np.diff(self._held_places[1], prepend=0), "int32")}
 
     def of_pairs(self, values: np.ndarray) -> Floats:
         """The page's share of a value for each of the fit's pairs, and a NaN for any pair that it lacks."""
@@ -64,7 +88,7 @@ class Universe:
     @cached_property
     def sectors(self) -> list[Group]:
         """Empty unless most stocks have a sector."""
-        known = {name: self.network.sectors.get(name, "") for name in self.network.returns}
+        known = {name: self.network.sectors.get(name, "") for name in self.fit.stocks}
         if sum(map(bool, known.values())) <= len(known) / 2:
             return []
         colours = frames.sector_colours(filter(None, known.values())) | {"": frames.FAINT}
@@ -92,18 +116,19 @@ class Universe:
     def ring(self) -> Floats:
         return layout.ring_positions([self.network.groups[name] for name in self.order])
 
-    @cached_property
+    @property
     def map(self) -> Floats:
+        return self._drawn.points
+
+    @cached_property
+    def _drawn(self) -> layout.Map:
         similarity = self.similarity
         if similarity is None:
-            similarity = self.network.typical_correlation.loc[self.order, self.order].to_numpy()
-        numbers = np.zeros(len(self.order), dtype=int)
-        for number, cluster in enumerate(self.clusters, start=1):
-            numbers[cluster.members] = number * (cluster.colour != frames.FAINT)
-        return layout.map_positions(self.order, similarity, numbers, self.network.settings.seed)
-
-    def outline(self, cluster: Group) -> Floats:
-        return layout.outline(self.map[cluster.members], len(self.order))
+            similarity = typical_sample(self.fit).correlation.astype(np.float32)[
+                np.ix_(self.stocks, self.stocks)
+            ]
+        clusters = [cluster.members for cluster in self.clusters if cluster.colour != frames.FAINT]
+        return layout.draw_map(self.order, similarity, clusters, self.fit.settings.seed)
 
     def triangle(self, pairs: pd.DataFrame, columns: Sequence[str]) -> dict[str, Floats]:
         return along_triangle(pairs, columns, self.order)
@@ -119,17 +144,18 @@ class Universe:
         return {
             "tickers": order,
             "names": [network.names.get(name, "") for name in order],
-            "given": network.returns.columns.get_indexer(order).tolist(),
+            "given": self.stocks.tolist(),
             "sectors": [described(sector) for sector in self.sectors],
             "clusters": [
-                described(cluster)
-                | {"strength": strength.get(cluster.name, 0), "outline": self.outline(cluster).tolist()}
-                for cluster in self.clusters
+                described(cluster) | {"strength": round(strength.get(cluster.name, 0), 4), "disc": disc}
+                for cluster, disc in zip_longest(self.clusters, self._drawn.discs.tolist(), fillvalue=[])
             ],
-            "ring": self.ring.tolist(),
+            "ring": self.ring.tolist() if len(order) <= MOST_ON_A_RING else [],
             "map": self.map.tolist(),
+            "gap": self._drawn.gap,
+            "dense": self.held and np.sort(self.stocks.argsort()[self.held.dense]).tolist(),
             "mostOnRing": MOST_ON_A_RING,
-            "leftOut": sorted(set(network.returns) - set(order)),
+            "leftOut": sorted(set(self.fit.stocks) - set(order)),
         }
 
 

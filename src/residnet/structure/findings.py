@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from residnet.arrays import Ints
+from residnet.diagnostics.doubtful import doubtful_stocks
 from residnet.fit.correlations import strongest_first
 from residnet.fit.result import Fit, once
 
@@ -31,9 +32,15 @@ class Findings:
 
 @once
 def findings(fit: Fit) -> Findings:
-    """A negative link never leads: it mostly comes from removing an index that holds both stocks."""
+    """A negative link never leads: it mostly comes from removing an index that holds both stocks.
+
+    Nor does a stock with dirty prices, unless no other has a link.
+    """
     rho, order = fit.pairs["rho"], strongest_first(fit)
     edges = order[(fit.pairs["edge"] & (rho > 0) & ~(fit.pairs["typical_rho"] < 0))[order]]
+    doubtful, (first, second) = doubtful_stocks(fit), fit.pair_ends
+    if doubtful.any() and (clean := ~(doubtful[first[edges]] | doubtful[second[edges]])).any():
+        edges = edges[clean]
     close = edges[rho[edges] > LETTERED_TWINS]
     twins = [edge for edge in close if rho[edge] > TWINS or _one_company(*_named(fit, edge)[:2])]
     if len(twins) == len(edges):

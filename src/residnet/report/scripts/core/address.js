@@ -1,6 +1,6 @@
 // The view lives in the address: #stock=NVDA&view=raw&pairs is a selection, an option and a section.
 
-import { CLUSTER_OF, CLUSTERS, ends, findTicker, pairOf, TICKERS } from "./universe.js";
+import { CLUSTER_OF, CLUSTERS, ends, findTicker, inGivenOrder, pairOf, TICKERS } from "./universe.js";
 
 /** @import { Cluster, Options, Selection } from "./types.d.ts" */
 /** @typedef {{ selected: string, options: Options, section: string }} Address `selected` is as written */
@@ -47,7 +47,7 @@ export function readSelection(selected) {
     if (a === undefined || b === undefined) {
       return { kind: "unknown", text: labels.find((label) => findTicker(label) === undefined) ?? text };
     }
-    return a === b ? { kind: "stock", stock: a } : { kind, pair: pairOf(a, b) };
+    return a === b ? { kind: "stock", stock: a } : { kind, pair: pairOf(a, b), stocks: inGivenOrder(a, b) };
   }
   const stock = findTicker(text);
   const cluster = stock === undefined ? CLUSTERS[Number(text) - 1] : CLUSTER_OF[stock];

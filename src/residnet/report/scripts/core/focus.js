@@ -2,7 +2,7 @@
 
 import { LARGE } from "./links.js";
 import { largest } from "./ranking.js";
-import { crosses, ends, FIRST, FLAG, pairName, pairOf, SECOND, STOCKS, TICKERS } from "./universe.js";
+import { crosses, FIRST, FLAG, pairOf, SECOND, STOCKS, TICKERS } from "./universe.js";
 
 /** @import { Columns, Focus, Options, Selection } from "./types.d.ts" */
 
@@ -58,9 +58,13 @@ export function focusOf(selection, columns, options) {
     };
   }
   if (selection.kind === "pair") {
-    const core = ends(selection.pair);
+    const core = selection.stocks;
     const around = core.flatMap((stock) => neighbours(stock, columns, options, AROUND_A_PAIR));
-    return { name: pairName(selection.pair, " and "), core, members: [...new Set([...core, ...around])] };
+    return {
+      name: core.map((stock) => TICKERS[stock]).join(" and "),
+      core,
+      members: [...new Set([...core, ...around])],
+    };
   }
   if (selection.kind !== "cluster") return null;
   const { name, members } = selection.cluster;
@@ -74,7 +78,8 @@ export function focusOf(selection, columns, options) {
  */
 export function concerns(focus) {
   if (!focus) return () => true;
-  const inside = STOCKS.map((stock) => focus.core.includes(stock));
+  const core = new Set(focus.core);
+  const inside = STOCKS.map((stock) => core.has(stock));
   if (focus.within) return (pair) => inside[FIRST[pair]] && inside[SECOND[pair]];
   return (pair) => inside[FIRST[pair]] || inside[SECOND[pair]];
 }

@@ -19,12 +19,24 @@ export const signed = (x, digits = 2) => (x > 0 ? "+" : "") + number(x, digits);
 /** @param {number} x */
 export const percent = (x, digits = 0) => (Number.isNaN(x) ? "–" : `${number(100 * x, digits)}%`);
 
+/**
+ * A return, with its sign. A small one gets a digit more, as on intraday rows.
+ * @param {number} x
+ */
+export const move = (x) => (Number.isNaN(x) ? "–" : `${signed(100 * x, Math.abs(x) < 0.001 ? 2 : 1)}%`);
+
 /** @param {number} p */
 export const pValue = (p) => (p < 0.001 ? "<0.001" : number(p, 3));
 
 /** @type {(low: number, high: number, digits?: number) => string} */
 export const interval = (low, high, digits) =>
   Number.isNaN(low) ? "–" : `${number(low, digits)} to ${number(high, digits)}`;
+
+/**
+ * A correlation's interval says nothing once it spans half of all values or runs to the far end.
+ * @type {(low: number, high: number) => boolean}
+ */
+export const isVague = (low, high) => high - low > 1 || ((low <= -1 || high >= 1) && high - low > 0.5);
 
 /** @param {string} text */
 export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);

@@ -1,11 +1,12 @@
 // Which pairs count as links, under the chosen view and filters.
 
+import { DATA } from "./payload.js";
 import { crosses, FLAG, GROUP_WORD } from "./universe.js";
 
 /** @import { Columns, Links, Options } from "./types.d.ts" */
 
 /** A correlation of this size is worth showing even where the test cannot confirm it. */
-export const LARGE = 0.4;
+export const LARGE = DATA.large;
 
 /** @type {Record<string, { title: string, values: string, p?: string, flag?: number, meaning: string }>} */
 export const VIEWS = {

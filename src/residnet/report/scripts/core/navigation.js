@@ -49,27 +49,37 @@ export function select(selected, remember = true) {
 }
 
 /** @param {Options} changes an empty value restores the default */
+const optionsWith = (changes) =>
+  Object.fromEntries(Object.entries({ ...address.options, ...changes }).filter(([, value]) => value));
+
+/** @param {Options} changes */
 export function setOptions(changes) {
-  const options = Object.entries({ ...address.options, ...changes }).filter(([, value]) => value);
-  go({ ...address, options: Object.fromEntries(options), section: "" }, false);
+  go({ ...address, options: optionsWith(changes), section: "" }, false);
 }
 
 /**
- * A link names only what it changes, and the rest of the view stays.
- * @param {MouseEvent} event
+ * A link names only what it changes, and the rest of the view stays. A day takes the selection's panel.
+ * @param {string} href
  */
+export function follow(href) {
+  const { selected, options, section } = parseAddress(href);
+  const kept = href === "#" || options.day ? "" : address.selected;
+  go({ selected: selected || kept, options: optionsWith(options), section }, true);
+  if (Object.keys(options).length) byId("explore").scrollIntoView();
+  reveal();
+}
+
+/** @param {MouseEvent} event */
 function followLink(event) {
   const href = /** @type {Element} */ (event.target)
     .closest('a[href^="#"]')
     ?.getAttribute("href");
   if (!href || event.ctrlKey || event.metaKey || event.shiftKey) return;
   event.preventDefault();
-  const { selected, options, section } = parseAddress(href);
-  const kept = href === "#" ? "" : address.selected;
-  go({ selected: selected || kept, options: { ...address.options, ...options }, section }, true);
-  if (Object.keys(options).length) byId("explore").scrollIntoView();
-  reveal();
+  follow(href);
 }
+
+const pointsSomewhere = () => address.selected || address.section || address.options.day;
 
 async function copyLink() {
   const control = byId("copy-link");
@@ -93,19 +103,22 @@ export function startNavigation(draw) {
   document.addEventListener("click", followLink);
   addEventListener("keydown", ({ key, target }) => {
     if (
-      key === "Escape" &&
-      address.selected &&
-      !(target instanceof Element && target.matches("[type=search], textarea"))
+      key !== "Escape" ||
+      (target instanceof Element &&
+        target.matches("input, textarea") &&
+        !target.matches("[type=radio], [type=checkbox]"))
     )
-      select("");
+      return;
+    if (address.selected) select("");
+    else if (address.options.day) follow("#day=");
   });
   addEventListener("popstate", (event) => {
     address = parseAddress(location.hash);
     refresh();
     // An address that was typed has no place on the page to return to.
-    if (!event.state && (address.selected || address.section)) reveal();
+    if (!event.state && pointsSomewhere()) reveal();
   });
   refresh();
-  if (address.selected || address.section) reveal();
+  if (pointsSomewhere()) reveal();
   requestAnimationFrame(() => document.body.setAttribute("data-ready", "true"));
 }

@@ -2,23 +2,18 @@
 // These repeat `Network.scores` and `Network.story`, and the browser tests hold them to those.
 
 import { ARRAYS, DATA } from "./payload.js";
+import { DATES, residualsOf, scoresOf } from "./series.js";
 
-const { dates, critical, perYear } = DATA.network;
-const [FEWEST_ROWS, MOST_POINTS, DRIVING_DAYS] = [30, 120, 5];
-/** See inference/typical.py. */
-const KEPT = 0.975;
+const { fewestRows: FEWEST_ROWS, kept: KEPT, critical } = DATA.network.path;
+const [MOST_POINTS, LONGEST_STRETCH, DRIVING_DAYS] = [120, 2000, 5];
 /** Rows behind each point of a path: half a year, where the window has room for that. */
-export const PATH_ROWS = Math.max(FEWEST_ROWS, Math.min(Math.floor(perYear / 2), Math.floor(dates.length / 4), 2000));
-
-/** @type {(name: string, stock: number) => Float32Array} */
-const series = (name, stock) => ARRAYS[name].subarray(stock * dates.length, (stock + 1) * dates.length);
-
-/** @param {number} stock */
-export const residualsOf = (stock) =>
-  series("residuals", stock).map((value) => value * ARRAYS.stock_largest_residual[stock]);
+export const PATH_ROWS = Math.max(
+  FEWEST_ROWS,
+  Math.floor(Math.min(DATA.network.perYear / 2, DATES.length / 4, LONGEST_STRETCH)),
+);
 
 /** @type {(u: Float32Array, v: Float32Array) => number[]} */
-export const sharedRows = (u, v) => dates.flatMap((_, row) => (Number.isNaN(u[row] + v[row]) ? [] : [row]));
+export const sharedRows = (u, v) => DATES.flatMap((_, row) => (Number.isNaN(u[row] + v[row]) ? [] : [row]));
 
 /** @type {(u: Float32Array, v: Float32Array, rows: number[]) => number} */
 const dot = (u, v, rows) => rows.reduce((sum, row) => sum + u[row] * v[row], 0);
@@ -64,13 +59,8 @@ function keptValues(u, v, rows, inflation) {
  * @param {number} b
  */
 export function pathOf(a, b) {
-  const [u, v, scoresU, scoresV] = [
-    series("residuals", a),
-    series("residuals", b),
-    series("scores", a),
-    series("scores", b),
-  ];
-  const shared = sharedRows(u, v);
+  const [u, v, scoresU, scoresV] = [residualsOf(a), residualsOf(b), scoresOf(a), scoresOf(b)];
+  const shared = sharedRows(scoresU, scoresV);
   const length = Math.min(PATH_ROWS, shared.length);
   const inflation = 1 / (1 - (Math.min(ARRAYS.stock_dof_share[a], 0.9) + Math.min(ARRAYS.stock_dof_share[b], 0.9)) / 2);
   const step = Math.max(Math.ceil((shared.length - length) / MOST_POINTS), 1);

@@ -20,7 +20,8 @@ export interface Group {
 
 export interface Cluster extends Group {
   strength: number;
-  outline: Point[];
+  /** Its centre and radius on the map. */
+  disc: number[];
 }
 
 /** A stock is its position in these lists. */
@@ -32,6 +33,10 @@ export interface Universe {
   clusters: Cluster[];
   ring: Point[];
   map: Point[];
+  /** The distance between neighbours on the map. */
+  gap: number;
+  /** Where the page holds only some pairs, the stocks that have every pair among them. */
+  dense: number[] | null;
   mostOnRing: number;
   leftOut: string[];
 }
@@ -42,8 +47,33 @@ export interface NetworkData {
   perYear: number;
   reasons: string[];
   learners: string[];
-  hedges: { ticker: string; ratio: number; removed: number }[][];
-  critical: number[];
+  mainFactors: number[];
+  path: { fewestRows: number; kept: number; critical: number[] };
+}
+
+/** A group's or a stock's move, as a simple return. `day` is a position in `NetworkData.dates`. */
+export interface Move {
+  day: number;
+  members: number[];
+  move: number;
+  z: number;
+  alert: boolean;
+}
+
+export interface MovesData {
+  news: Move[];
+  biggest: Move[];
+  briefing: { text: string; alert: boolean }[];
+  headlineDate: string | null;
+  fullColour: number;
+}
+
+/** Colours for the stocks by their moves on one day. Those in `named` are labelled from afar. */
+export interface Shade {
+  date: string;
+  moves: number[];
+  full: number;
+  named: number[];
 }
 
 export interface Packed {
@@ -57,6 +87,7 @@ export interface Payload {
   universe: Universe;
   theme: Record<"positive" | "negative" | "ink" | "muted" | "faint" | "untested", string> & {
     signedScale: [number, string][];
+    moveScale: [number, string][];
     absoluteScale: [number, string][];
     layout: Json;
     axis: Json;
@@ -64,11 +95,13 @@ export interface Payload {
   };
   dates: string;
   factors: string[];
+  large: number;
   unit: string;
   alpha: number;
   typical: boolean;
   arrays?: Record<string, Packed>;
   network: NetworkData;
+  moves: MovesData;
   changes: ChangesData;
   portfolio: PortfolioData;
   windows: WindowsData;
@@ -83,7 +116,7 @@ export type Options = Record<string, string>;
 export type Selection =
   | { kind: "none" }
   | { kind: "stock"; stock: number }
-  | { kind: "pair"; pair: number }
+  | { kind: "pair"; pair: number; stocks: number[] }
   | { kind: "cluster"; cluster: Cluster }
   | { kind: "portfolio"; text: string }
   | { kind: "unknown"; text: string };
@@ -121,7 +154,7 @@ export interface Drawing {
   data: Json[];
   layout: Json;
   key?: KeyEntry[];
-  scale?: { colours: [number, string][]; low: number; high: number };
+  scale?: { colours: [number, string][]; low: number; high: number; unit?: string };
 }
 
 export type Draw = (width: number, height: number) => Drawing;

@@ -1,13 +1,17 @@
 // The stocks, their groups, and their pairs, which are numbered along the upper triangle.
+// A page of very many stocks holds only some of the pairs.
 
-import { DATA } from "./payload.js";
+import { ARRAYS, DATA } from "./payload.js";
+import { tickerKey as keyOf, tickerFinder } from "./tickers.js";
 
 /** @import { Group } from "./types.d.ts" */
 
 export const { tickers: TICKERS, names: NAMES, sectors: SECTORS } = DATA.universe;
 export const STOCKS = TICKERS.map((_, stock) => stock);
 export const CLUSTERS = DATA.universe.clusters.filter((cluster) => !cluster.rest);
-export const PAIRS = (STOCKS.length * (STOCKS.length - 1)) / 2;
+const TRIANGLE = (STOCKS.length * (STOCKS.length - 1)) / 2;
+export const PAIRS = ARRAYS.held_steps?.length ?? TRIANGLE;
+export const ALL_PAIRS = PAIRS === TRIANGLE;
 /** What `pairOf` gives for a pair that the page does not hold. Every column over pairs has NaN there. */
 export const ABSENT = PAIRS;
 export const FLAG = { edge: 1, direct: 2, backbone: 4, strong: 8, changed: 16 };
@@ -35,15 +39,25 @@ export const sectorName = (stock) => (SECTORS.length && !GROUP_OF[stock].rest ? 
 
 export const FIRST = new Uint16Array(PAIRS);
 export const SECOND = new Uint16Array(PAIRS);
-for (let i = 0, pair = 0; i < STOCKS.length; i++) {
-  for (let j = i + 1; j < STOCKS.length; j++, pair++) {
-    FIRST[pair] = i;
-    SECOND[pair] = j;
-  }
+/** One more than the number of the pair at each place of the triangle, so that 0 means none. */
+const HELD = new Int32Array(TRIANGLE);
+
+/** @type {(i: number, j: number) => number} for i < j */
+const placeOf = (i, j) => (i * (2 * STOCKS.length - i - 3)) / 2 + j - 1;
+
+for (let pair = 0, place = 0, i = 0; pair < PAIRS; pair++) {
+  place += ARRAYS.held_steps?.[pair] ?? Math.min(pair, 1);
+  while (place > placeOf(i, STOCKS.length - 1)) i++;
+  FIRST[pair] = i;
+  SECOND[pair] = place - placeOf(i, 0);
+  HELD[place] = pair + 1;
 }
 
 /** @type {(i: number, j: number) => number} */
-export const pairOf = (i, j) => (i > j ? pairOf(j, i) : (i * (2 * STOCKS.length - i - 3)) / 2 + j - 1);
+export function pairOf(i, j) {
+  const held = HELD[i < j ? placeOf(i, j) : placeOf(j, i)];
+  return held ? held - 1 : ABSENT;
+}
 
 /**
  * In the order of pairs.csv.
@@ -61,7 +75,8 @@ export const pairName = (pair, joint = "–") =>
     .join(joint);
 
 /** @param {number[]} stocks */
-export const pairsAmong = (stocks) => stocks.flatMap((a, i) => stocks.slice(i + 1).map((b) => pairOf(a, b)));
+export const pairsAmong = (stocks) =>
+  stocks.flatMap((a, i) => stocks.slice(i + 1).map((b) => pairOf(a, b))).filter((pair) => pair !== ABSENT);
 
 /** @param {(pair: number) => unknown} keep */
 export function pairsWhere(keep) {
@@ -79,14 +94,6 @@ export function crosses(pair) {
   return SECTORS.length ? a !== b && !a.rest && !b.rest : a !== b || a.rest;
 }
 
-/**
- * One spelling for BRK.B, brk-b and BRK/B.
- * @param {string} ticker
- */
-export const tickerKey = (ticker) => ticker.trim().toUpperCase().replace(/[./ ]/g, "-");
-
-const exact = new Map(TICKERS.map((ticker, stock) => [ticker, stock]));
-const loose = new Map(TICKERS.map((ticker, stock) => [tickerKey(ticker), stock]));
-
-/** @param {string} ticker */
-export const findTicker = (ticker) => exact.get(ticker) ?? loose.get(tickerKey(ticker));
+/** The stock that a label names, whatever its case, punctuation or vendor. */
+export const findTicker = tickerFinder(TICKERS);
+export const tickerKey = keyOf;

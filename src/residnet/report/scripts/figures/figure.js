@@ -95,10 +95,10 @@ function keyEntry({ label, colour, dash, symbol }) {
  * Plotly's own colour bar takes width from the cells, which a phone or a printed page cannot spare.
  * @param {NonNullable<Drawing["scale"]>} scale
  */
-function scaleBar({ colours, low, high }) {
+function scaleBar({ colours, low, high, unit = "" }) {
   const stops = colours.map(([position, colour]) => `${colour} ${100 * position}%`);
   const bar = el("span", { className: "scale", style: `background: linear-gradient(to right, ${stops})` });
-  return el("span", {}, String(low).replace("-", "−"), bar, String(high));
+  return el("span", {}, `${low}${unit}`.replace("-", "−"), bar, `${high}${unit}`);
 }
 
 /** @type {(title?: string, more?: Json) => Json} */

@@ -6,14 +6,27 @@ import { linksOf, VIEWS } from "../core/links.js";
 import { select } from "../core/navigation.js";
 import { DATA, THEME } from "../core/payload.js";
 import { largest } from "../core/ranking.js";
-import { CLUSTER_OF, FEW, FIRST, GROUP_OF, pairOf, pairsAmong, pairsWhere, SECOND, STOCKS } from "../core/universe.js";
+import {
+  ALL_PAIRS,
+  CLUSTER_OF,
+  FEW,
+  FIRST,
+  GROUP_OF,
+  PAIRS,
+  pairOf,
+  pairsAmong,
+  pairsWhere,
+  SECOND,
+  STOCKS,
+} from "../core/universe.js";
 import { Figure } from "./figure.js";
+import { shadeScale } from "./graph_marks.js";
 import { closeIn, map, mapShare } from "./map.js";
 import { ring } from "./ring.js";
 import { Zoom } from "./zoom.js";
 
 /** @import { Line, Scene } from "./graph_marks.js" */
-/** @import { Cluster, Columns, Focus, Json, Links, Options, Selection } from "../core/types.d.ts" */
+/** @import { Cluster, Columns, Focus, Json, Links, Options, Selection, Shade } from "../core/types.d.ts" */
 
 const [MOST_UNCERTAIN, MOST_WITH_INDIRECT] = [150, 15];
 /** @type {Cluster | null} */
@@ -36,6 +49,13 @@ export const graph = new Figure(
 export const isUntested = ({ rho }, stock) =>
   STOCKS.every((other) => other === stock || Number.isNaN(rho[pairOf(stock, other)]));
 
+/** @param {Columns} columns */
+function testedStocks({ rho }) {
+  const tested = new Uint8Array(STOCKS.length);
+  for (let pair = 0; pair < PAIRS; pair++) if (!Number.isNaN(rho[pair])) tested[FIRST[pair]] = tested[SECOND[pair]] = 1;
+  return tested;
+}
+
 /** @type {(links: Links, pairs: number[], most: number, kind?: Line["kind"]) => Line[]} */
 const strongest = ({ values }, pairs, most, kind) =>
   largest(pairs, (pair) => Math.abs(values[pair]), most)
@@ -43,9 +63,11 @@ const strongest = ({ values }, pairs, most, kind) =>
     .map((pair) => ({ pair, value: values[pair], kind: kind ?? (values[pair] < 0 ? "negative" : "positive") }));
 
 /** @type {(links: Links, focus: Focus | null, found: number, untested: boolean) => string} */
-function titleOf({ title }, focus, found, untested) {
+function titleOf({ title, view }, focus, found, untested) {
   const whose = focus ? ` ${focus.within ? "within" : "of"} ${focus.name}` : "";
-  return `${title}${whose}: ${untested ? "not tested" : count(found)}`;
+  if (untested) return `${title}${whose}: not tested`;
+  // A page that holds only some pairs has all of these, and cannot count the others.
+  return ALL_PAIRS || ["direct", "backbone"].includes(view) ? `${title}${whose}: ${count(found)}` : title + whose;
 }
 
 /**
@@ -54,8 +76,9 @@ function titleOf({ title }, focus, found, untested) {
  * @param {Selection} selection
  * @param {Focus | null} focus
  * @param {string} [dates]
+ * @param {Shade} [shade] colours the stocks by a day's moves
  */
-export function showGraph(columns, options, selection, focus, dates) {
+export function showGraph(columns, options, selection, focus, dates, shade) {
   const links = linksOf(columns, options);
   const mapped = STOCKS.length > DATA.universe.mostOnRing || options.layout === "map";
   const cluster = mapped && selection.kind === "cluster" ? selection.cluster : null;
@@ -94,14 +117,15 @@ export function showGraph(columns, options, selection, focus, dates) {
     ...(focus?.core ?? []),
     ...lines.filter(({ faded }) => !faded).flatMap(({ pair }) => [FIRST[pair], SECOND[pair]]),
   ]);
-  const untested = STOCKS.map((stock) => isUntested(columns, stock));
+  const tested = testedStocks(columns);
   /** @type {Scene} */
   const scene = {
     lines,
     stocks: apart ? apart.members : STOCKS,
     marked: focus && !focus.within ? focus.core : [],
     faded: (stock) => Boolean(!apart && (focus || options.across)) && !lit.has(stock),
-    untested: (stock) => untested[stock],
+    untested: (stock) => !tested[stock],
+    shade,
     groupOf: options.colour === "cluster" ? CLUSTER_OF : GROUP_OF,
   };
   const found = focus ? pairsWhere((pair) => own(pair) && links.drawn(pair)).length : drawn.length;
@@ -117,10 +141,14 @@ export function showGraph(columns, options, selection, focus, dates) {
         ? apart.members.length < apart.core.length && `The ${apart.members.length} largest are drawn.`
         : "The closest peers are drawn."),
   ];
+  const words = { title, dates, note: note.filter(Boolean).join(" ") };
+  if (shade && !apart) {
+    words.title = `Moves beyond the factors, ${shade.date}`;
+    words.note = `${onMap ? "Linked stocks lie together, in clusters. " : ""}Lines: ${title[0].toLowerCase()}${title.slice(1).replace(/: [\d,]+$/, "")}.`;
+  } else if (shade) words.note += ` Colours are the moves of ${shade.date}.`;
   graph.show((width, height) => ({
-    title,
-    dates,
-    note: note.filter(Boolean).join(" "),
+    ...words,
+    scale: shade && shadeScale(shade),
     ...(onMap ? map(scene, zoom, width, height) : ring(scene, centre, width, height)),
   }));
 }

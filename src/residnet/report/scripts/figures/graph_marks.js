@@ -1,11 +1,11 @@
 // The lines, dots and key that the ring and the map share.
 
 import { pairAddress, stockAddress } from "../core/address.js";
-import { number, plain } from "../core/format.js";
+import { move, number, plain } from "../core/format.js";
 import { THEME } from "../core/payload.js";
 import { CLUSTER_OF, FIRST, NAMES, pairName, SECOND, sectorName, TICKERS } from "../core/universe.js";
 
-/** @import { Group, Json, KeyEntry, Point } from "../core/types.d.ts" */
+/** @import { Group, Json, KeyEntry, Point, Shade } from "../core/types.d.ts" */
 /** @typedef {"positive" | "negative" | "uncertain" | "indirect"} Kind */
 /** @typedef {{ pair: number, value: number, kind: Kind, faded?: boolean, quiet?: boolean }} Line */
 /**
@@ -16,6 +16,7 @@ import { CLUSTER_OF, FIRST, NAMES, pairName, SECOND, sectorName, TICKERS } from 
  * @property {(stock: number) => boolean} faded
  * @property {(stock: number) => boolean} untested
  * @property {Group[]} groupOf
+ * @property {Shade} [shade] takes the place of the groups' colours
  */
 
 const MOST_IN_KEY = 16;
@@ -81,34 +82,61 @@ export function lineTraces(lines, route, widest, grips) {
   return [...traces.values(), handles];
 }
 
-/** @type {(stock: number, untested: boolean) => string} */
-function description(stock, untested) {
+/** @type {string[]} */
+const descriptions = [];
+
+/** @param {number} stock */
+function description(stock) {
   const cluster = CLUSTER_OF[stock];
-  const rest = [
-    NAMES[stock],
-    sectorName(stock),
-    cluster.rest ? "" : `Cluster: ${cluster.name}`,
-    untested ? "Not tested" : "",
-  ];
+  const rest = [NAMES[stock], sectorName(stock), cluster.rest ? "" : `Cluster: ${cluster.name}`];
   return [`<b>${plain(TICKERS[stock], 40)}</b>`, ...rest.filter(Boolean).map((text) => plain(text, 40))].join("<br>");
 }
 
+/** @param {Shade} shade */
+export function shadeScale({ full }) {
+  const high = Number((100 * full).toPrecision(3));
+  return { colours: THEME.moveScale, low: -high, high, unit: "%" };
+}
+
 /** @type {(scene: Scene, place: (stock: number) => Point, size: number, shaped: boolean) => Json[]} */
-export function stockTraces({ stocks, marked, faded, untested, groupOf }, place, size, shaped) {
+export function stockTraces({ stocks: given, marked, faded, untested, groupOf, shade }, place, size, shaped) {
   const at = (/** @type {number[]} */ some) => ({
     x: some.map((stock) => place(stock)[0]),
     y: some.map((stock) => place(stock)[1]),
     mode: "markers",
   });
+  const strength = (/** @type {number} */ stock) =>
+    shade ? Math.min(Math.abs(shade.moves[stock]) / shade.full, 1) || 0 : 0;
+  // The largest moves are drawn last, and a little larger.
+  const stocks = shade ? given.toSorted((a, b) => strength(a) - strength(b)) : given;
+  const hollow = (/** @type {number} */ stock) => (shade ? Number.isNaN(shade.moves[stock]) : untested(stock));
   const halo = { size: size + 10, symbol: "circle-open", color: THEME.ink, line: { width: 2 } };
   const marker = {
     size,
-    color: stocks.map((stock) => groupOf[stock].colour),
-    symbol: stocks.map((stock) => (untested(stock) ? "circle-open" : shaped ? groupOf[stock].symbol : "circle")),
+    color: stocks.map((stock) =>
+      !shade ? groupOf[stock].colour : hollow(stock) ? THEME.muted : shade.moves[stock] / shade.full,
+    ),
+    symbol: stocks.map((stock) =>
+      hollow(stock) ? "circle-open" : shaped && !shade ? groupOf[stock].symbol : "circle",
+    ),
     opacity: stocks.map((stock) => (faded(stock) ? 0.3 : 1)),
-    line: { color: "#fff", width: 0.6 },
+    line: { color: "#fff", width: size < 5 ? 0 : 0.6 },
+    ...(shade && {
+      colorscale: THEME.moveScale,
+      cmin: -1,
+      cmax: 1,
+      size: stocks.map((stock) => size * (1 + 0.45 * strength(stock))),
+    }),
   };
-  const hovertext = stocks.map((stock) => description(stock, untested(stock)));
+  const hovertext = stocks.map((stock) => {
+    descriptions[stock] ??= description(stock);
+    const remark = shade
+      ? hollow(stock)
+        ? "No return"
+        : `${move(shade.moves[stock])} on ${plain(shade.date)}`
+      : untested(stock) && "Not tested";
+    return remark ? `${descriptions[stock]}<br>${remark}` : descriptions[stock];
+  });
   return [
     { ...at(marked), marker: halo, hoverinfo: "skip" },
     { ...at(stocks), marker, hovertext, hoverinfo: "text", customdata: stocks.map(stockAddress), meta: "stocks" },
@@ -116,9 +144,9 @@ export function stockTraces({ stocks, marked, faded, untested, groupOf }, place,
 }
 
 /** @type {(scene: Scene, shaped: boolean) => KeyEntry[]} */
-export function keyOf({ lines, stocks, untested, groupOf }, shaped) {
+export function keyOf({ lines, stocks, untested, groupOf, shade }, shaped) {
   const kinds = new Set(lines.map(({ kind }) => kind));
-  const groups = [...new Set(stocks.map((stock) => groupOf[stock]))];
+  const groups = shade ? [] : [...new Set(stocks.map((stock) => groupOf[stock]))];
   groups.sort((a, b) => Number(a.rest) - Number(b.rest) || a.name.localeCompare(b.name));
   return [
     ...Object.entries(STYLES).flatMap(([kind, entry]) => (kinds.has(/** @type {Kind} */ (kind)) ? [entry] : [])),
@@ -127,6 +155,6 @@ export function keyOf({ lines, stocks, untested, groupOf }, shaped) {
       colour,
       symbol: shaped ? symbol : "circle",
     })),
-    ...(stocks.some(untested) ? [{ label: "not tested", colour: THEME.muted, symbol: "circle-open" }] : []),
+    ...(!shade && stocks.some(untested) ? [{ label: "not tested", colour: THEME.muted, symbol: "circle-open" }] : []),
   ];
 }

@@ -1,12 +1,12 @@
 // The heatmap. It names every row that has room for a ticker, and otherwise the groups.
 
-import { pairAddress, stockAddress } from "../core/address.js";
+import { stockAddress, twoAddress } from "../core/address.js";
 import { el } from "../core/dom.js";
 import { number, plain, shortened, textWidth } from "../core/format.js";
 import { companies } from "../core/mentions.js";
 import { select } from "../core/navigation.js";
-import { THEME } from "../core/payload.js";
-import { FEW, GROUP_OF, pairName, pairOf, STOCKS, TICKERS } from "../core/universe.js";
+import { DATA, THEME } from "../core/payload.js";
+import { ABSENT, FEW, GROUP_OF, inGivenOrder, pairName, pairOf, STOCKS, TICKERS } from "../core/universe.js";
 import { Figure } from "./figure.js";
 import { Zoom } from "./zoom.js";
 
@@ -26,6 +26,9 @@ const [TICKER_ROOM, NUMBER_ROOM] = [6.5, 31];
 const [LONGEST_TICKER, LONGEST_GROUP] = [12, 24];
 /** A value just off the scale stands for "not tested", so that it is neither blank nor zero. */
 const OFF_SCALE = 0.02;
+/** The stocks of the whole heatmap, and the most that a selection's has. */
+const DENSE = DATA.universe.dense ?? STOCKS;
+const MOST_SELECTED = DATA.universe.dense ? 100 : STOCKS.length;
 
 /** @type {{ rows: number[], columns: number[], halfAt: (row: number, column: number) => Half } | undefined} */
 let onScreen;
@@ -42,12 +45,12 @@ export const heatmap = new Figure(
     click({ points: [point] }) {
       const [a, b] = stocksAt(point);
       tip.hidden = true;
-      select(a === b ? stockAddress(a) : pairAddress(pairOf(a, b)));
+      select(a === b ? stockAddress(a) : twoAddress(inGivenOrder(a, b)));
     },
     // A label for each of 250,000 cells would be slow to build, so one is made on demand.
     hover({ points: [point], event }) {
       const [a, b] = stocksAt(point);
-      if (a === b || !onScreen) return;
+      if (a === b || !onScreen || pairOf(a, b) === ABSENT) return;
       const [pair, half] = [pairOf(a, b), onScreen.halfAt(point.y, point.x)];
       const doubt = half.significant && !half.significant(pair) ? ", not significant" : "";
       const value = Number.isNaN(half.values[pair])
@@ -59,10 +62,10 @@ export const heatmap = new Figure(
     },
     unhover: () => tip.toggleAttribute("hidden", true),
     relayout() {
-      const first = [onScreen?.columns[0] ?? 0, onScreen?.rows[0] ?? 0];
+      const first = [onScreen?.columns[0], onScreen?.rows[0]].map((stock) => DENSE.indexOf(stock ?? DENSE[0]));
       zoom.follow(
         /** @type {Json} */ (heatmap.plot).layout,
-        (value, axis) => (first[axis] + value + 0.5) / STOCKS.length,
+        (value, axis) => (first[axis] + value + 0.5) / DENSE.length,
       );
     },
     doubleclick: () => zoom.change(0.5, 0.5, 1),
@@ -178,13 +181,14 @@ function draw({ title, lower, upper, absolute, dates, note }, rows, columns, mar
     textfont: { size: cell < 38 ? 10 : 11, color: [] },
     hoverinfo: "skip",
   };
-  let anyUntested = false;
+  let [anyUntested, anyAbsent] = [false, false];
 
   const z = rows.map((a, i) =>
     columns.map((b, j) => {
       if (a === b) return null;
       const [pair, half] = [pairOf(a, b), halfAt(i, j)];
-      if (!half.allowed(pair)) return null;
+      anyAbsent ||= pair === ABSENT;
+      if (pair === ABSENT || !half.allowed(pair)) return null;
       const value = absolute ? Math.abs(half.values[pair]) : half.values[pair];
       if (Number.isNaN(value)) {
         anyUntested = true;
@@ -218,7 +222,7 @@ function draw({ title, lower, upper, absolute, dates, note }, rows, columns, mar
     dots.x.length > 0 && { label: "significant", colour: THEME.ink, symbol: "circle" },
     anyUntested && { label: "not tested", colour: THEME.untested, symbol: "square" },
   ];
-  const whole = rows.length === STOCKS.length || rows !== columns;
+  const whole = rows.length === DENSE.length || rows !== columns;
   const hint = split
     ? "Residual below the diagonal, direct above it."
     : named
@@ -227,7 +231,14 @@ function draw({ title, lower, upper, absolute, dates, note }, rows, columns, mar
   return {
     title: split ? title.replace("Residual", "Residual and direct") : title,
     dates: split ? `Direct above the diagonal. ${dates}` : dates,
-    note: [note, hint, named && "Click a cell for the pair."].filter(Boolean).join(" "),
+    note: [
+      note,
+      anyAbsent && "Pairs that this page does not hold are blank.",
+      hint,
+      named && "Click a cell for the pair.",
+    ]
+      .filter(Boolean)
+      .join(" "),
     data: [
       {
         type: "heatmap",
@@ -255,18 +266,31 @@ export function showHeatmap(cells, focus) {
   const marked = focus && !focus.within ? focus.core : [];
   const chosen = apart && [
     ...marked,
-    ...apart.members.filter((stock) => !marked.includes(stock)).sort((a, b) => a - b),
+    ...apart.members
+      .slice(0, MOST_SELECTED)
+      .filter((stock) => !marked.includes(stock))
+      .sort((a, b) => a - b),
   ];
   const title = apart ? `${cells.title} ${apart.within ? "within" : "around"} ${apart.name}` : cells.title;
+  const limit = apart
+    ? apart.members.length > MOST_SELECTED && `The ${MOST_SELECTED} most central.`
+    : DENSE !== STOCKS && `Only the ${DENSE.length} stocks most central to their clusters.`;
   zoom.node.hidden = FEW || Boolean(apart);
 
   /** @param {number} centre */
   function inView(centre) {
-    const length = Math.max(Math.round(zoom.size * STOCKS.length), Math.min(8, STOCKS.length));
-    const first = Math.min(Math.max(Math.round(centre * STOCKS.length - length / 2), 0), STOCKS.length - length);
-    return STOCKS.slice(first, first + length);
+    const length = Math.max(Math.round(zoom.size * DENSE.length), Math.min(8, DENSE.length));
+    const first = Math.min(Math.max(Math.round(centre * DENSE.length - length / 2), 0), DENSE.length - length);
+    return DENSE.slice(first, first + length);
   }
   heatmap.show((width, height) =>
-    draw({ ...cells, title }, chosen ?? inView(zoom.y), chosen ?? inView(zoom.x), marked, width, height),
+    draw(
+      { ...cells, title, note: limit || cells.note },
+      chosen ?? inView(zoom.y),
+      chosen ?? inView(zoom.x),
+      marked,
+      width,
+      height,
+    ),
   );
 }

@@ -52,6 +52,7 @@ export async function saveImage(draw, format, size) {
       len: 0.4,
       thickness: 10,
       outlinewidth: 0,
+      ticksuffix: scale.unit ?? "",
     };
     const marker = {
       colorscale: scale.colours,

@@ -3,7 +3,8 @@
 import { clusterAddress } from "../core/address.js";
 import { plain, shortened, textWidth } from "../core/format.js";
 import { DATA, THEME } from "../core/payload.js";
-import { CLUSTERS, FIRST, SECOND, STOCKS, TICKERS } from "../core/universe.js";
+import { largest } from "../core/ranking.js";
+import { CLUSTERS, FIRST, SECOND, TICKERS } from "../core/universe.js";
 import { keyOf, lineTraces, stockTraces } from "./graph_marks.js";
 
 /** @import { Scene } from "./graph_marks.js" */
@@ -11,9 +12,10 @@ import { keyOf, lineTraces, stockTraces } from "./graph_marks.js";
 /** @import { Zoom } from "./zoom.js" */
 
 const POINTS = DATA.universe.map;
-const GAP = 1.1 / Math.sqrt(Math.max(STOCKS.length, 40));
-/** Half the width of the whole map, with room for outlines and names. */
-const EXTENT = 1.04 + GAP;
+const GAP = DATA.universe.gap;
+/** Half the width of the whole map, with room for names. */
+const EXTENT = 1.06;
+const OUTLINE_STEPS = 20;
 /** Tickers appear once neighbours are this many pixels apart. */
 const TICKER_GAP = 22;
 const [MANY_LINKS, LONG_LINK] = [200, 0.3];
@@ -22,17 +24,31 @@ const [FONT, LINE_HEIGHT, LONGEST_TICKER] = [10, 13, 12];
 /** @type {(value: number, axis: number) => number} */
 export const mapShare = (value, axis) => 0.5 + ((axis ? -value : value) / EXTENT) * 0.5;
 
-/** @param {Point[]} points */
-function bounds(points) {
-  const [xs, ys] = [points.map(([x]) => x), points.map(([, y]) => y)];
-  return { left: Math.min(...xs), right: Math.max(...xs), bottom: Math.min(...ys), top: Math.max(...ys) };
+/** @type {(zoom: Zoom, cluster: Cluster) => void} */
+export function closeIn(zoom, { disc: [x, y, radius] }) {
+  zoom.set(mapShare(x, 0), mapShare(y, 1), Math.max(2.8 * radius, 11 * GAP) / (2 * EXTENT));
 }
 
-/** @type {(zoom: Zoom, cluster: Cluster) => void} */
-export function closeIn(zoom, cluster) {
-  const { left, right, bottom, top } = bounds(cluster.outline);
-  const size = Math.max(1.4 * (right - left), 1.4 * (top - bottom), 11 * GAP) / (2 * EXTENT);
-  zoom.set(mapShare((left + right) / 2, 0), mapShare((bottom + top) / 2, 1), size);
+/**
+ * Closed, and then a gap that ends it.
+ * @param {Cluster} cluster
+ */
+function outline({ disc: [x, y, radius] }) {
+  const angles = Array.from({ length: OUTLINE_STEPS + 1 }, (_, step) => (2 * Math.PI * step) / OUTLINE_STEPS);
+  return [...angles.map((angle) => [x + radius * Math.cos(angle), y + radius * Math.sin(angle)]), [null, null]];
+}
+
+/**
+ * The largest first; on a day, those whose members moved most.
+ * @param {Scene} scene
+ */
+function worthNaming({ shade }) {
+  if (!shade) return CLUSTERS;
+  const capped = (/** @type {number} */ stock) => Math.min(Math.max(shade.moves[stock] / shade.full, -1), 1) || 0;
+  const pull = CLUSTERS.map(
+    ({ members }) => Math.abs(members.reduce((sum, stock) => sum + capped(stock), 0)) / members.length ** 0.7,
+  );
+  return largest([...CLUSTERS.keys()], (number) => pull[number]).map((number) => CLUSTERS[number]);
 }
 
 /** Keeps track of the space that labels have taken, in the map's units. */
@@ -89,15 +105,16 @@ function tickerLabels(room, { stocks, faded }, dot) {
   return trace;
 }
 
-/** @type {(room: Room, most: number) => Json[]} */
-function clusterLabels(room, most) {
+/** @type {(room: Room, clusters: Cluster[], most: number) => Json[]} */
+function clusterLabels(room, clusters, most) {
   const labels = [];
-  for (const cluster of CLUSTERS) {
+  for (const cluster of clusters) {
     if (labels.length >= most) break;
-    const { left, right, bottom, top } = bounds(cluster.outline);
+    const [x, y, radius] = cluster.disc;
+    const [left, right, bottom, top] = [x - radius, x + radius, y - radius, y + radius];
     const text = shortened(cluster.name, 24);
     const [lift, half] = [LINE_HEIGHT / 2, textWidth(text, FONT) / 2 + 4].map((pixels) => pixels / room.scale);
-    const inView = Math.min(Math.max((left + right) / 2, room.view[0] + half), room.view[1] - half);
+    const inView = Math.min(Math.max(x, room.view[0] + half), room.view[1] - half);
     if (inView < left - half / 2 || inView > right + half / 2) continue;
     const place = room.claim(text, [
       [inView, top + lift],
@@ -125,20 +142,27 @@ function clusterLabels(room, most) {
 }
 
 /**
- * @param {Scene} scene
+ * @param {Scene} whole
  * @param {Zoom} zoom
  * @param {number} width
  * @param {number} height
  */
-export function map(scene, zoom, width, height) {
+export function map(whole, zoom, width, height) {
   const scale = Math.min(width, height) / (2 * EXTENT * zoom.size);
   const [x, y] = [(2 * zoom.x - 1) * EXTENT, (1 - 2 * zoom.y) * EXTENT];
   const view = [x - width / 2 / scale, x + width / 2 / scale, y - height / 2 / scale, y + height / 2 / scale];
   const room = new Room(view, scale);
   const close = GAP * scale >= TICKER_GAP;
-  const dot = Math.min(Math.max(0.62 * GAP * scale, 4), 12);
-  const outlines = CLUSTERS.flatMap(({ outline }) => [...outline, [null, null]]);
-  const tickers = close ? [tickerLabels(room, scene, dot)] : [];
+  const dot = Math.min(Math.max(0.72 * GAP * scale, 2.5), 12);
+  // What a drag can bring into view. The rest is drawn when it ends.
+  const near = (/** @type {number[]} */ [across, up]) =>
+    Math.max(Math.abs(across - x), Math.abs(up - y)) * scale < 1.2 * Math.max(width, height);
+  const scene = { ...whole, stocks: whole.stocks.filter((stock) => near(POINTS[stock])) };
+  const outlines = CLUSTERS.filter(({ disc }) => near(disc)).flatMap(outline);
+  const area = (Math.min(width, height) / 100) ** 2;
+  const mostNames = zoom.size < 1 ? 1.5 * area : (scene.shade ? 0.3 : 0.8) * area;
+  const names = close ? [] : clusterLabels(room, worthNaming(scene), mostNames);
+  const tickers = tickerLabels(room, { ...scene, stocks: close ? scene.stocks : (scene.shade?.named ?? []) }, dot);
   // A short line lies under its stocks, whose clicks it must not take.
   const grips = (/** @type {Point[]} */ [a, b]) =>
     /** @type {Point[]} */ (
@@ -149,7 +173,7 @@ export function map(scene, zoom, width, height) {
     Math.hypot(...[0, 1].map((c) => POINTS[FIRST[pair]][c] - POINTS[SECOND[pair]][c]));
   const lines = scene.lines.map((line) => ({
     ...line,
-    quiet: scene.lines.length > MANY_LINKS && length(line.pair) > LONG_LINK,
+    quiet: Boolean(scene.shade) || (scene.lines.length > MANY_LINKS && length(line.pair) > LONG_LINK),
   }));
   return {
     data: [
@@ -158,21 +182,21 @@ export function map(scene, zoom, width, height) {
         y: outlines.map(([, at]) => at),
         mode: "lines",
         fill: "toself",
-        fillcolor: "#e8ecf2",
-        line: { color: "#c9d0da", width: 1 },
+        fillcolor: scene.shade ? "#f6f7f9" : "#eef1f5",
+        line: { color: "#d9dee5", width: 0.8, shape: "spline" },
         hoverinfo: "skip",
       },
       ...lineTraces(lines, (a, b) => [POINTS[a], POINTS[b]], close ? 4 : 2, grips),
       ...stockTraces(scene, (stock) => POINTS[stock], dot, false),
-      ...tickers,
+      tickers,
     ],
     layout: {
       xaxis: { visible: false, range: view.slice(0, 2) },
       yaxis: { visible: false, range: view.slice(2) },
-      annotations: clusterLabels(room, (Math.min(width, height) / 100) ** 2 * (zoom.size < 1 ? 1.5 : 0.9)),
+      annotations: close ? clusterLabels(room, worthNaming(scene), mostNames) : names,
       margin: { l: 0, r: 0, t: 0, b: 0 },
       dragmode: zoom.dragmode,
     },
-    key: keyOf(scene, false),
+    key: keyOf(whole, false),
   };
 }

@@ -15,6 +15,17 @@ import { showHeatmap } from "./heatmap.js";
  * @param {(pair: number) => boolean} [held] whether the page has this pair
  */
 export function showFigures(columns, options, selection, focus, dates = DATA.dates, held = undefined) {
+  showGraph(columns, options, selection, focus, dates);
+  showCorrelations(columns, options, focus, dates, held);
+}
+
+/**
+ * @param {Columns} columns
+ * @param {Options} options
+ * @param {Focus | null} focus
+ * @param {(pair: number) => boolean} [held]
+ */
+export function showCorrelations(columns, options, focus, dates = DATA.dates, held = undefined) {
   /** @param {string} view */
   function half(view) {
     const links = linksOf(columns, options, view);
@@ -25,7 +36,6 @@ export function showFigures(columns, options, selection, focus, dates = DATA.dat
     };
   }
   const raw = options.view === "raw";
-  showGraph(columns, options, selection, focus, dates);
   showHeatmap(
     {
       title: `${raw ? "Raw" : "Residual"} correlation${options.absolute ? ", absolute" : ""}`,

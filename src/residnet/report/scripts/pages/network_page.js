@@ -3,11 +3,13 @@
 import { byId, fill, inputById } from "../core/dom.js";
 import { focusOf } from "../core/focus.js";
 import { startNavigation } from "../core/navigation.js";
-import { ARRAYS } from "../core/payload.js";
-import { graph } from "../figures/graph.js";
+import { ARRAYS, DATA } from "../core/payload.js";
+import { DATES, dayAddress, findDay } from "../core/series.js";
+import { graph, showGraph } from "../figures/graph.js";
 import { heatmap } from "../figures/heatmap.js";
-import { showFigures } from "../figures/network_figures.js";
+import { showCorrelations } from "../figures/network_figures.js";
 import { showClusters } from "../panels/cluster_cards.js";
+import { dayPanel, shadeOf, showDayControls } from "../panels/day_panel.js";
 import { showLoadings } from "../panels/driver_loadings.js";
 import { showNews } from "../panels/news.js";
 import { pairPanel } from "../panels/pair_panel.js";
@@ -28,7 +30,7 @@ function panelOf(selection, options) {
     case "stock":
       return stockPanel(selection.stock, options);
     case "pair":
-      return pairPanel(selection.pair);
+      return pairPanel(selection.pair, selection.stocks);
     case "cluster":
       return clusterPanel(selection.cluster, ARRAYS, selection.cluster.strength);
     case "portfolio":
@@ -36,21 +38,32 @@ function panelOf(selection, options) {
     case "unknown":
       return unknownPanel(selection.text);
     default:
+      if (options.day) return dayPanel(options.day);
       return options.across ? crossingPanel(ARRAYS, options) : null;
   }
 }
 
+/** @param {string} typed */
+function daysMatching(typed) {
+  const day = findDay(typed);
+  return day < 0 ? [] : [{ address: dayAddress(day), label: DATES[day], detail: `That ${DATA.unit}’s moves` }];
+}
+
 fill(byId("figures"), graph.node, heatmap.node);
-startSearch();
+startSearch(daysMatching);
 startNavigation((selection, options) => {
   const focus = selection.kind === "portfolio" ? portfolioFocus(selection.text) : focusOf(selection, ARRAYS, options);
   byId("strength-value").textContent = Number(options.strength).toFixed(2);
   inputById("evidence").disabled = options.view === "raw";
   // A filter that came with the address must not work unseen.
-  if (options.evidence !== "significant" || Number(options.strength) || options.absolute)
+  if (options.evidence !== "significant" || Number(options.strength) || options.absolute || options.view === "backbone")
     byId("more-options").setAttribute("open", "");
   showPanel(panelOf(selection, options));
-  showFigures(ARRAYS, options, selection, focus);
+  showDayControls(options);
+  // The heatmap is the whole window's, and says nothing of one day.
+  heatmap.node.hidden = Boolean(options.day) && selection.kind === "none";
+  showGraph(ARRAYS, options, selection, focus, DATA.dates, shadeOf(options));
+  showCorrelations(ARRAYS, options, focus);
   showNews(focus, options);
   showClusters(focus);
   showLoadings(focus);

@@ -1,83 +1,69 @@
 // Is this link real, and since when: the tests, the path through time and the days behind it.
 
-import { el, keyFigures, note } from "../core/dom.js";
-import { count, counted, interval, number, percent, plain, pValue, signed } from "../core/format.js";
-import { drivingDays, PATH_ROWS, pathOf, residualsOf, sharedRows } from "../core/pair_series.js";
+import { el, note } from "../core/dom.js";
+import { count, counted, interval, isVague, move, number, plain, pValue, signed } from "../core/format.js";
+import { drivingDays, PATH_ROWS, pathOf, sharedRows } from "../core/pair_series.js";
 import { ARRAYS, DATA, THEME } from "../core/payload.js";
+import { DATED, DATES, FIRST_SCORED, moveOf, residualsOf } from "../core/series.js";
 import { numeric, Table } from "../core/table.js";
-import { ends, FLAG, pairName, TICKERS } from "../core/universe.js";
+import { ABSENT, TICKERS } from "../core/universe.js";
 import { explanation } from "../core/verdict.js";
 import { axis, Figure } from "../figures/figure.js";
+import { dayLink } from "./day_panel.js";
 import { changeSentence } from "./news.js";
 import { part } from "./panel.js";
-import { pairHeading } from "./peers.js";
+import { twoHeading } from "./peers.js";
 
 /** @import { Panel } from "./panel.js" */
 /** @import { Drawing } from "../core/types.d.ts" */
 /** @typedef {ReturnType<typeof pathOf>} Path */
 
-const { dates } = DATA.network;
 const UNITS = `${DATA.unit}s`;
-const DATED = dates.every((date) => /^\d{4}-\d\d-\d\d/.test(date));
+const LEVEL = `${Number((100 - 100 * DATA.alpha).toPrecision(6))}%`;
 const pathFigure = new Figure("path", "small");
 const scatterFigure = new Figure("scatter", "small");
 
+/** @type {(low: number, high: number) => string} */
+const range = (low, high) =>
+  isVague(low, high) ? `A few ${UNITS} decide it` : `Its ${LEVEL} interval is ${interval(low, high)}`;
+
+/** @type {(rho: number, rows: number, remark: string) => HTMLElement} The one that every figure shows. */
+const leading = (rho, rows, remark) =>
+  el(
+    "p",
+    { className: "leading" },
+    el("strong", {}, number(rho)),
+    el("span", {}, `Residual correlation over ${counted(rows, DATA.unit)}`, el("small", {}, remark)),
+  );
+
 /** @param {number} pair */
-function figuresOf(pair) {
+function testsOf(pair) {
   const at = (/** @type {string} */ name) => ARRAYS[name][pair];
   const test = (/** @type {string} */ name) => `adjusted p ${pValue(at(name))}`;
-  const withTest = (/** @type {string} */ text) => `${text}\n${test("p_adjusted")}`;
-  const [all, typical] = ["", "typical_"].map((prefix) => interval(at(`${prefix}ci_low`), at(`${prefix}ci_high`)));
-  /** @type {[string, string, string][]} */
-  const figures = [
-    [
-      DATA.typical ? `All ${UNITS}` : "Residual",
-      number(at("rho")),
-      DATA.typical ? `${all}\n${counted(at("n"), DATA.unit)}` : withTest(all),
-    ],
-    [
-      "Direct",
-      number(at("direct_rho")),
-      Number.isNaN(at("direct_p_adjusted")) ? "not tested" : `others held fixed\n${test("direct_p_adjusted")}`,
-    ],
-    [
-      "Raw",
-      number(at("raw_rho")),
-      DATA.typical ? "factors left in" : `factors left in\n${counted(at("n"), DATA.unit)}`,
-    ],
+  const direct = Number.isNaN(at("direct_p_adjusted"))
+    ? "Not tested"
+    : `The other stocks held fixed; ${test("direct_p_adjusted")}`;
+  const others = [
+    [`Typical ${UNITS}`, "typical_rho", `${range(at("typical_ci_low"), at("typical_ci_high"))}; ${test("p_adjusted")}`],
+    ["Direct", "direct_rho", direct],
+    ["Raw", "raw_rho", "The factors left in"],
+  ].slice(DATA.typical ? 0 : 1);
+  return [
+    leading(at("rho"), at("n"), range(at("ci_low"), at("ci_high")) + (DATA.typical ? "" : `; ${test("p_adjusted")}`)),
+    el(
+      "dl",
+      { id: "other-estimates", className: "note" },
+      others.flatMap(([label, name, remark]) => [
+        el("dt", {}, label),
+        el("dd", {}, el("strong", {}, number(at(name))), remark),
+      ]),
+    ),
   ];
-  if (DATA.typical) figures.splice(1, 0, [`Typical ${UNITS}`, number(at("typical_rho")), withTest(typical)]);
-  return keyFigures(figures);
 }
 
-/** @type {(path: Path, pair: number) => string} */
-function history(path, pair) {
-  const sentences = [];
-  const latest = path.at(-1);
-  const side = (/** @type {Path[number]} */ { low, high }) => (low > 0 ? 1 : high < 0 ? -1 : 0);
-  if (latest && path.length > 10 && ARRAYS.flags[pair] & FLAG.edge) {
-    const sign = Math.sign(ARRAYS.typical_rho[pair] || ARRAYS.rho[pair]);
-    const clear = path.filter((point) => side(point) === sign);
-    const since = path[path.findLastIndex((point) => side(point) !== sign) + 1];
-    const stretches = `${PATH_ROWS}-${DATA.unit} stretch`;
-    if (clear.length === path.length)
-      sentences.push(`The link shows in every ${stretches} since ${dates[path[0].first]}.`);
-    else if (!clear.length) sentences.push(`It takes the whole window to show: no ${stretches} shows it alone.`);
-    else {
-      const end = since
-        ? `every one that ends from ${dates[since.last]} on`
-        : `the last of which ended on ${dates[clear[clear.length - 1].last]}`;
-      sentences.push(
-        `The link shows in ${percent(clear.length / path.length)} of the ${stretches}es, ${since ? "and in " : ""}${end}.`,
-      );
-    }
-  }
-  return [...sentences, changeSentence(pair)].join(" ");
-}
-
-/** @type {(path: Path, pair: number) => Drawing} */
-function pathDrawing(path, pair) {
-  const x = path.map(({ last }) => (DATED ? dates[last] : last + 1));
+/** @type {(path: Path, name: string) => Drawing} */
+function pathDrawing(path, name) {
+  const x = path.map(({ last }) => (DATED ? DATES[last] : last + 1));
   const mode = path.length > 1 ? "lines" : "markers";
   const line = (/** @type {"rho" | "typical" | "low" | "high"} */ name) => ({
     x,
@@ -88,12 +74,12 @@ function pathDrawing(path, pair) {
   const edge = { line: { width: 0 }, hoverinfo: "skip" };
   const hovertext = path.map(
     ({ first, last, rho, typical, low, high }) =>
-      `${plain(dates[first])} to ${plain(dates[last])}<br>Typical ${UNITS} ${number(typical)} (${interval(low, high)})<br>All ${UNITS} ${number(rho)}`,
+      `${plain(DATES[first])} to ${plain(DATES[last])}<br>Typical ${UNITS} ${number(typical)} ${isVague(low, high) ? "" : `(${interval(low, high)})`}<br>All ${UNITS} ${number(rho)}`,
   );
   return {
-    title: `${pairName(pair)} through time`,
+    title: `${name} through time`,
     note: `Residual correlation over the ${count(PATH_ROWS)} ${UNITS} up to each date.`,
-    dates: `Residual correlation over a rolling ${count(PATH_ROWS)} ${UNITS}, ${dates[0]} to ${dates.at(-1)}`,
+    dates: `Residual correlation over a rolling ${count(PATH_ROWS)} ${UNITS}, ${DATES[FIRST_SCORED]} to ${DATES.at(-1)}`,
     data: [
       { ...line("low"), ...edge },
       { ...line("high"), ...edge, fill: "tonexty", fillcolor: "#d5e4f3" },
@@ -109,7 +95,7 @@ function pathDrawing(path, pair) {
     key: [
       { label: `typical ${UNITS}`, colour: THEME.positive, dash: "solid" },
       {
-        label: `their ${Number((100 - 100 * DATA.alpha).toPrecision(6))}% interval`,
+        label: `their ${LEVEL} interval`,
         colour: "#b5d0ea",
         symbol: "square",
       },
@@ -118,20 +104,20 @@ function pathDrawing(path, pair) {
   };
 }
 
-/** @type {(pair: number, u: Float32Array, v: Float32Array, driving: number[]) => Drawing} */
-function scatterDrawing(pair, u, v, driving) {
-  const colour = ARRAYS.rho[pair] < 0 ? THEME.negative : THEME.positive;
+/** @type {(tickers: string[], u: Float32Array, v: Float32Array, driving: number[], rho: number) => Drawing} */
+function scatterDrawing(tickers, u, v, driving, rho) {
+  const colour = rho < 0 ? THEME.negative : THEME.positive;
   const dots = (/** @type {number[]} */ rows) => ({
     x: rows.map((row) => u[row]),
     y: rows.map((row) => v[row]),
     mode: "markers",
-    hovertext: rows.map((row) => plain(dates[row])),
+    hovertext: rows.map((row) => plain(DATES[row])),
     hoverinfo: "text",
   });
-  const [xaxis, yaxis] = ends(pair).map((stock) => axis(plain(TICKERS[stock], 30), { tickformat: ".1~%" }));
+  const [xaxis, yaxis] = tickers.map((ticker) => axis(plain(ticker, 30), { tickformat: ".1~%" }));
   return {
-    title: `Residual returns of ${pairName(pair, " and ")}`,
-    dates: `${dates[0]} to ${dates.at(-1)}`,
+    title: `Residual returns of ${tickers.join(" and ")}`,
+    dates: `${DATES[0]} to ${DATES.at(-1)}`,
     data: [
       { ...dots(sharedRows(u, v)), marker: { size: 4, opacity: 0.35, color: colour } },
       { ...dots(driving), marker: { size: 10, symbol: "circle-open", color: THEME.ink } },
@@ -144,49 +130,57 @@ function scatterDrawing(pair, u, v, driving) {
   };
 }
 
-/** @type {(pair: number) => Panel} */
-export function pairPanel(pair) {
-  if (Number.isNaN(ARRAYS.rho[pair])) {
-    const reason = DATA.network.reasons[ARRAYS.reason[pair]];
-    return {
-      ...pairHeading(pair),
-      body: [el("p", { id: "pair-text", className: "caution" }, `Not tested: ${reason}.`)],
-    };
+/** @type {(pair: number, stocks: number[]) => Panel} `pair` is ABSENT if the page lacks its tests */
+export function pairPanel(pair, stocks) {
+  const [[a, b], tickers, heading] = [stocks, stocks.map((stock) => TICKERS[stock]), twoHeading(stocks)];
+  const untested = stocks.find((stock) => Number.isNaN(ARRAYS.stock_links[stock]));
+  if (pair === ABSENT ? untested !== undefined : Number.isNaN(ARRAYS.rho[pair])) {
+    const reason = DATA.network.reasons[pair === ABSENT ? ARRAYS.stock_reason[untested ?? a] : ARRAYS.reason[pair]];
+    return { ...heading, body: [el("p", { id: "pair-text", className: "caution" }, `Not tested: ${reason}.`)] };
   }
-  const [a, b] = ends(pair);
   const [u, v, path] = [residualsOf(a), residualsOf(b), pathOf(a, b)];
-  const head = [el("p", { id: "pair-text" }, explanation(ARRAYS, pair)), figuresOf(pair)];
-  const cut =
-    dates.length < DATA.network.rows &&
-    note(`To keep this file small, what follows covers only the last ${counted(dates.length, DATA.unit)}.`);
-  if (!path.length) return { ...pairHeading(pair), body: [...head, cut] };
-
   const { rows, adds, rho, without } = drivingDays(u, v);
-  const move = (/** @type {number} */ value) => `${signed(100 * value, 1)}%`;
+  const absent = "Neither is among the other’s closest peers, so this page does not hold their test. pairs.csv has it.";
+  const head =
+    pair === ABSENT
+      ? [el("p", { id: "pair-text" }, absent), path.length > 0 && leading(rho, sharedRows(u, v).length, "")]
+      : [el("p", { id: "pair-text" }, explanation(ARRAYS, pair)), ...testsOf(pair)];
+  if (!path.length) return { ...heading, body: head };
+
   const table = new Table(
     UNITS,
     [
-      { label: "Date", cell: (row) => dates[row] },
-      { label: TICKERS[a], cell: (row) => move(u[row]) },
-      { label: TICKERS[b], cell: (row) => move(v[row]) },
+      { label: "Date", cell: dayLink },
+      ...stocks.map((stock) => ({
+        label: TICKERS[stock],
+        cell: (/** @type {number} */ row) => move(moveOf(stock, row)),
+      })),
       numeric("Its part", adds, (value) => signed(value, 3), `The parts of all ${UNITS} add up to the correlation`),
     ],
     rows.length,
   );
   const effect = `Without these ${rows.length} the correlation is ${number(without)}, against ${number(rho)} with them.`;
   return {
-    ...pairHeading(pair),
+    ...heading,
     body: [
       ...head,
-      cut,
       pathFigure.node,
-      el("p", { id: "pair-history" }, history(path, pair)),
-      part("driving-days", `The ${UNITS} that drive it`, el("p", {}, effect), table.show(rows)),
+      heldFrom(FIRST_SCORED),
+      el("p", { id: "pair-history" }, changeSentence(pair)),
+      part("driving-days", `The ${UNITS} that drive it`, heldFrom(0), el("p", {}, effect), table.show(rows)),
       scatterFigure.node,
     ],
     draw() {
-      pathFigure.show(() => pathDrawing(path, pair));
-      scatterFigure.showLater(() => scatterDrawing(pair, u, v, rows));
+      pathFigure.show(() => pathDrawing(path, tickers.join("–")));
+      scatterFigure.showLater(() => scatterDrawing(tickers, u, v, rows, rho));
     },
   };
+}
+
+/** @param {number} day the first that some part of the panel draws on */
+function heldFrom(day) {
+  const held = DATES.length - day;
+  return (
+    held < DATA.network.rows && note(`To keep this file small, this covers only the last ${counted(held, DATA.unit)}.`)
+  );
 }

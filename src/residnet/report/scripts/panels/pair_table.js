@@ -1,7 +1,7 @@
 // The main report's table of pairs, and its download.
 
 import { byId, inputById, save } from "../core/dom.js";
-import { capitalised, count, interval, number, pValue } from "../core/format.js";
+import { capitalised, count, interval, isVague, number, pValue } from "../core/format.js";
 import { linksOf } from "../core/links.js";
 import { ARRAYS, DATA } from "../core/payload.js";
 import { numeric, Table } from "../core/table.js";
@@ -26,7 +26,11 @@ const table = new Table(
     ...(DATA.typical
       ? [correlation("Typical", "typical_rho", `On typical ${DATA.unit}s, which the interval and the test concern`)]
       : []),
-    { label: "Interval", cell: (pair) => interval(low[pair], high[pair]), sort: (pair) => low[pair] },
+    {
+      label: DATA.typical ? "Typical’s interval" : "Its interval",
+      cell: (pair) => (isVague(low[pair], high[pair]) ? `a few ${DATA.unit}s decide` : interval(low[pair], high[pair])),
+      sort: (pair) => low[pair],
+    },
     { ...numeric("Adjusted p", (pair) => ARRAYS.p_adjusted[pair], pValue), ascending: true },
     correlation("Raw", "raw_rho", "Of the returns themselves"),
     correlation("Direct", "direct_rho", "With the other stocks held fixed too"),

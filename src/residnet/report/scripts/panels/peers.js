@@ -2,21 +2,24 @@
 
 import { el, note, withCommas } from "../core/dom.js";
 import { byCloseness, peersOf } from "../core/focus.js";
-import { counted, inWords, number } from "../core/format.js";
+import { counted, inWords, number, shortened } from "../core/format.js";
 import { linksOf } from "../core/links.js";
 import { clusterLink, namedPair, namedStock, pairLink, stockLink, swatch } from "../core/mentions.js";
 import { DATA } from "../core/payload.js";
 import { largest } from "../core/ranking.js";
 import { numeric, Table, withBar } from "../core/table.js";
 import {
+  ALL_PAIRS,
   CLUSTER_OF,
   ends,
+  FIRST,
   FLAG,
   GROUP_OF,
   GROUP_WORD,
   NAMES,
   pairOf,
   pairsWhere,
+  SECOND,
   SECTORS,
   sectorName,
   TICKERS,
@@ -40,8 +43,10 @@ export function stockHeading(stock) {
 }
 
 /** @param {number} pair */
-export function pairHeading(pair) {
-  const [a, b] = ends(pair);
+export const pairHeading = (pair) => twoHeading(ends(pair));
+
+/** @param {number[]} stocks */
+export function twoHeading([a, b]) {
   const described = [a, b].map((stock) => [NAMES[stock], sectorName(stock)].filter(Boolean).join(", "));
   return { title: [stockLink(a), " and ", stockLink(b)], subtitle: [described.filter(Boolean).join(" · ")] };
 }
@@ -70,7 +75,7 @@ export function peerLists(stock, columns, options) {
   const lists = [
     part(
       "peers",
-      `Peers${elsewhere}`,
+      `${ALL_PAIRS ? "Peers" : "Closest peers"}${elsewhere}`,
       positive.length
         ? new Table("peers", columnsWith(typical), 10).show(positive)
         : el(
@@ -128,16 +133,10 @@ export const clusterHeading = ({ name, members }) => ({
 /** @type {(cluster: Cluster, columns: Columns, strength?: number) => Panel} */
 export function clusterPanel(cluster, { rho, flags }, strength) {
   const { members } = cluster;
-  /** @type {(stock: number) => number} */
-  function closeness(stock) {
-    const values = members
-      .flatMap((other) => (other === stock ? [] : [rho[pairOf(stock, other)]]))
-      .filter((value) => !Number.isNaN(value));
-    return values.reduce((sum, value) => sum + value, 0) / values.length;
-  }
+  const [centre] = members;
   const inside = new Set(members);
   const outward = pairsWhere(
-    (pair) => flags[pair] & FLAG.direct && ends(pair).filter((stock) => inside.has(stock)).length === 1,
+    (pair) => flags[pair] & FLAG.direct && inside.has(FIRST[pair]) !== inside.has(SECOND[pair]),
   );
   const sectors = sectorsAmong(members).map(({ sector }) => sector.name);
   const summary = [
@@ -147,14 +146,18 @@ export function clusterPanel(cluster, { rho, flags }, strength) {
   ];
   const columns = [
     { label: "Stock", cell: namedStock },
-    numeric("With the others", closeness, withBar, "Average residual correlation with the other members"),
+    {
+      label: `With ${shortened(TICKERS[centre], 12)}`,
+      cell: (/** @type {number} */ stock) => stock !== centre && withBar(rho[pairOf(stock, centre)]),
+      hint: "The residual correlation with the most central member",
+    },
   ];
   const links = [{ label: "Pair", cell: namedPair }, numeric("Residual", (pair) => rho[pair], withBar)];
   return {
     ...clusterHeading(cluster),
     body: [
       el("p", {}, summary),
-      part("members", "Members", new Table("members", columns, 40, "With the others").show(members)),
+      part("members", "Members, the most central first", new Table("members", columns, 25).show(members)),
       outward.length > 0 &&
         part("outward", "Direct links out of the cluster", new Table("links", links, 6, "Residual").show(outward)),
     ],
@@ -179,6 +182,7 @@ export function crossingPanel(columns, options) {
   );
   return {
     title: [title],
+    subtitle: ALL_PAIRS || view === "direct" ? undefined : ["Among the pairs that this page holds."],
     close: "#across=",
     body: [el("div", { id: "crossing" }, table.show(largest(found, (pair) => values[pair])))],
   };

@@ -1,37 +1,51 @@
-// The search box: a ticker, a company, two tickers for a pair, or a cluster.
+// The search box: a ticker, a company, two tickers for a pair, a cluster, or a day.
 
-import { clusterAddress, pairAddress, stockAddress } from "../core/address.js";
+import { clusterAddress, stockAddress, twoAddress } from "../core/address.js";
 import { byId, el, fill, inputById } from "../core/dom.js";
 import { counted } from "../core/format.js";
 import { folded, tickersIn } from "../core/matching.js";
-import { companies } from "../core/mentions.js";
-import { select } from "../core/navigation.js";
+import { namesOf } from "../core/mentions.js";
+import { follow } from "../core/navigation.js";
 import { DATA } from "../core/payload.js";
 import { largest } from "../core/ranking.js";
-import { CLUSTER_OF, NAMES, pairName, pairOf, STOCKS, sectorName, TICKERS, tickerKey } from "../core/universe.js";
+import { tickerKey } from "../core/tickers.js";
+import { CLUSTER_OF, findTicker, inGivenOrder, NAMES, STOCKS, sectorName, TICKERS } from "../core/universe.js";
 
 /** @typedef {{ address: string, label: string, detail: string }} Match */
 
 const MOST_MATCHES = 8;
 
-/** @type {(stock: number, typed: string) => number} */
-function closeness(stock, typed) {
-  const [ticker, name, text] = [tickerKey(TICKERS[stock]), folded(NAMES[stock]), folded(typed)];
-  const tests = [
-    ticker === tickerKey(typed),
-    ticker.startsWith(tickerKey(typed)),
-    name.startsWith(text),
-    name.includes(` ${text}`),
-    name.replace(/\W/g, "").includes(text.replace(/\W/g, "") || text) || ticker.includes(tickerKey(typed)),
-    folded(sectorName(stock)).includes(text),
-  ];
-  return tests.includes(true) ? tests.length - tests.indexOf(true) + 1 / (2 + ticker.length) : 0;
+/** @type {{ ticker: string, name: string, letters: string, sector: string }[] | undefined} */
+let spellings;
+
+/**
+ * How well each stock matches; 0 for not at all.
+ * @param {string} typed
+ */
+function closenessTo(typed) {
+  const letters = (/** @type {string} */ text) => text.replace(/\W/g, "");
+  spellings ??= STOCKS.map((stock) => {
+    const name = folded(NAMES[stock]);
+    return { ticker: tickerKey(TICKERS[stock]), name, letters: letters(name), sector: folded(sectorName(stock)) };
+  });
+  const [named, key, text] = [findTicker(typed), tickerKey(typed), folded(typed)];
+  return spellings.map((own, stock) => {
+    const tests = [
+      stock === named,
+      own.ticker.startsWith(key),
+      own.name.startsWith(text),
+      own.name.includes(` ${text}`),
+      own.letters.includes(letters(text) || text) || own.ticker.includes(key),
+      own.sector.includes(text),
+    ];
+    return tests.includes(true) ? tests.length - tests.indexOf(true) + 1 / (2 + own.ticker.length) : 0;
+  });
 }
 
 /** @type {(typed: string) => Match[]} */
 function matchesOf(typed) {
   if (!typed) return [];
-  const scores = STOCKS.map((stock) => closeness(stock, typed));
+  const scores = closenessTo(typed);
   const stocks = largest(
     STOCKS.filter((stock) => scores[stock]),
     (stock) => scores[stock],
@@ -44,8 +58,9 @@ function matchesOf(typed) {
     detail: [NAMES[stock], sectorName(stock)].filter(Boolean).join(" · "),
   }));
   if (tickers.length === 2) {
-    const pair = pairOf(tickers[0], tickers[1]);
-    matches.unshift({ address: pairAddress(pair), label: pairName(pair), detail: companies(pair) || "The pair" });
+    const two = inGivenOrder(tickers[0], tickers[1]);
+    const label = two.map((stock) => TICKERS[stock]).join("–");
+    matches.unshift({ address: twoAddress(two), label, detail: namesOf(two) || "The pair" });
   }
   const cluster = CLUSTER_OF[stocks[0] ?? tickers[0]];
   if (cluster && !cluster.rest) {
@@ -61,7 +76,8 @@ export const whyAbsent = (typed) =>
     ? `${typed} is in the run, but was left out of this page to keep it small. The CSV file has its pairs.`
     : `No stock here is called “${typed}”.`;
 
-export function startSearch() {
+/** @param {(typed: string) => Match[]} [more] what else the page can find */
+export function startSearch(more = () => []) {
   const [box, list] = [inputById("search"), byId("matches")];
   /** @type {Match[]} */
   let matches = [];
@@ -71,7 +87,7 @@ export function startSearch() {
   function choose(match) {
     box.value = "";
     update();
-    select(match.address);
+    follow(`#${match.address}`);
   }
 
   function show() {
@@ -91,7 +107,8 @@ export function startSearch() {
   }
 
   function update() {
-    [matches, active] = [matchesOf(box.value.trim()), 0];
+    const typed = box.value.trim();
+    [matches, active] = [[...more(typed), ...matchesOf(typed)], 0];
     show();
   }
 
@@ -106,7 +123,11 @@ export function startSearch() {
     show();
   });
   addEventListener("keydown", (event) => {
-    if (event.key !== "/" || /** @type {Element} */ (event.target).matches("[type=search], textarea")) return;
+    if (
+      event.key !== "/" ||
+      /** @type {Element} */ (event.target).matches("input:not([type=radio], [type=checkbox]), textarea")
+    )
+      return;
     event.preventDefault();
     box.focus();
   });

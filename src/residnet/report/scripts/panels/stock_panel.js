@@ -5,28 +5,13 @@ import { counted, interval, inWords, number, percent } from "../core/format.js";
 import { namedStock } from "../core/mentions.js";
 import { ARRAYS, DATA } from "../core/payload.js";
 import { numeric, Table } from "../core/table.js";
-import { FLAG, findTicker, pairOf, STOCKS, TICKERS } from "../core/universe.js";
+import { STOCKS, TICKERS } from "../core/universe.js";
+import { latestMoves } from "./day_panel.js";
 import { part } from "./panel.js";
 import { peerLists, stockHeading } from "./peers.js";
 
 /** @import { Panel } from "./panel.js" */
 /** @import { Options } from "../core/types.d.ts" */
-
-/**
- * How many links of a kind a stock has, or NaN if none was tested.
- * @type {(stock: number, direct: boolean) => number}
- */
-export function linkCount(stock, direct) {
-  const [values, flag] = direct ? [ARRAYS.direct_rho, FLAG.direct] : [ARRAYS.rho, FLAG.edge];
-  let [tested, found] = [false, 0];
-  for (const other of STOCKS) {
-    if (other === stock) continue;
-    const pair = pairOf(stock, other);
-    tested ||= !Number.isNaN(values[pair]);
-    if (ARRAYS.flags[pair] & flag) found++;
-  }
-  return tested ? found : Number.NaN;
-}
 
 /** @param {number} stock */
 function exposures(stock) {
@@ -48,7 +33,10 @@ function exposures(stock) {
             number(at("beta", factor), digits(factor)),
           ),
       },
-      { label: "Interval", cell: (factor) => interval(at("ci_low", factor), at("ci_high", factor), digits(factor)) },
+      {
+        label: "Its interval",
+        cell: (factor) => interval(at("ci_low", factor), at("ci_high", factor), digits(factor)),
+      },
     ],
     8,
   );
@@ -62,38 +50,29 @@ function exposures(stock) {
 
 /** @param {number} stock */
 function hedges(stock) {
-  const found = DATA.network.hedges[stock];
-  if (!found.length)
+  const { stock_hedge: others, stock_hedge_ratio: ratio, stock_hedge_removed: removed } = ARRAYS;
+  const each = others.length / STOCKS.length;
+  const rows = Array.from({ length: each }, (_, rank) => stock * each + rank).filter((row) => others[row] >= 0);
+  if (!rows.length)
     return part("hedges", "Best hedges", el("p", {}, "No other stock offsets much of its residual risk."));
-  /** @param {number} row */
-  function hedge(row) {
-    const other = findTicker(found[row].ticker);
-    return other === undefined ? found[row].ticker : namedStock(other);
-  }
   const table = new Table(
     "hedges",
     [
-      { label: "Stock", cell: hedge },
-      {
-        label: "Trade",
-        cell: (row) => `${found[row].ratio < 0 ? "buy" : "sell"} ${number(Math.abs(found[row].ratio))}`,
-      },
-      numeric("Risk removed", (row) => found[row].removed, percent, "The forecast share of its residual variance"),
+      { label: "Stock", cell: (row) => namedStock(others[row]) },
+      { label: "Trade", cell: (row) => `${ratio[row] < 0 ? "buy" : "sell"} ${number(Math.abs(ratio[row]))}` },
+      numeric("Risk removed", (row) => removed[row], percent, "The forecast share of its residual variance"),
     ],
-    found.length,
+    each,
   );
   const meaning = `For each 1 held in ${TICKERS[stock]}. These offset only the risk that the factors leave.`;
-  return part("hedges", "Best hedges", note(meaning), table.show(found.map((_, row) => row)));
+  return part("hedges", "Best hedges", note(meaning), table.show(rows));
 }
 
 /** @type {(stock: number, options: Options) => Panel} */
 export function stockPanel(stock, options) {
-  const [links, direct] = [linkCount(stock, false), linkCount(stock, true)];
+  const [links, direct] = [ARRAYS.stock_links[stock], ARRAYS.stock_direct_links[stock]];
   if (Number.isNaN(links)) {
-    const reasons = STOCKS.filter((other) => other !== stock).map(
-      (other) => DATA.network.reasons[ARRAYS.reason[pairOf(stock, other)]],
-    );
-    const reason = reasons.find((text) => text.startsWith(`${TICKERS[stock]} `)) ?? reasons[0];
+    const reason = DATA.network.reasons[ARRAYS.stock_reason[stock]];
     return {
       ...stockHeading(stock),
       body: [
@@ -111,12 +90,14 @@ export function stockPanel(stock, options) {
     `The factors explain ${percent(Math.max(ARRAYS.stock_r2[stock], 0))} of its variance. `,
     `Beyond them it has ${inWords([counted(links, "residual link"), ...(directly ? [] : [counted(direct, "direct link")])])}${directly}.`,
     rows < 0.95 * DATA.network.rows && ` It has returns for only ${counted(rows, DATA.unit)}.`,
+    ARRAYS.stock_doubtful[stock] > 0 && " Its prices look stale or wrong, so it never leads this report.",
   ];
   const [peers, negative] = peerLists(stock, ARRAYS, options);
   return {
     ...stockHeading(stock),
     body: [
       el("p", { id: "stock-text" }, summary),
+      latestMoves(stock),
       peers,
       negative,
       hedges(stock),

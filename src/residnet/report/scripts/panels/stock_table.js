@@ -5,17 +5,15 @@ import { count, number, percent } from "../core/format.js";
 import { termsOf } from "../core/matching.js";
 import { clusterLink, namedStock } from "../core/mentions.js";
 import { ARRAYS, DATA } from "../core/payload.js";
-import { alphabetical, largest } from "../core/ranking.js";
+import { alphabetical } from "../core/ranking.js";
 import { scopeOf } from "../core/scope.js";
 import { numeric, Table } from "../core/table.js";
 import { CLUSTER_OF, SECTORS, STOCKS, sectorName, TICKERS } from "../core/universe.js";
-import { linkCount } from "./stock_panel.js";
 
 /** @import { Child, Column, Focus } from "../core/types.d.ts" */
 
-const MOST_BETAS = 2;
-const { learners } = DATA.network;
-const [links, direct] = [false, true].map((kind) => STOCKS.map((stock) => linkCount(stock, kind)));
+const { learners, mainFactors } = DATA.network;
+const { stock_links: links, stock_direct_links: direct } = ARRAYS;
 
 /** @type {(label: string, texts: string[], cell?: (stock: number) => Child | Child[]) => Column} */
 function textual(label, texts, cell = (/** @type {number} */ stock) => texts[stock]) {
@@ -36,15 +34,6 @@ const weights = (stock) =>
     .flatMap(({ name, weight }) => (weight >= 0.005 ? [`${name} ${percent(weight)}`] : []))
     .join(", ");
 
-/** @param {number} factor How much it moves the stocks, whatever its unit. */
-function reach(factor) {
-  const size = Math.sqrt(ARRAYS.risk_factor_covariance[factor * (DATA.factors.length + 1)]);
-  return (
-    size *
-    STOCKS.reduce((sum, stock) => sum + (Math.abs(ARRAYS.stock_beta[stock * DATA.factors.length + factor]) || 0), 0)
-  );
-}
-
 const STOCK = textual("Stock", TICKERS, namedStock);
 const EXPLAINED = numeric(
   "Explained",
@@ -61,7 +50,7 @@ const OVERVIEW = [
     (stock) => !CLUSTER_OF[stock].rest && clusterLink(CLUSTER_OF[stock]),
   ),
   EXPLAINED,
-  ...largest([...DATA.factors.keys()], reach, MOST_BETAS).map((factor) =>
+  ...mainFactors.map((factor) =>
     numeric(`Beta to ${DATA.factors[factor]}`, (stock) => ARRAYS.stock_beta[stock * DATA.factors.length + factor]),
   ),
   numeric("Links", (stock) => links[stock], tally),
