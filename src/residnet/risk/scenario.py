@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from residnet.arrays import Floats
-from residnet.errors import ConfigError
+from residnet.errors import ConfigError, warn
 from residnet.fit.lookup import tested_stock
 from residnet.fit.result import Fit
 from residnet.holdings.positions import match_tickers
@@ -35,6 +35,8 @@ TURBULENCE = 0.04
 RANGE_WIDTH = 1.2815515655446004
 # Keeps series that repeat each other, such as two funds on one index, from making a matrix singular.
 RIDGE = 1e-9
+# A move this large was probably meant as a percentage.
+LIKELY_PERCENT = 2.0
 _EXAMPLE = "{'NVDA': -0.2, 'SPY': 0.0}"
 
 
@@ -102,6 +104,8 @@ def _log_shocks(fit: Fit, shocks: Any) -> pd.Series:
             raise ConfigError(
                 f"{label} cannot move by {given!r}. Give a simple return above -1: -0.2 is a fall of 20%."
             )
+        if move >= LIKELY_PERCENT and not isinstance(given, str):
+            warn([f"{label} is taken to rise by {move:.0%}. For a rise of {move:g}%, give {move / 100:g}."])
         if name in found:
             raise ConfigError(f"{name} is named twice in the scenario. Give it one move.")
         found[name] = np.log1p(move)

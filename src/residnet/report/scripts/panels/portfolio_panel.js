@@ -1,26 +1,31 @@
-// What the links do to a portfolio: the run's holdings, or weights that are pasted in.
+// A portfolio's risk: the run's holdings, or weights that are pasted in. One figure, and the rest a click away.
 
 import { portfolioAddress } from "../core/address.js";
-import { el, keyFigures, note } from "../core/dom.js";
-import { number, percent, signed } from "../core/format.js";
-import { namedPair, namedStock } from "../core/mentions.js";
+import { button, el, keyFigures, note } from "../core/dom.js";
+import { count, counted } from "../core/format.js";
 import { select } from "../core/navigation.js";
-import { DATA, THEME } from "../core/payload.js";
+import { DATA } from "../core/payload.js";
 import { largest } from "../core/ranking.js";
-import { numeric, Table } from "../core/table.js";
-import { axis, Figure } from "../figures/figure.js";
-import { part } from "./panel.js";
+import { findTicker } from "../core/universe.js";
 import { Unreadable } from "./pasted_lines.js";
-import { forecastCorrelation, holdingsOf, riskOf } from "./portfolio_risk.js";
-import { weightsOf } from "./weights.js";
+import { holdingsFold, tradesFold } from "./portfolio_edits.js";
+import { replaysFold, shockFold, tailsFold } from "./portfolio_losses.js";
+import { CONSTANTS, isStock, sumOver } from "./portfolio_model.js";
+import { coverageText, folded, scope, stockOf, tenths } from "./portfolio_parts.js";
+import { coverageOf, nextMonthVolatility, riskOf } from "./portfolio_risk.js";
+import { benchmarkFold, sourcesFold } from "./portfolio_sources.js";
+import { bookOf, splitEdits, withEdits } from "./weights.js";
 
+/** @import { Book, Weights } from "../core/portfolio_types.d.ts" */
+/** @import { Child, Focus } from "../core/types.d.ts" */
 /** @import { Panel } from "./panel.js" */
-/** @import { Holding } from "./portfolio_risk.js" */
-/** @import { Child, Drawing, Focus } from "../core/types.d.ts" */
-/** @typedef {ReturnType<typeof riskOf>} Risk */
+/** @import { Edit } from "./portfolio_edits.js" */
+/** @import { Risk } from "./portfolio_risk.js" */
 
-const [MOST_DRAWN, MOST_NAMED, TYPING_MILLISECONDS] = [40, 30, 250];
-const splitFigure = new Figure("split", "strip");
+const [MOST_DRAWN, MOST_NAMED, TYPING_MILLISECONDS] = [40, 6, 250];
+const HINT =
+  "Weights may be fractions, percentages or market values, and negative for a short position. Tickers alone are weighed equally.";
+const { holdings, benchmark, record, replays, stocks, tested } = DATA.portfolio;
 const box = el("textarea", {
   id: "weights",
   rows: 3,
@@ -30,140 +35,140 @@ const box = el("textarea", {
 const field = el("label", { className: "field" }, "Paste holdings; they stay in this page and its address", box);
 
 let timer = 0;
-box.addEventListener("input", () => {
+/** @type {(text: string, typing?: boolean) => void} */
+function show(text, typing = false) {
   clearTimeout(timer);
-  timer = setTimeout(() => box.isConnected && select(portfolioAddress(box.value), false), TYPING_MILLISECONDS);
-});
+  const panel = document.getElementById("portfolio");
+  if (typing) timer = setTimeout(() => panel?.isConnected && show(text), TYPING_MILLISECONDS);
+  else select(portfolioAddress(text), false);
+}
+box.addEventListener("input", () => show(box.value, true));
 
 /** @param {string} text */
 function portfolioOf(text) {
-  if (!text.trim()) return { fault: "" };
+  const { base, edits } = splitEdits(text);
+  const own = base === "holdings" ? holdings : null;
   try {
-    const { weights, reading } = weightsOf(text);
-    const { held, leftOut } = holdingsOf(weights);
-    if (held.some(({ weight }) => weight)) return { held, leftOut, reading };
-    return { fault: "None of these is a tested stock of this report. Check the tickers." };
+    const given = base.trim() && !own?.tooLarge ? bookOf(base) : undefined;
+    const book = given && { ...given, weights: new Map([...given.weights, ...edits]) };
+    return { base, edits, own, given, book };
   } catch (error) {
-    if (error instanceof Unreadable) return { fault: error.message };
+    if (error instanceof Unreadable) return { base, edits, own, fault: error.message };
     throw error;
   }
 }
 
 /** @type {(text: string) => Focus | null} */
 export function portfolioFocus(text) {
-  const held = (portfolioOf(text).held ?? []).filter(({ stock }) => stock >= 0);
-  const core = held.sort((a, b) => Math.abs(b.weight) - Math.abs(a.weight)).map(({ stock }) => stock);
+  const { book, own } = portfolioOf(text);
+  const held = book
+    ? [...book.weights].map(([series, weight]) => [isStock(series) ? stockOf(series) : -1, weight])
+    : (own ? own.weights : []).map(([name, weight]) => [findTicker(name) ?? -1, weight]);
+  const core = held
+    .filter(([stock]) => stock >= 0)
+    .sort((a, b) => Math.abs(b[1]) - Math.abs(a[1]))
+    .map(([stock]) => stock);
   return core.length > 1 ? { name: "the portfolio", core, members: core.slice(0, MOST_DRAWN), within: true } : null;
 }
 
-/** @type {(risk: Risk) => Drawing} */
-function splitDrawing({ factors, specific, links, total }) {
-  const x = [factors, specific, links].map((variance) => variance / Math.sqrt(total));
-  const text = x.map((value) => percent(value, 1));
-  const marker = { color: [THEME.faint, THEME.muted, links < 0 ? THEME.negative : THEME.positive] };
-  const [least, most] = [Math.min(0, ...x), Math.max(...x)];
-  const room = 0.2 * (most - least);
-  return {
-    title: `What makes up the volatility of ${percent(Math.sqrt(total), 1)}`,
-    note: "Each part’s contribution; they add up.",
-    data: [
-      {
-        type: "bar",
-        orientation: "h",
-        x,
-        y: ["Factors", "Stock-specific", "Links"],
-        text,
-        textposition: "outside",
-        cliponaxis: false,
-        marker,
-        hoverinfo: "skip",
-      },
-    ],
-    layout: {
-      xaxis: axis("", { range: [least && least - room, most + room], showticklabels: false, showgrid: false }),
-      yaxis: axis("", { autorange: "reversed", showgrid: false, ticklabelstandoff: 6 }),
-      margin: { l: 96, r: 20, t: 2, b: 2 },
-    },
-  };
-}
+/** @type {(names: string[]) => string} */
+const listed = (names) =>
+  names.slice(0, MOST_NAMED).join(", ") + (names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : "");
 
-/** @type {(risk: Risk, held: Holding[]) => Child[]} */
-function tablesOf({ total, pairs, ofPair, ofHolding }, held) {
-  const share = (/** @type {number} */ value) => `${signed(100 * value, 1)}%`;
-  const byPair = new Table(
-    "pairs",
-    [
-      { label: "Pair", cell: namedPair },
-      numeric("Forecast", forecastCorrelation, number, "The forecast correlation of their residuals"),
-      numeric("Share of risk", (pair) => ofPair(pair) / total, share),
-    ],
-    5,
-  );
-  const byHolding = new Table(
-    "holdings",
-    [
-      { label: "Holding", cell: (row) => (held[row].stock < 0 ? held[row].name : namedStock(held[row].stock)) },
-      numeric(
-        "Weight",
-        (row) => held[row].weight,
-        (value) => percent(value, 1),
-      ),
-      numeric(
-        "Share of risk",
-        (row) => ofHolding[row] / total,
-        (value) => percent(value, 1),
-      ),
-    ],
-    8,
-  );
-  return [
-    pairs.length > 0 &&
-      part("risk-pairs", "The pairs behind the links", byPair.show(largest(pairs, (pair) => Math.abs(ofPair(pair))))),
-    part("risk-holdings", "The holdings", byHolding.show(largest([...held.keys()], (row) => Math.abs(ofHolding[row])))),
-  ];
-}
-
-/** @param {Holding[]} leftOut */
-function leftOutNotice(leftOut) {
-  const named = leftOut
-    .slice(0, MOST_NAMED)
-    .map(({ name, weight, stock }) => `${name} ${percent(weight, 1)}${stock < 0 ? "" : " (not tested)"}`);
-  const more = leftOut.length > MOST_NAMED ? ` and ${leftOut.length - MOST_NAMED} more` : "";
+/** @type {(book: Book, risk: Risk) => Child} */
+function coverageNotice(book, { volatility }) {
+  const missing = book.leftOut.filter(({ why }) => why);
+  if (!missing.length) return null;
+  const coverage = coverageOf(book);
+  const lines = largest([...missing.keys()], (row) => Math.abs(missing[row].weight ?? 0)).map((row) => missing[row]);
+  const reasons = [...new Set(lines.map(({ why }) => why))].map((reason) => {
+    const named = lines.filter(({ why }) => why === reason);
+    return ` Left out (${reason}): ${listed(named.map(({ name, weight }) => (weight === null ? name : `${name} ${tenths(weight)}`)))}.`;
+  });
+  const low = coverage < CONSTANTS.lowCoverage;
+  const covered = `These figures cover ${low ? "only " : ""}${coverageText(coverage)} of the portfolio.`;
   return el(
     "p",
     { id: "left-out", className: "caution" },
-    `Not in this report, so counted as having no risk: ${named.join(", ")}${more}.`,
+    coverage < 1 && (low ? el("strong", {}, covered) : covered),
+    low && ` If the rest is like that part, the volatility is ${tenths(volatility / coverage)}.`,
+    reasons,
+    low && " A run can name stand-ins with --proxies.",
   );
 }
 
+/** @type {(book: Book, given: Book, risk: Risk, before: Risk) => Child} */
+function headline(book, given, risk, before) {
+  const was = (/** @type {number} */ volatility) => `\nwas ${tenths(volatility)}`;
+  const edited = risk !== before;
+  const month = edited ? was(nextMonthVolatility(given.weights)) : "";
+  const figures = keyFigures([
+    [
+      "Volatility",
+      tenths(risk.volatility),
+      `a year, in the long run${scope(book)}${edited ? was(before.volatility) : ""}`,
+    ],
+    ["Next month", tenths(nextMonthVolatility(book.weights)), `at a yearly rate${month}`],
+  ]);
+  return Object.assign(figures, { id: "volatility" });
+}
+
+/** @type {(book: Book, given: Book, edits: Weights, undo: () => void) => Child} */
+function editsNotice(book, given, edits, undo) {
+  const freed = sumOver(given.weights.values(), Number) - sumOver(book.weights.values(), Number);
+  const cash =
+    Math.abs(freed) < 0.0005 ? "" : `, with ${tenths(Math.abs(freed))} ${freed > 0 ? "more" : "less"} in cash`;
+  return note(`${counted(edits.size, "weight")} edited${cash}. `, button("Undo all", undo));
+}
+
+const limitNote = () =>
+  stocks < tested &&
+  note(
+    `To stay small, this page has risk data for ${count(stocks)} of the ${count(tested)} stocks: `,
+    `${holdings ? "those held, and " : ""}the first in the run’s list. A run with --holdings can cover any of them.`,
+  );
+
 /** @type {(text: string) => Panel} */
 export function portfolioPanel(text) {
-  const own = text === "holdings" && DATA.portfolio.holdings;
-  if (own || box.value !== text) box.value = own ? "" : text;
-  const { held, leftOut, reading, fault } = portfolioOf(text);
-  const title = [own ? "Your portfolio" : "A portfolio"];
-  if (!held) {
-    const hint =
-      "Weights may be fractions, percentages or market values, and negative for a short position. Tickers alone are weighed equally.";
-    const message = fault ? el("p", { id: "fault", className: "caution", role: "alert" }, fault) : note(hint);
-    return { title, body: [field, message], draw: () => box.focus({ preventScroll: true }) };
+  const { base, edits, own, given, book, fault } = portfolioOf(text);
+  const typing = document.activeElement;
+  if (own || box.value !== base) box.value = own ? "" : base;
+  const paste = { id: "risk-paste", title: "Another portfolio", answer: "", body: () => [field, note(HINT)] };
+  /** @type {(...children: (Child | Child[])[]) => Panel} */
+  const panel = (...children) => ({
+    title: [own ? "Your portfolio" : "A portfolio"],
+    body: [el("div", { id: "portfolio" }, !own && field, ...children, own && folded(paste), limitNote())],
+    draw: () => (book || own ? /** @type {HTMLElement | null} */ (typing) : box)?.focus({ preventScroll: true }),
+  });
+  if (own?.tooLarge) {
+    const lines = own.tooLarge.map((line) => el("p", {}, line));
+    const sizes = new Map(own.weights.map(([, weight], row) => [row, weight]));
+    const why = `A page cannot carry the links among so many holdings. In Python, net.risk gives the rest.`;
+    return panel(lines, note(why), record && folded(tailsFold(record, { ...own, weights: sizes }, false)));
   }
-  const risk = riskOf(held);
-  const figures = keyFigures([
-    ["Volatility", percent(Math.sqrt(risk.total), 1), "a year, forecast"],
-    ["Beyond the factors", percent(Math.sqrt(risk.specific + risk.links), 1), "with the links"],
-    ["If unlinked", percent(Math.sqrt(risk.specific), 1), "as a factor model assumes"],
-  ]);
-  const results = [
-    figures,
-    note(reading),
-    leftOut.length > 0 && leftOutNotice(leftOut),
-    splitFigure.node,
-    ...tablesOf(risk, held),
+  if (!book || !given)
+    return panel(fault ? el("p", { id: "fault", className: "caution", role: "alert" }, fault) : note(HINT));
+
+  const before = riskOf(given.weights);
+  const risk = edits.size ? riskOf(book.weights) : before;
+  /** @type {Edit} */
+  const edit = (series, weight, typed) => show(withEdits(base, edits.set(series, weight)), typed);
+  const standIns = own ? own.standIns.map(([name, proxy]) => `${proxy} for ${name}`) : [];
+  const folds = [
+    sourcesFold(risk),
+    holdingsFold(risk, before, book, edit),
+    tradesFold(risk, book, edit),
+    benchmark && benchmarkFold(book, benchmark),
+    shockFold(book, before),
+    replays.length > 0 && replaysFold(book),
+    own && record && tailsFold(record, given, edits.size > 0),
   ];
-  return {
-    title,
-    body: own ? [...results, field] : [field, ...results],
-    draw: () => splitFigure.show(() => splitDrawing(risk)),
-  };
+  return panel(
+    coverageNotice(book, risk),
+    headline(book, given, risk, before),
+    edits.size > 0 && editsNotice(book, given, edits, () => show(base)),
+    standIns.length > 0 && note(`Stand-ins: ${listed(standIns)}.`),
+    !own && note(book.reading),
+    folds.map((fold) => fold && folded(fold)),
+  );
 }
