@@ -9,13 +9,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from residnet import DataError
+from residnet.holdings.options import HoldingsOptions
 from residnet.holdings.positions import is_cash, yahoo_symbol
 from residnet.holdings.read import read_holdings
 
 
-def read(text, encoding="utf-8", **options):
+def read(text, encoding="utf-8", shared=None, **options):
     Path("book.csv").write_text(text, encoding=encoding)
-    return read_holdings("book.csv", **options)
+    return read_holdings("book.csv", HoldingsOptions(**options), shared)
 
 
 @pytest.mark.parametrize(
@@ -30,7 +31,7 @@ def read(text, encoding="utf-8", **options):
         ("what,how much\nJPM,6\nXOM,4\n,10", (6, 4), None),
         ("JPM,JPMorgan Chase,600\nXOM,Exxon Mobil,400", (600, 400), None),
         ("My book\n\nWeight (%),Name,Symbol\n30,Chase,JPM\n20,Exxon,XOM\n50,Total,", (30, 20), "percent"),
-        ("Symbol,Weight %\nJPM,0.6\nXOM,0.4", (0.6, 0.4), None),
+        ("Symbol,Weight %\nJPM,0.6\nXOM,0.4", (0.6, 0.4), "fractions"),
         (
             "Kürzel;Marktwert (EUR)\nJPM;1.234,50 €\nXOM;400,25 €\nSumme;1.634,75 €",
             (1234.5, 400.25),
@@ -46,14 +47,13 @@ def read(text, encoding="utf-8", **options):
             "values",
         ),
         ("Holding,Value\nJPMorgan (JPM),600\nExxon (NYSE: XOM),400\nSUM,1000", (600, 400), "values"),
-        ("Ticker,Currency,Value,Weight\nJPM,USD,600,0.6\nXOM,MXN,8000,0.4", (0.6, 0.4), None),
         ("Ticker,Value,Market Value Base\nJPM,1,600\nXOM,2,400", (600, 400), "values"),
     ],
 )
 def test_typed_files(text, amounts, unit):
     holdings = read(text)
     assert holdings.amounts == dict(zip(["JPM", "XOM"], amounts, strict=True))
-    assert holdings.unit == unit and not holdings.notes
+    assert holdings.unit == unit and len(holdings.notes) == ("€" in text)
 
 
 EXPORTS = {
@@ -124,8 +124,8 @@ Open Positions,Data,Summary,Stocks,CAD,ENB,4,50,200
 Dividends,Header,Currency,Date,Description,Amount,a,b,c
 Dividends,Data,USD,2024-01-02,JPM,9,9,9,9
 """,
-        {"JPM": 1000, "ENB": 200},
-        ["It lists CAD, USD", "Only the section Open Positions"],
+        {"JPM": 1000, "ENB.TO": 200},
+        ["Only the section Open Positions"],
     ),
     "a fund's list": (
         """A Fund
@@ -172,7 +172,10 @@ def test_workbooks_and_parquet():
     book.save("book.xlsx")
     pd.Series({"JPM": 0.625, "XOM": 0.375}, name="weight").to_frame().to_parquet("book.parquet")
     for name in ("book.xlsx", "book.parquet"):
-        assert read_holdings(name, sheet="Sheet").amounts == {"JPM": 0.625, "XOM": 0.375}
+        assert read_holdings(name, None, HoldingsOptions(sheet="Sheet")).amounts == {
+            "JPM": 0.625,
+            "XOM": 0.375,
+        }
 
 
 @given(
@@ -218,8 +221,10 @@ def test_refusals_name_the_file_and_the_cause(text, words):
 
 
 def test_decimal_settles_a_doubt_and_nothing_else():
-    assert read("ticker;value\nJPM;1,500\nXOM;500", decimal=".").amounts["JPM"] == 1500
-    assert read("ticker,value\nJPM,1.5\nXOM,2.25", decimal=",").amounts["JPM"] == 1.5
+    assert (
+        read("ticker;value\nJPM;1,500\nXOM;500", shared=HoldingsOptions(decimal=".")).amounts["JPM"] == 1500
+    )
+    assert read("ticker,value\nJPM,1.5\nXOM,2.25", shared=HoldingsOptions(decimal=",")).amounts["JPM"] == 1.5
 
 
 def test_what_can_be_asked_of_yahoo():

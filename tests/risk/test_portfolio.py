@@ -60,8 +60,8 @@ def test_a_link_adds_risk_to_two_longs_and_takes_it_from_a_spread(network):
         ((3, 2), (0.6, 0.4), "their total of 5.00"),
         ((60_000, 40_000), (0.6, 0.4), "market values, as shares of their total of 100,000"),
         ((13_000, -3_000), (1.3, -0.3), "net total of 10,000"),
-        ((5_000, -5_000), (0.5, -0.5), "gross total of 10,000"),
-        ((-6_000, -4_000), (-0.6, -0.4), "gross total"),
+        ((5_000, -5_000), (1, -1), "short total of 5,000"),
+        ((-6_000, -4_000), (-0.6, -0.4), "short total"),
     ],
 )
 def test_weights_are_read_and_the_result_says_how(network, amounts, weights, words):

@@ -30,7 +30,7 @@ def test_the_holdings_are_the_stocks_and_the_stored_run_has_their_risk(run):
     held = record()["holdings"]
     assert record()["settings"]["stocks"] == ["S1", "S0", "S3"] and not record()["alerts"]
     assert held["left_out"] == {"Cash": "cash", "ZZZ": "not in the run"}
-    assert sum("Cash 5.0%" in text or "ZZZ 5.0%" in text for text in record()["warnings"]) == 2
+    assert sum("Cash 5.0%" in text or "ZZZ 5.0%" in text for text in record()["warnings"]) == 1
     Path("book.csv").unlink()
     network, stored = history.read_run(history.runs(Path("reports"))[0])
     assert stored["holdings"] == held and cli("redraw") == 0

@@ -15,6 +15,7 @@ class PortfolioSettings(BaseModel):
     benchmark: str | Path | None = None
     capital: Capital = None
     currency: Currency = None
+    currencies: dict[str, str] = Field(default_factory=dict)
     proxies: Annotated[dict[str, str], Pairs] = Field(default_factory=dict)
 
     @field_validator("benchmark")

@@ -1,55 +1,92 @@
-"""Which columns of a holdings file give the tickers and the amounts."""
+"""What the headings of a holdings file suggest. The numbers must then bear it out."""
 
 import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+
+from residnet.prices.currency import CURRENCIES
 
 # Each role's headings, by precedence. They are matched without accents, spaces or punctuation.
-_MONEY = r"(in)?(usd|eur|gbp|chf|cad|aud|jpy|sek|nok|dkk|inr|local)?"
+_CODE = f"(in|en)?({'|'.join(sorted(CURRENCIES)).lower()}|gbx|pence)"
+_MONEY = rf"({_CODE}|(in)?local(currency|ccy)?|(x1)?000s?)?"
+_BASE = r"(in)?(base|account|portfolio|reporting|fund)(currency|ccy)?"
+_MARKET_VALUE = (
+    r"(total|current|net|local)?((market|mkt|mark)val(ue)?|mv)|(current|cur|position|present|closing)val(ue)?"
+    r"|netliq|marktwert|kurswert|valeur(de)?march(e|ande)|marknadsvarde|markedsverdi|valor(de)?mercado"
+    r"|valoredimercato|市值|(時価)?評価額"
+)
+_VALUE = (
+    r"(total|holdings?|ending|dollar|latest)?val(ue)?|wert|valeur|valorisation|valore?|controvalore|waarde"
+    r"|valuation|varde|verdi|vaerdi|wartosc"
+)
+_CURRENCY = r"(currency|ccy|curr|wahrung|devise|valuta|divisa|moneda)(code)?"
 _HEADINGS = {
     "ticker": (
-        r"(stock|security|holding|issuer|yahoo|trading|bbg|bloomberg)?(ticker|symbol)s?(symbol|cusip|code)?",
-        r"(stock)?code|epic|ric|tic|kurzel|symbole|simbolo|(financial)?instrument|代码|コード",
+        r"(stock|security|holdings?|issuer|yahoo|trading|bbg|bloomberg|constituent|component|instrument|local)?"
+        r"(ticker|symbol|sym)s?(symbol|cusip|code|isin)?",
+        r"(stock|security|asx|scrip)?code|epic|tidm|ric|tic|kurzel|kortnamn|(symbole|symbool|simbolo)(isin)?"
+        r"|(financial)?instrument|(证券|股票)?代码|(銘柄)?コード",
         r"(your)?(stock|asset|security|holding|investment|position|equity|fund|titre|wertpapier)s?",
-        r"(security|investment|company|fund)?name|company",
+    ),
+    "identifier": (
+        r"(security|code)?isin(code|number)?",
+        r"cusip|securityid|securitynum|identifier|sedol|wkn",
+    ),
+    "name": (
+        r"(security|investment|company|holdings?|stock|issuer|instrument|asset|product)?(description|name)"
+        r"|nameofissuer|company|issuer|bezeichnung|produ(ct|kt|it|cto)|prodotto|naam|namn|navn|nom(bre|e)?"
+        r"|libelle|(证券|股票)?名称|銘柄名?",
+        r"security|stock|holdings?|investment|fundname",
     ),
     "value": (
-        r"((market|mkt)?val(ue)?|mv|positionvalue)(in)?base(currency|ccy)?|base(market)?value",
-        rf"(total|current|net)?((market|mkt)val(ue)?|mv){_MONEY}|marktwert|kurswert|valeurdemarche|市值|評価額",
-        rf"(current|cur|position|total|holdings?|ending|present|dollar)?val(ue)?{_MONEY}"
-        rf"|(wert|valeur|valorisation|valore?|controvalore|waarde|valuation){_MONEY}",
+        rf"({_MARKET_VALUE}|{_VALUE}){_BASE}|base(market)?value|({_MARKET_VALUE}){_CODE}",
+        rf"({_VALUE}){_CODE}",
+        rf"({_MARKET_VALUE}){_MONEY}",
+        rf"({_VALUE}){_MONEY}",
         rf"(net|dollar)?(amount|exposure|notional|balance|equity|betrag|montant|importe){_MONEY}",
     ),
     "weight": (
-        r"(portfolio|current|net|index|fund)?(weight(ing)?|wgt|wt|w)s?(in)?(pct|percent(age)?)?|pctweight",
-        r"(pct|percent(age)?)(of)?(total)?(portfolio|port|account|acct|nav|(net)?assets|fund|holdings?)?"
-        r"|(portfolio|holdings?)(pct|percent(age)?)",
+        r"(portfolio|current|net|index|fund|active|etf)?(weight(ing)?|wgt|wt|w)s?(in)?(pct|percent(age)?)?"
+        r"|(pct|percent)weight",
+        r"(pct|percent(age)?)(of)?(the)?(total)?(portfolio|port|account|acct|nav|(net)?assets|funds?|holdings?"
+        r"|marketvalue)?|(portfolio|holdings?|netassets|marketvalue)(pct|percent(age)?|weight)",
         r"(target(weight)?|(target)?alloc(ation)?|fraction|proportion|gewicht(ung)?|anteil|poids|peso|权重)"
         r"(in)?(pct|percent)?",
     ),
     "quantity": (
-        r"(quantity|qty|(number|no|num)?(of)?(shares|units))(held|owned)?|stuck(zahl)?|anzahl|quantite|cantidad",
+        r"(quantity|qty|(number|no|num)?(of)?(shares|units))(held|owned|available|parvalue)?|stuck(zahl)?"
+        r"|anzahl|quantite|quantita|cantidad|aantal|antall?|position|pos",
     ),
-    "price": (rf"(last|current|market|close|closing|share|mark)?price{_MONEY}|last|close|kurs|cours|ltp",),
+    "price": (
+        rf"(last|latest|current|market|mkt|close|closing|mark)price{_MONEY}|last|close|mark|ltp|slotkoers"
+        r"|aktuellerkurs|schlusskurs",
+        rf"(share|unit)?price(pershare)?{_MONEY}|kurs|koers|cours|precio|prezzo",
+    ),
+    "multiplier": (r"mult(iplier)?|contractsize",),
+    "rate": (rf"(fx|exchange|conversion|currency)(rate)?(to)?({_BASE}|{_CODE})?|(wechsel|devisen)kurs",),
     "other number": (r".*(cost|price|gain|loss|return|change|yield|beta|volume|date|pnl).*",),
-    "description": (r"(security|investment|company|holding)?(description|name)|security|bezeichnung",),
-    "side": (r"side|longshort|ls|direction|positiontype|position",),
-    "kind": (r"(asset|security|sec|instrument)(class|type|category)",),
-    "currency": (r"currency(primary)?|ccy|wahrung|devise",),
+    "side": (r"side|longshort|ls|direction|positiontype|position|buysell|(transaction|trade)?type|action",),
+    "kind": (r"(asset|security|sec|instrument|product|investment|holding)(class|type|category)", r"type"),
+    "option": (r"putcall|callput|optiontype|strike(price)?|right",),
+    "bond": (r"maturity(date)?|coupon(rate|pct)?",),
+    "level": (r"levelofdetail|datadiscriminator|(row|record)type",),
+    "account": (r"(client)?(account|acct)(number|name|id|no)?|portfolio|fund(ticker)?",),
+    "currency": (rf"{_CURRENCY}(primary)?",),
+    "quote currency": (
+        rf"(market|local|trading|trade|quote|listing|instrument|security|(market)?price){_CURRENCY}",
+    ),
+    "exchange": (
+        r"(listing|primary|stock)?(exchange|exch)(code|name)?|mic|market|venue|borse|beurs|bourse|marknad",
+    ),
+    "country": (r"(trade|issuer|listing)?country(code|name|ofrisk)?|location(ofrisk)?|domicile|land|pays",),
     "date": (r"(asof|report|holdings?|position)?date|asof|datum",),
 }
-
-
-def _words(heading: str) -> list[str]:
-    """The heading whole, then without its brackets: "Mkt Val (Market Value)" is known by its start."""
-    text = unicodedata.normalize("NFKD", heading.casefold().replace("%", "pct"))
-    text = unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", text))
-    return [re.sub(r"[\W_]", "", part) for part in (text, re.sub(r"[(\[].*", "", text))]
-
-
-def is_percent(heading: str) -> bool:
-    return bool(re.search("pct|percent", _words(heading)[0]))
+_PATTERNS = {role: [re.compile(pattern) for pattern in patterns] for role, patterns in _HEADINGS.items()}
+_CURRENT = re.compile(rf"({_MARKET_VALUE}).*|{_HEADINGS['price'][0]}")
+_IN_BASE = re.compile(rf".*{_BASE}|base.*")
+_SCALES = {1e3: r"(?<!\d)000s?\b|1,?000\b|thousands|\$k\b", 1e6: r"millions?|\(\W*(m|mm|mn|mil)\)"}
 
 
 @dataclass(frozen=True)
@@ -59,20 +96,44 @@ class Headings:
     cells: Sequence[str]
     roles: dict[str, list[int]]
 
-    def column(self, role: str) -> int | None:
-        return next(iter(self.roles[role]), None)
+    @property
+    def known(self) -> set[int]:
+        return {column for columns in self.roles.values() for column in columns}
+
+
+@lru_cache(maxsize=4096)
+def spellings(heading: str) -> tuple[str, ...]:
+    """The heading whole, then without its brackets: "Mkt Val (Market Value)" is known by its start."""
+    text = unicodedata.normalize("NFKD", heading.casefold().replace("%", "pct"))
+    text = unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", text))
+    return tuple(re.sub(r"[\W_]", "", part) for part in (text, re.sub(r"[(\[].*", "", text)))
+
+
+def is_percent(heading: str) -> bool:
+    return bool(re.search("pct|percent", spellings(heading)[0]))
+
+
+def is_current(heading: str) -> bool:
+    """Whether it says what a holding is worth today, as no list of trades does."""
+    return any(map(_CURRENT.fullmatch, spellings(heading)))
+
+
+def is_in_base(heading: str) -> bool:
+    return bool(_IN_BASE.fullmatch(spellings(heading)[0]))
+
+
+def scale_of(heading: str) -> float:
+    """1,000 for "Value ($000)"."""
+    return next((scale for scale, words in _SCALES.items() if re.search(words, heading.casefold())), 1.0)
 
 
 def headings_of(cells: Sequence[str]) -> Headings:
-    words = [_words(cell) for cell in cells]
+    words = {column: spellings(cell) for column, cell in enumerate(cells) if cell}
     roles = {
-        role: [
-            column
-            for pattern in patterns
-            for column, spellings in enumerate(words)
-            if any(re.fullmatch(pattern, word) for word in spellings)
-        ]
-        for role, patterns in _HEADINGS.items()
+        role: list(
+            dict.fromkeys(c for pattern in patterns for c in words if any(map(pattern.fullmatch, words[c])))
+        )
+        for role, patterns in _PATTERNS.items()
     }
     # "Value (%)" is a weight.
     shares = [column for column in roles["value"] if is_percent(cells[column])]

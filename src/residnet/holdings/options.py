@@ -5,7 +5,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
-from residnet.prices.files.options import Column, Decimal
+from residnet.prices.currency import MINOR_UNITS
+from residnet.prices.files.options import Column, Decimal, Separator
+from residnet.prices.listings import market_of
 from residnet.settings import Word
 
 Unit = Literal["fractions", "percent", "values"]
@@ -27,6 +29,16 @@ def _as_code(given: str | None) -> str | None:
     return given and given.upper()
 
 
+def _as_unit(given: str | None) -> str | None:
+    return given if given in MINOR_UNITS else _as_code(given)
+
+
+def _as_suffix(given: str | None) -> str | None:
+    if given and given.lower() != "none" and not market_of(f".{given}"):
+        raise ValueError("Give a market's suffix at Yahoo, such as L or NS, or none")
+    return given and given.lower()
+
+
 def _without_thousands(given: Any) -> Any:
     is_grouped = isinstance(given, str) and re.fullmatch(r"\d{1,3}(,\d{3})+(\.\d+)?", given)
     return given.replace(",", "") if is_grouped else given
@@ -42,10 +54,24 @@ class HoldingsOptions(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    header_line: int | None = Field(None, ge=1)
+    header_line: int | None = Field(default=None, ge=1)
     ticker_column: Column = None
     column: Column = None
     unit: Annotated[Unit | None, Word] = None
+    where: Annotated[dict[str, Column] | None, Pairs] = None
+    amounts_in: Annotated[str | None, AfterValidator(_as_unit)] = None
+    suffix: Annotated[str | None, AfterValidator(_as_suffix)] = None
+    reconcile: bool = True
     sheet: str | None = None
+    separator: Separator = None
     decimal: Decimal = None
     encoding: str | None = None
+
+
+class PortfolioOptions(BaseModel):
+    """What a portfolio's amounts and labels mean, wherever they come from."""
+
+    capital: Capital = None
+    currency: Currency = None
+    rename: dict[str, str] = Field(default_factory=dict)
+    proxies: dict[str, str] = Field(default_factory=dict)

@@ -1,6 +1,7 @@
 """A portfolio's lines as the user gave them, and what their labels mean."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,57 +11,123 @@ import pandas as pd
 
 from residnet.errors import DataError, listing
 from residnet.tables.frames import as_pandas
+from residnet.tables.tickers import us_spelling
 
 _CASH = re.compile(
     r"\W*(usd|eur|gbp|chf|jpy|cad|aud|us dollars?|[a-z]{3}xx|fcash|pending activity)\W*"
     r"|(.*[\W_])?(cash|money market|sweep|kasse|bargeld|liquidit\w+|liquidez|efectivo)([\W_].*)?",
     re.IGNORECASE,
 )
-_SHARE_CLASS = re.compile(r"([A-Z]{1,5})[./ ]([ABC])")
 _SYMBOL = re.compile(r"\^?[A-Z0-9&]{1,12}(-[A-Z0-9]{1,4})?([.=][A-Z]{1,3})?")
-_CUSIP_OR_ISIN = re.compile(r"\d{3}[A-Z0-9]{5}\d|[A-Z]{2}[A-Z0-9]{9}\d")
-_US_LISTING = re.compile(r"(?:(?:NYSE|NASDAQ|AMEX|NYSEARCA):)?(.+?)(?: U[SNWQ](?: EQUITY)?|\.US)?")
+_ISIN = re.compile(r"[A-Z]{2}[A-Z0-9]{9}\d")
+_CUSIP_OR_SEDOL = re.compile(r"[A-Z0-9]\d{2}[A-Z0-9]{5}\d|B[B-DF-HJ-NP-TV-Z0-9]{5}\d")
+# New York's share classes, which funds write without the hyphen. Nasdaq's, such as FOXA, have none.
+_CLASS_RUN_ON = re.compile(r"(BRK|BF|LEN|HEI|MOG|GEF|CWEN|UHAL|LGF|CRD|WSO|PBR)([AB])")
+_FILLER = frozenset(
+    [
+        "inc",
+        "corp",
+        "corporation",
+        "co",
+        "company",
+        "ltd",
+        "limited",
+        "plc",
+        "the",
+        "and",
+        "of",
+        "group",
+        "holding",
+        "holdings",
+        "class",
+        "cl",
+        "com",
+        "common",
+        "stock",
+        "shares",
+        "sa",
+        "ag",
+        "nv",
+        "se",
+        "new",
+    ]
+)
 _EXAMPLE = "{'JPM': 0.6, 'XOM': 0.4}"
+
+
+@dataclass(frozen=True)
+class Position:
+    """One line of a portfolio. Lines with the same ``label`` are one security.
+
+    ``currency`` is the amount's, if known, and ``is_presumed`` if only the ticker suggests it. ``written`` is
+    the ticker before its market was added. ``aliases`` are what else `rename` and `proxies` may call it.
+    """
+
+    label: str
+    amount: float
+    currency: str = ""
+    is_cash: bool = False
+    is_presumed: bool = False
+    is_foreign: bool = False
+    is_share: bool = True
+    written: str = ""
+    name: str = ""
+    aliases: tuple[str, ...] = ()
+
+    @property
+    def symbol(self) -> str | None:
+        """What can be asked of Yahoo."""
+        is_priced = self.label == "CASH" and self.written
+        return None if self.is_cash else "CASH" if is_priced else yahoo_symbol(self.label)
 
 
 @dataclass(frozen=True)
 class Holdings:
     """``unit`` is "values", "percent" or "fractions" where the source says so. ``notes`` are for the user."""
 
-    amounts: dict[str, float]
+    positions: tuple[Position, ...]
     unit: str | None = None
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def amounts(self) -> dict[str, float]:
+        """By label. They are comparable only once they are in one currency."""
+        return added_up((position.label, position.amount) for position in self.positions)
 
 
 def is_cash(label: str) -> bool:
     return bool(_CASH.fullmatch(label))
 
 
-def _symbol(label: str) -> str:
-    """Yahoo's spelling of a US listing: BRK-B for BRK.B or "BRK/B US Equity"."""
-    listed = _US_LISTING.fullmatch(label.strip().upper())
-    symbol = listed[1] if listed else ""
-    return "-".join(parts.groups()) if (parts := _SHARE_CLASS.fullmatch(symbol)) else symbol
+def is_isin(text: str) -> bool:
+    return bool(_ISIN.fullmatch(text))
+
+
+def is_identifier(text: str) -> bool:
+    """An ISIN, a CUSIP or a SEDOL."""
+    return is_isin(text) or bool(_CUSIP_OR_SEDOL.fullmatch(text))
 
 
 def yahoo_symbol(label: str) -> str | None:
     """None for cash, and for what cannot be a symbol: a bond's number, an option, a description."""
-    symbol = _symbol(label)
-    is_symbol = _SYMBOL.fullmatch(symbol) and not _CUSIP_OR_ISIN.fullmatch(symbol)
-    return symbol if is_symbol and not is_cash(label) else None
+    symbol = us_spelling(label)
+    symbol = "-".join(parts.groups()) if (parts := _CLASS_RUN_ON.fullmatch(symbol)) else symbol
+    return symbol if _SYMBOL.fullmatch(symbol) and not is_identifier(symbol) and not is_cash(label) else None
 
 
-def match_tickers(labels: Iterable[str], tickers: Iterable[str]) -> dict[str, str]:
-    """The ticker that each label names, whatever its case or punctuation. Other labels are left out."""
-    exact = {ticker: ticker for ticker in tickers}
-    # CASH and USD are tickers too, but only when spelled so.
-    loose = {_key(ticker): ticker for ticker in exact if not is_cash(ticker)}
-    found = {label: exact.get(label) or loose.get(_key(label)) for label in labels}
-    return {label: ticker for label, ticker in found.items() if ticker}
-
-
-def _key(label: str) -> str:
-    return re.sub(r"[./ ]", "-", _symbol(label))
+def names_agree(first: str, second: str) -> bool:
+    """Whether two names can be one company's: a word of one starts a word of the other, or its initials."""
+    plain = (
+        unicodedata.normalize("NFKD", name.casefold()).encode("ascii", "ignore") for name in (first, second)
+    )
+    words = [[w for w in re.findall(r"[a-z0-9&]+", name.decode()) if w not in _FILLER] for name in plain]
+    if not all(words):
+        return True
+    for own, other in (words, words[::-1]):
+        starts = [*other, "".join(other), "".join(word[0] for word in other)]
+        if any(start.startswith(word) for word in own for start in starts if len(word) > 2 or word == start):
+            return True
+    return False
 
 
 def added_up(lines: Iterable[tuple[str, float]]) -> dict[str, float]:
@@ -79,7 +146,8 @@ def as_holdings(weights: Any, stocks: Sequence[str] = ()) -> Holdings:
     if len(marked) > 1:
         raise DataError("Some weights have a % sign and some have none. Write them all one way.")
     amounts = added_up((str(label).strip(), _amount(label, amount)) for label, amount in lines)
-    return Holdings(amounts, "percent" if marked == {True} else None)
+    positions = tuple(Position(label, amount, is_cash=is_cash(label)) for label, amount in amounts.items())
+    return Holdings(positions, "percent" if marked == {True} else None)
 
 
 def _lines(weights: Any, stocks: Sequence[str]) -> list[tuple[Any, Any]]:

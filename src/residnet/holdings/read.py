@@ -1,17 +1,23 @@
 """Read a portfolio from a file: two typed columns, a broker's export or a fund's list."""
 
+import math
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
-import numpy as np
-
 from residnet.errors import DataError, listing
-from residnet.holdings.columns import is_percent
-from residnet.holdings.positions import Holdings, added_up
-from residnet.holdings.rows import Position, positions_in
-from residnet.holdings.sections import ADVICE, Table, find_tables, runs_across
+from residnet.holdings.columns import is_percent, scale_of
+from residnet.holdings.identity import identify, isin_of
+from residnet.holdings.money import file_currency, set_currencies
+from residnet.holdings.options import HoldingsOptions
+from residnet.holdings.positions import Holdings, Position
+from residnet.holdings.reconcile import Findings, reconcile
+from residnet.holdings.rows import CASH, LOT, POSITION, TOTAL, Line, lines_in
+from residnet.holdings.sections import ADVICE, Table, column_named, find_tables, runs_across
+from residnet.holdings.totals import drop_repeats, repeats_a_table, stated_outside
+from residnet.holdings.weights import ROUNDING
+from residnet.prices.currency import major_unit
 from residnet.tables.formats import read_grid
 from residnet.tables.grid import Grid
 from residnet.tables.numbers import decimal_mark, looks_like_number, read_numbers, written_cells
@@ -19,62 +25,121 @@ from residnet.tables.numbers import decimal_mark, looks_like_number, read_number
 MOST_CELLS = 1_000_000
 
 
-def read_holdings(
-    path: str | PathLike[str],
-    *,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    sheet: str | None = None,
-) -> Holdings:
-    """Each line's weight or market value.
+@dataclass(frozen=True)
+class Statement:
+    """A file as it was read. ``currencies`` says in words what its amounts are in."""
 
-    ``decimal`` and ``sheet`` count only where the file leaves a doubt, since a run's price files share them.
-    """
-    file = Path(path).expanduser()
+    grid: Grid
+    tables: list[Table]
+    lines: list[Line]
+    findings: Findings
+    currencies: str
+    holdings: Holdings
+
+
+def read_holdings(
+    path: str | PathLike[str], options: HoldingsOptions | None = None, shared: HoldingsOptions | None = None
+) -> Holdings:
+    """Each line's weight or market value. See `read_statement`."""
+    statement = read_statement(path, options, shared)
+    if (options is None or options.reconcile) and (error := statement.findings.error()):
+        raise DataError(f"{path}: {error}")
+    return statement.holdings
+
+
+def read_statement(
+    path: str | PathLike[str], options: HoldingsOptions | None = None, shared: HoldingsOptions | None = None
+) -> Statement:
+    """``shared`` settings are those of a run's price files too, so they count only in a case of doubt."""
+    file, options, shared = Path(path).expanduser(), options or HoldingsOptions(), shared or HoldingsOptions()
     try:
-        holdings = _holdings(_grid(file, encoding, sheet), decimal)
+        statement = _statement(_grid(file, options, shared), options, shared.decimal)
     except DataError as error:
         raise DataError(f"{path}: {error}") from None
-    return replace(holdings, notes=[f"{file.name}: {note}" for note in holdings.notes])
+    notes = [f"{file.name}: {note}" for note in statement.holdings.notes]
+    return replace(statement, holdings=replace(statement.holdings, notes=notes))
 
 
-def _grid(file: Path, encoding: str | None, sheet: str | None) -> Grid:
+def _grid(file: Path, options: HoldingsOptions, shared: HoldingsOptions) -> Grid:
+    encoding = options.encoding or shared.encoding
     try:
-        grid = read_grid(file, encoding)
+        grid = read_grid(file, encoding, options.sheet, options.separator)
     except DataError:
-        if sheet is None:
+        if options.sheet or not shared.sheet:
             raise
-        grid = read_grid(file, encoding, sheet)
+        grid = read_grid(file, encoding, shared.sheet)
     if grid.height * grid.width > MOST_CELLS:
         raise DataError(f"It has over {MOST_CELLS:,} cells, too many for a portfolio. Check the path.")
     return grid.transposed(range(2)) if grid.height == 2 and runs_across(*grid.rows(range(2))) else grid
 
 
-def _holdings(grid: Grid, decimal: str | None) -> Holdings:
+def _statement(grid: Grid, options: HoldingsOptions, decimal: str | None) -> Statement:
     cells = grid.tidy_rows()
-    tables, others = find_tables(cells)
-    numbers = read_numbers(grid, range(grid.height), range(grid.width), _decimal_mark(grid, tables, decimal))
-    lines = [position for table in tables for position in positions_in(table, cells, numbers, grid)]
-    positions = [line for line in lines if not np.isnan(line.amount)]
-    if not positions:
+    tables, others = find_tables(cells, options, _header_row(grid, options.header_line))
+    mark = options.decimal or _decimal_mark(grid, tables, decimal)
+    numbers = read_numbers(grid, range(grid.height), range(grid.width), mark)
+    places = [grid.place(row) for row in range(grid.height)]
+    lines: list[Line] = []
+    for table in tables:
+        own = lines_in(_filtered(table, cells, options.where or {}), cells, numbers, places)
+        for line in own if repeats_a_table(own, lines) else ():
+            line.fate = LOT
+        lines += own
+    if not any(line.is_held for line in lines):
         raise DataError(f"It lists no positions. {ADVICE}")
-    _refuse_history(positions)
-    amounts = added_up((position.label, position.amount) for position in positions)
 
-    notes = []
-    if empty := [line.label for line in lines if np.isnan(line.amount)]:
+    # A part of the rows adds up to none of the file's totals.
+    taken = {line.row for line in lines if line.is_held or line.fate in (TOTAL, LOT)} | {
+        t.header or 0 for t in tables if t.header is not None
+    }
+    cash, outside = ([], []) if options.where else stated_outside(cells, numbers, taken)
+    lines = [line for line in lines if line.fate != TOTAL or not options.where]
+    totals = [line.written for line in lines if line.fate == TOTAL and abs(line.written) > 0]
+    totals += [100.0, 1.0] if tables[0].source == "weight" else [t.amount for t in outside if t.is_sure]
+    drop_repeats(lines, totals)
+    held = [line for line in lines if line.is_held]
+    _refuse_history(held)
+
+    notes = identify(lines, options.suffix, options.amounts_in or file_currency(held))
+    is_money = tables[0].source in ("value", "quantity", "amount")
+    currencies = set_currencies(lines, options.amounts_in) if is_money else ""
+    if _weights_must_serve(held, options):
+        return _statement(
+            grid, options.model_copy(update={"column": str(tables[0].columns["weight"] + 1)}), mark
+        )
+    findings = reconcile(lines, cash, outside, is_chosen=bool(options.column))
+    notes += [*findings.notes, *findings.failed, *findings.grave]
+    if empty := [line.label for line in lines if line.fate in (POSITION, CASH) and not line.is_held]:
         notes.append(f"Left out, with no weight or value: {listing(empty, 30)}.")
-    if tables[0].headings.cells[1:2] == ["Header"]:
+    if tables[0].headings.cells[1:2] == ["Header"] and not findings.cash:
         notes.append(f"Only the section {tables[0].headings.cells[0]} is read, so cash is not counted.")
-    elif others:
+    elif others and not findings.cash:
         notes.append(f"The other tables are not read (from line {listing(grid.lines[others], 4)}).")
-    currencies = sorted({position.currency for position in positions} - {""})
-    if len(currencies) > 1 and tables[0].source != "weight":
-        notes.append(f"It lists {listing(currencies)}. The values are taken to be in one currency already.")
+
+    scale = scale_of(tables[0].heading("value")) if tables[0].source == "value" else 1.0
+    positions = [_position(line, scale) for line in held]
+    positions += [Position("Cash", figure.amount * scale, is_cash=True) for figure in findings.cash]
     if not tables[0].amount:
         notes.append("It gives no weights, so every ticker gets the same.")
-        return Holdings({label: 1 / len(amounts) for label in amounts}, "fractions", notes)
-    return Holdings(amounts, _unit(tables[0], positions), notes)
+        distinct = {position.label: position for position in positions}.values()
+        positions = [replace(position, amount=1 / len(distinct)) for position in distinct]
+    unit = options.unit or _unit(tables[0], held, notes)
+    return Statement(grid, tables, lines, findings, currencies, Holdings(tuple(positions), unit, notes))
+
+
+def _header_row(grid: Grid, line: int | None) -> int | None:
+    if line is not None and line not in grid.lines:
+        raise DataError(f"Line {line} is empty or past the end. Correct `header_line`.")
+    return None if line is None else list(grid.lines).index(line)
+
+
+def _filtered(table: Table, cells: list[list[str]], where: dict[str, str | None]) -> Table:
+    for name, wanted in where.items():
+        if (column := column_named(list(table.headings.cells), name)) is None:
+            raise DataError(f"`where` names no column: {name!r}. It has {listing(table.headings.cells, 20)}.")
+        rows = [r for r in table.rows if cells[r][column].casefold() == (wanted or "").casefold()]
+        table = replace(table, rows=rows)
+    return table
 
 
 def _decimal_mark(grid: Grid, tables: list[Table], given: str | None) -> str:
@@ -90,25 +155,60 @@ def _decimal_mark(grid: Grid, tables: list[Table], given: str | None) -> str:
         raise
 
 
-def _refuse_history(positions: list[Position]) -> None:
+def _refuse_history(held: list[Line]) -> None:
     by_date: dict[str, set[str]] = {}
-    for position in positions:
-        by_date.setdefault(position.date, set()).add(position.label)
+    for line in held:
+        by_date.setdefault(line.text("date"), set()).add(line.label)
     # Lots of one stock have their own dates too, but those list few of the stocks each.
     everything = set().union(*by_date.values())
     whole = [date for date, labels in by_date.items() if date and len(labels) > max(len(everything) / 2, 1)]
     if len(whole) > 1:
-        raise DataError(f"It lists the portfolio on several dates ({listing(whole, 3)}). Keep one date.")
+        raise DataError(
+            f"It lists the portfolio on several dates ({listing(whole, 3)}). "
+            "Keep one date, or choose it with `where` in `holdings_reading`."
+        )
 
 
-def _unit(table: Table, positions: list[Position]) -> str | None:
-    signed = {position.has_percent_sign for position in positions if position.amount}
+def _weights_must_serve(held: list[Line], options: HoldingsOptions) -> bool:
+    """Values in several currencies give way to the weights of a single account."""
+    is_mixed = len({major_unit(line.currency)[0] for line in held} - {""}) > 1
+    is_one_account = len({(line.table.header, line.text("account")) for line in held}) == 1
+    is_weighted = not any(math.isnan(line.number("weight")) for line in held if line.fate == POSITION)
+    return is_mixed and is_one_account and is_weighted and not options.column
+
+
+def _position(line: Line, scale: float) -> Position:
+    others = (line.text("ticker"), isin_of(line), line.text("identifier"), line.text("name"))
+    return Position(
+        line.label,
+        line.amount * scale,
+        line.currency,
+        is_cash=line.fate == CASH,
+        is_presumed=line.is_presumed,
+        is_foreign=line.is_foreign,
+        is_share=not line.instrument,
+        written=line.ticker,
+        name=line.text("name"),
+        aliases=tuple(filter(None, others)),
+    )
+
+
+def _unit(table: Table, held: list[Line], notes: list[str]) -> str | None:
+    if not table.amount:
+        return "fractions"
+    signed = {any("%" in line.cells[column] for column in line.table.amount) for line in held if line.amount}
     if len(signed) > 1:
         raise DataError("Some weights have a % sign and some have none. Write them all one way.")
     if signed == {True}:
         return "percent"
-    if table.source in ("value", "quantity"):
+    if table.source in ("value", "quantity") or any(line.currency for line in held):
         return "values"
-    # A spreadsheet stores 60% as 0.6, whatever the heading says.
-    is_large = sum(abs(position.amount) for position in positions) > 5
-    return "percent" if is_percent(table.headings.cells[table.amount[0]]) and is_large else None
+    heading, amounts = table.headings.cells[table.amount[0]], [line.amount for line in held]
+    if not is_percent(heading):
+        return None
+    # A spreadsheet stores 60% as 0.6, whatever the heading says. Active weights add up to nothing.
+    if max(map(abs, amounts)) <= 1 and abs(sum(amounts) - 1) <= ROUNDING / 100:
+        return "fractions"
+    if min(amounts) >= 0 and sum(amounts) < 1:
+        notes.append(f"Its weights add up to only {sum(amounts):.2g}%. If they are fractions, set `unit`.")
+    return "percent"

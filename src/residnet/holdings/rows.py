@@ -1,5 +1,6 @@
-"""What each row of a table of holdings is: a position, cash, a total or a footnote."""
+"""What each row of a table of holdings is: a position, cash, a lot, a total or text."""
 
+import math
 import re
 from dataclasses import dataclass
 
@@ -8,79 +9,207 @@ import numpy as np
 from residnet.arrays import Floats
 from residnet.errors import DataError, listing
 from residnet.holdings.positions import is_cash, yahoo_symbol
-from residnet.holdings.sections import Table, has_text
+from residnet.holdings.sections import Table, has_text, is_figure
+from residnet.holdings.transactions import is_date
+from residnet.prices.currency import is_currency
 from residnet.prices.files.names import clean_text, clean_ticker
-from residnet.tables.grid import Grid
-from residnet.tables.numbers import is_missing, looks_like_number
+
+POSITION, CASH, LOT, TOTAL, TEXT = "position", "cash", "lot", "total", "text"
 
 _TOTAL = re.compile(
-    r"(\S+ ){0,2}(sub-?|grand)?total[es]?:?|summe|gesamt\w*|合计|合計"
+    r"(\S+ ){0,2}(sub-?|grand)?total[es]?:?|summe|gesamt\w*|totaal|totalt|合计|合計"
     r"|total (portfolio|account|net|market|assets|value|holdings|positions|investments)( \w+)?:?",
     re.IGNORECASE,
 )
 # Funds have "Total" in their names, and SUM is a ticker. Such a row is a total only if it adds up.
-_MAYBE_TOTAL = re.compile(r"\b(totals?|sum|net assets|nav)\b", re.IGNORECASE)
+_MAYBE_TOTAL = re.compile(r"\b((sub)?totals?|sum|net assets|nav|balances?)\b", re.IGNORECASE)
 _NOT_THE_STOCK = re.compile(
-    r"^(opt|fut|bond)$|option|future|warrant|swap|forward|^cash|^money market", re.IGNORECASE
+    r"^(opt|fop|fut|war|bond|call|put)$|option|future|warrant|swap|forward|^fx$", re.IGNORECASE
 )
-_NAME_WITH_TICKER = re.compile(r".{3,} \((?:\w+: ?)?([A-Z][A-Z0-9.-]{0,9})\)")
-_SHORT = ("short", "s", "sell", "sold")
+# As the OCC writes one, or in words.
+_OPTION = re.compile(r"\d{6}[CP]\d|\d.* (call|put|[CP])$|^(call|put) .*\d", re.IGNORECASE)
+_CASH_KIND = re.compile(r"^cash|^money market|^currency$", re.IGNORECASE)
+_NAME_WITH_TICKER = re.compile(r".{3,} \((\w+: ?)?([A-Z][A-Z0-9.-]{0,9})\)")
+_SHORT = re.compile(r"short|s|sell|sold|sale|sell short|short sell", re.IGNORECASE)
+_LOT = re.compile(r"(tax ?|open ?)?lots?\b[\s#\d]*", re.IGNORECASE)
+# Sums of rounded amounts miss their total by up to this share.
+ROUNDING = 1e-3
 
 
-@dataclass(frozen=True)
-class Position:
-    """``amount`` is NaN where the line gives none."""
+@dataclass(eq=False)
+class Line:
+    """A row of a table, and what has been made of it so far. ``amount`` is NaN where it gives none.
 
-    label: str
-    amount: float
-    has_percent_sign: bool
-    currency: str
-    date: str
+    ``written`` is the amount before any conversion, and ``instrument`` is set for what is not a share.
+    ``is_presumed`` marks a currency that only the ticker suggests.
+    """
+
+    table: Table
+    row: int
+    place: str
+    cells: list[str]
+    numbers: Floats
+    fate: str = POSITION
+    ticker: str = ""
+    label: str = ""
+    instrument: str = ""
+    written: float = math.nan
+    amount: float = math.nan
+    currency: str = ""
+    is_presumed: bool = False
+    is_foreign: bool = False
+
+    def text(self, role: str) -> str:
+        column = self.table.columns.get(role)
+        return self.cells[column] if column is not None and has_text(self.cells[column]) else ""
+
+    def number(self, role: str) -> float:
+        column = self.table.columns.get(role)
+        number = math.nan if column is None else float(self.numbers[column])
+        return number if math.isfinite(number) else math.nan
+
+    @property
+    def is_held(self) -> bool:
+        return self.fate in (POSITION, CASH) and not math.isnan(self.amount)
+
+    @property
+    def worth(self) -> float:
+        """Quantity times price, without its sign."""
+        multiplier = self.number("multiplier")
+        return abs(self.number("quantity") * self.number("price") * (multiplier if multiplier > 0 else 1))
 
 
-def positions_in(table: Table, cells: list[list[str]], numbers: Floats, grid: Grid) -> list[Position]:
+def agree(first: float, second: float, share: float = ROUNDING) -> bool:
+    return math.isclose(first, second, rel_tol=share)
+
+
+def lines_in(table: Table, cells: list[list[str]], numbers: Floats, places: list[str]) -> list[Line]:
     """``numbers`` has every cell's value: NaN where it is missing, infinite where it is text."""
-    positions: list[Position] = []
-    for r in table.rows:
-        row, written = cells[r], [cells[r][column] for column in table.amount]
-        ticker = row[table.ticker] if has_text(row[table.ticker]) else ""
-        amount = float(numbers[r, list(table.amount)].prod())
-        if not (np.isfinite(amount) and written) and not yahoo_symbol(ticker) and not is_cash(ticker):
-            if not ticker or not (any(written) or np.isfinite(numbers[r]).any()):
-                continue  # a title or a footnote
-            amount = np.nan
-        if _is_total(ticker, row, amount, positions) or not (ticker or amount):
-            continue
-        if np.isinf(amount):
-            shown = listing(repr(cell[:40]) for cell in written)
-            raise DataError(f"{grid.place(r)}: {shown} for {ticker} is not a number. Correct it.")
-        quantity = table.headings.column("quantity")
-        is_short = table.cell(row, "side").casefold() in _SHORT
-        is_short |= quantity is not None and bool(numbers[r, quantity] < 0)
-        label = _label(table, row, ticker) or grid.place(r).lower()
-        details = any("%" in cell for cell in written), table.cell(row, "currency"), table.cell(row, "date")
-        positions.append(Position(label, -abs(amount) if is_short else amount, *details))
-    return positions
+    lines = [Line(table, r, places[r], cells[r], numbers[r]) for r in table.rows]
+    # Advice such as Buy, Hold or Sell says nothing of the side that is held.
+    has_sides = not any(line.text("side").casefold() == "hold" for line in lines)
+    for line in lines:
+        _read(line, has_sides)
+    _find_lots(lines)
+    _find_totals(lines)
+    return lines
 
 
-def _is_total(ticker: str, row: list[str], amount: float, above: list[Position]) -> bool:
-    words = [ticker] if ticker else [c for c in row if not is_missing(c) and not looks_like_number(c)]
-    if any(map(_TOTAL.fullmatch, words)):
-        return True
-    is_labelled = any(map(_MAYBE_TOTAL.search, words))
-    if not is_labelled and (ticker or any(map(is_cash, words))):
-        return False
-    sums = np.nancumsum([position.amount for position in reversed(above)])
-    return bool(np.isclose(sums[0 if is_labelled and not yahoo_symbol(ticker) else 1 :], amount, 1e-3).any())
+def _read(line: Line, has_sides: bool) -> None:
+    table, ticker = line.table, line.text("ticker")
+    written = [line.cells[column] for column in table.amount]
+    amount = float(line.numbers[list(table.amount)].prod())
+    if table.source == "quantity" and line.number("multiplier") > 0:
+        amount *= line.number("multiplier")
+    if not (math.isfinite(amount) and written) and not yahoo_symbol(ticker) and not is_cash(ticker):
+        if not ticker or not (any(written) or np.isfinite(line.numbers).any()):
+            line.fate = TEXT
+            return
+        amount = math.nan
+    words = [ticker] if ticker else _words(line)
+    is_tagged = any(tag.casefold() in ("total", "subtotal") for tag in line.cells[:2] if tag != ticker)
+    has_size = line.number("quantity") != 0 and line.number("price") > 0
+    if any(map(_TOTAL.fullmatch, words)) or (is_tagged and not has_size and not yahoo_symbol(ticker)):
+        line.fate, line.written = TOTAL, amount if math.isfinite(amount) else math.nan
+        return
+    if math.isinf(amount):
+        shown = listing(repr(cell[:40]) for cell in written)
+        raise DataError(f"{line.place}: {shown} for {ticker} is not a number. Correct it.")
+    if not (ticker or amount):
+        line.fate = TEXT
+        return
+    is_short = (has_sides and _SHORT.fullmatch(line.text("side"))) or line.number("quantity") < 0
+    line.written = line.amount = -abs(amount) if is_short else amount
+    line.ticker = ticker
+    _name(line)
 
 
-def _label(table: Table, row: list[str], ticker: str) -> str:
-    """A derivative or a cash balance keeps apart from the stock that has the same symbol."""
-    kind = table.cell(row, "kind")
-    label = ticker.rstrip("*") or table.cell(row, "description") or next(filter(is_cash, row), "")
-    if named := _NAME_WITH_TICKER.fullmatch(label):
-        label = label if is_cash(label) else named[1]
+def _words(line: Line) -> list[str]:
+    return [cell for cell in line.cells if has_text(cell) and not is_figure(cell)]
+
+
+def _name(line: Line) -> None:
+    """A derivative, a bond or a cash balance keeps apart from the stock that has the same symbol."""
+    kind, name, price = line.text("kind"), line.text("name"), line.number("price")
+    label = (
+        line.ticker.rstrip("*") or name or next(filter(is_cash, line.cells), "") or line.text("identifier")
+    )
+    if (named := _NAME_WITH_TICKER.fullmatch(label)) and not is_cash(label):
+        label = (named[1] or "").replace(" ", "") + named[2]
     label = clean_text(label[:150])
-    if label and _NOT_THE_STOCK.search(kind) and not is_cash(label):
-        return f"{label} ({clean_text(kind).lower()})"
-    return label if is_cash(label) or not ticker else clean_ticker(label)
+    at_par = price == 1 or (math.isnan(price) and line.number("quantity") == line.amount)
+    # A fund of "cash cows" has a price of its own, and so has the bank whose ticker is CASH.
+    is_money = is_cash(label) and (at_par or not price > 0 or is_currency(label))
+    is_money |= at_par and (is_cash(name) or not line.ticker)
+    # A bare "Type" of Cash is the account's, as opposed to Margin.
+    is_money |= bool(_CASH_KIND.search(kind)) and (
+        at_par or not line.ticker or line.table.heading("kind").lower() != "type"
+    )
+    if _NOT_THE_STOCK.search(kind):
+        line.instrument = clean_text(kind).lower()
+    elif is_money:
+        line.fate, line.instrument = CASH, "" if is_cash(label) else clean_text(kind or CASH).lower()
+    else:
+        marked = (
+            role for role in ("option", "bond") if re.search(r"(?i)put|call|^[pc]$|[1-9]", line.text(role))
+        )
+        line.instrument = next(marked, "")
+    if line.ticker and not is_cash(label):
+        label = clean_ticker(label)
+    line.label = f"{label} ({line.instrument})" if label and line.instrument else label
+    if not line.instrument and _OPTION.search(label):
+        line.instrument = "option"
+
+
+def _find_lots(lines: list[Line]) -> None:
+    """A position's lots are marked as such, or have a date or nothing in place of its ticker."""
+    held = [line for line in lines if line.fate in (POSITION, CASH)]
+    summarised = {line.label for line in held if not _LOT.fullmatch(line.text("level"))}
+    owner: Line | None = None
+    unnamed: list[Line] = []
+    for line in held:
+        if _LOT.fullmatch(line.text("level")) and (line.label in summarised or not line.ticker):
+            line.fate = LOT
+        elif _LOT.fullmatch(line.ticker) or (
+            is_date(line.ticker) and len(line.ticker.split()) <= 3 and not line.ticker.isdecimal()
+        ):
+            line.fate = LOT
+            if owner and math.isnan(owner.written):
+                owner.amount = float(np.nansum([owner.amount, line.amount]))
+        elif line.ticker or (line.label and not (owner and line.label == owner.text("name"))):
+            owner, unnamed = line, []
+        elif owner:
+            unnamed.append(line)
+            # Without a quantity, one row that repeats the amount may as well be the position's total.
+            if agree(sum(lot.amount for lot in unnamed), owner.amount):
+                for lot in unnamed:
+                    lot.fate = LOT
+            elif math.isnan(owner.written) and owner.fate == POSITION and line.number("quantity") > 0:
+                line.label = line.ticker = owner.label
+    for line in held:
+        if math.isnan(line.written):
+            line.written = line.amount
+
+
+def _find_totals(lines: list[Line]) -> None:
+    """A row that names no security is a total if the rows above or below it add up to it."""
+    held = [line for line in lines if line.is_held]
+    for line in list(held):
+        words = [line.ticker] if line.ticker else _words(line)
+        is_labelled = any(map(_MAYBE_TOTAL.search, words))
+        # "Equities" heads a group, and has no price where its members have one.
+        is_heading = not line.label.isupper() and "price" in line.table.columns and not line.text("price")
+        if not is_labelled and (line.fate == CASH or (line.ticker and not is_heading)):
+            continue
+        place = held.index(line)
+        fewest = 1 if (is_labelled and not yahoo_symbol(line.ticker)) or (is_heading and line.ticker) else 2
+        sides = [held[:place][::-1], held[place + 1 :] if is_heading or is_labelled or not place else []]
+        sums = [np.cumsum([other.amount for other in side])[fewest - 1 :] for side in sides]
+        others = sum(other.amount for other in held) - line.amount
+        is_whole = len(held) > fewest and agree(others, line.amount)
+        if is_whole or np.isclose(np.concatenate(sums), line.amount, ROUNDING, 0).any():
+            line.fate = TOTAL
+            held.remove(line)
+    for line in lines:
+        if line.fate in (POSITION, CASH) and not line.label:
+            line.label = line.place.lower()

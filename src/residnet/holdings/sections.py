@@ -1,51 +1,73 @@
-"""Find the positions in a holdings file, among titles, other tables and footers."""
+"""Find the tables of positions in a holdings file, among titles, other tables and footers."""
 
 import re
 from dataclasses import dataclass
 from itertools import pairwise
 
-from residnet.errors import DataError, listing
-from residnet.holdings.columns import Headings, headings_of
+from residnet.errors import DataError, listing, suggestion
+from residnet.holdings.columns import Headings, headings_of, is_current, is_percent
+from residnet.holdings.options import HoldingsOptions
+from residnet.holdings.transactions import is_date, sign_of_transactions, transactions_error
+from residnet.prices.currency import is_currency
 from residnet.tables.numbers import is_missing, looks_like_number
 
-ADVICE = "Give it a column `ticker`, and a column `weight` or `market value`."
+ADVICE = (
+    "Give it a column `ticker`, and a column `weight` or `market value`, "
+    "or name its own with `ticker_column` and `column` in `holdings_reading`."
+)
 # By precedence: the weights in a file of several accounts add up to 100% in each.
 _SOURCES = (("value",), ("weight",), ("quantity", "price"))
+_NUMERIC = ("value", "weight", "quantity", "price", "multiplier", "rate")
+_PLAIN_SYMBOL = re.compile(r"[A-Z]{1,5}([./-][A-Z]{1,2})?")
+Cells = list[list[str]]
 
 
 @dataclass(frozen=True)
 class Table:
-    """A position's amount is the product of the columns ``amount``; with none, all weigh the same."""
+    """A position's amount is the product of the columns ``amount``; with none, all weigh the same.
+
+    ``columns`` has the column that serves each role, and ``header`` is None where no row names them.
+    """
 
     headings: Headings
+    header: int | None
     rows: list[int]
-    ticker: int
+    columns: dict[str, int]
     amount: tuple[int, ...]
     source: str
 
-    def cell(self, row: list[str], role: str) -> str:
-        others = (column for column in self.headings.roles[role] if column != self.ticker)
-        return next((row[column] for column in others if has_text(row[column])), "")
+    def heading(self, role: str) -> str:
+        return self.headings.cells[self.columns[role]] if role in self.columns else ""
 
 
-def find_tables(cells: list[list[str]]) -> tuple[list[Table], list[int]]:
-    """The tables of positions, one for each account, and the header rows of any other tables."""
-    wordy = [r for r, row in enumerate(cells) if sum(map(bool, row)) > 1 and not any(map(_is_figure, row))]
-    headers = {r: found for r in wordy if _is_header(found := headings_of(cells[r]))}
-    tables = {
-        start: _table(headers[start], _own_rows(cells, start, stop), cells)
-        for start, stop in pairwise([*headers, len(cells)])
-    }
-    usable = [table for table in tables.values() if table]
-    if not usable:
+def find_tables(cells: Cells, options: HoldingsOptions, header: int | None) -> tuple[list[Table], list[int]]:
+    """The tables of positions, one for each account, and the header rows of other tables like them."""
+    starts = {r: found for r, row in enumerate(cells) if (found := _as_header(row, options))}
+    if header is not None:
+        starts = {r: found for r, found in starts.items() if r > header} | {
+            header: headings_of(cells[header])
+        }
+    tables, signs = [], {}
+    for start, stop in pairwise([*sorted(starts), len(cells)]):
+        rows = _own_rows(cells, start, stop)
+        if not options.column and (sign := sign_of_transactions(starts[start], [cells[r] for r in rows])):
+            signs[start] = sign
+        elif header in (None, start) and (table := _table(starts[start], start, rows, cells, options)):
+            tables.append(table)
+    if not tables:
+        first = next((r for r, row in enumerate(cells) if 2 * sum(map(bool, row)) > len(row)), 0)
+        signs[first] = signs.get(first) or sign_of_transactions(headings_of(cells[first]), cells[first + 1 :])
+        if any(signs.values()) and not options.column:
+            raise transactions_error(next(filter(None, signs.values())))
+        _check_named_columns(cells, options, first if header is None else header)
         return [_unlabelled(cells)], []
 
     def kind(table: Table) -> list[str]:
         return [table.headings.cells[column] for column in table.amount]
 
-    best = min(usable, key=lambda table: [source[0] for source in _SOURCES].index(table.source))
-    others = [start for start, table in tables.items() if table and kind(table) != kind(best)]
-    return [table for table in usable if kind(table) == kind(best)], others
+    best = min(tables, key=lambda table: _rank(table, cells))
+    others = [*signs, *(table.header or 0 for table in tables if kind(table) != kind(best))]
+    return [table for table in tables if kind(table) == kind(best)], sorted(others)
 
 
 def has_text(cell: str) -> bool:
@@ -53,54 +75,154 @@ def has_text(cell: str) -> bool:
     return cell.isalpha() or not is_missing(cell)
 
 
-def _is_figure(cell: str) -> bool:
-    return bool(cell) and looks_like_number(cell)
+def is_figure(cell: str) -> bool:
+    return any(map(str.isdigit, cell)) and looks_like_number(cell)
 
 
-def _is_header(headings: Headings) -> bool:
-    known = {column for columns in headings.roles.values() for column in columns}
-    return bool(headings.roles["ticker"]) and len(known) > 1
-
-
-def _own_rows(cells: list[list[str]], start: int, stop: int) -> list[int]:
-    rows = range(start + 1, stop)
-    if cells[start][1] != "Header":
-        return list(rows)
-    # An Interactive Brokers statement tags each row with its section, and lists each position's lots.
-    return [r for r in rows if cells[r][:2] == [cells[start][0], "Data"] and cells[r][2] != "Lot"]
-
-
-def _table(headings: Headings, rows: list[int], cells: list[list[str]]) -> Table | None:
-    def filled(role: str) -> int | None:
-        return next((c for c in headings.roles[role] if any(_is_figure(cells[r][c]) for r in rows)), None)
-
-    currency = headings.column("currency")
-    currencies = set() if currency is None else {cells[r][currency] for r in rows} - {""}
-    sources = [_SOURCES[1], *_SOURCES] if len(currencies) > 1 else _SOURCES
-    for source in sources:
-        amount = tuple(column for role in source if (column := filled(role)) is not None)
-        tickers = [c for c in headings.roles["ticker"] if c not in amount and any(cells[r][c] for r in rows)]
-        if len(amount) == len(source) and tickers:
-            return Table(headings, rows, tickers[0], amount, source[0])
-    return None
+def column_named(cells: list[str], name: str) -> int | None:
+    """By its heading, or by its position from 1."""
+    headed = (column for column, cell in enumerate(cells) if cell.casefold() == name.casefold())
+    return next(headed, int(name) - 1 if name.isdecimal() and 0 < int(name) <= len(cells) else None)
 
 
 def runs_across(first: list[str], second: list[str]) -> bool:
     """Whether a file of two rows has the tickers in the first and their amounts in the second."""
-    amounts = sum(map(_is_figure, second))
-    return (
-        amounts >= max(len(second) - 1, 2)
-        and not any(map(_is_figure, first))
-        and not _is_header(headings_of(first))
+    amounts = sum(map(is_figure, second))
+    is_header = _as_header(first, HoldingsOptions())
+    return amounts >= max(len(second) - 1, 2) and not any(map(is_figure, first)) and not is_header
+
+
+def _as_header(row: list[str], options: HoldingsOptions) -> Headings | None:
+    filled = [cell for cell in row if cell]
+    if len(filled) < 2 or any(map(is_figure, filled)):
+        return None
+    headings = headings_of(row)
+    roles, known = headings.roles, len(headings.known)
+    named = {name.casefold() for name in (options.ticker_column, options.column) if name}
+    if named & set(map(str.casefold, filled)):
+        return headings
+    if not any(roles[role] for role in (*_NUMERIC, "other number", "date")) and not roles["ticker"]:
+        return None
+    # A header with no securities under it still ends the table above.
+    has_labels = roles["ticker"] or roles["identifier"] or roles["name"]
+    return headings if known > 1 and (has_labels or all(map(has_text, filled))) else None
+
+
+def _own_rows(cells: Cells, start: int, stop: int) -> list[int]:
+    """A statement may tag each row with its section, beside the word Header or Data."""
+    rows, tags = range(start + 1, stop), [cell.casefold() for cell in cells[start][:2]]
+    if "header" not in tags:
+        return list(rows)
+    section = 1 - tags.index("header")
+    return [r for r in rows if cells[r][section] == cells[start][section]]
+
+
+def _table(
+    headings: Headings, header: int, rows: list[int], cells: Cells, options: HoldingsOptions
+) -> Table | None:
+    columns = _columns(headings, [cells[r] for r in rows])
+    sources = [source for source in _SOURCES if all(role in columns for role in source)]
+    if options.column:
+        if (chosen := column_named(cells[header], options.column)) is None:
+            return None
+        role = next((r for r in ("weight", "value", "price", "quantity") if chosen in headings.roles[r]), "")
+        role = role or ("weight" if is_percent(cells[header][chosen]) else "value")
+        columns[role] = chosen
+        sources = [source for source in _SOURCES if role in source and all(r in columns for r in source)]
+    if not sources:
+        return None
+    amount = tuple(columns[role] for role in sources[0])
+    if options.ticker_column:
+        ticker = column_named(cells[header], options.ticker_column)
+    else:
+        ticker = _ticker_column(headings, [cells[r] for r in rows if is_figure(cells[r][amount[0]])], amount)
+    if ticker is None:
+        return None
+    names = [c for c in headings.roles["name"] if c != ticker and any(cells[r][c] for r in rows)]
+    columns = {role: c for role, c in columns.items() if c != ticker and role != "name"} | {"ticker": ticker}
+    return Table(
+        headings, header, rows, columns | ({"name": names[0]} if names else {}), amount, sources[0][0]
     )
 
 
-def _unlabelled(cells: list[list[str]]) -> Table:
+def _columns(headings: Headings, rows: Cells) -> dict[str, int]:
+    """For each role, the likeliest column that holds what the role needs."""
+
+    def serves(role: str, column: int) -> bool:
+        cells = (row[column] for row in rows)
+        if role in _NUMERIC:
+            return any(is_figure(cell) and re.search("[1-9]", cell) for cell in cells)
+        if role.endswith("currency"):
+            return any(map(is_currency, cells))
+        return any(has_text(cell) and (role != "side" or not is_figure(cell)) for cell in cells)
+
+    found = {role: next((c for c in own if serves(role, c)), None) for role, own in headings.roles.items()}
+    columns = {role: column for role, column in found.items() if column is not None}
+    # Codes under no known heading are the quotes' currency, unless they are said to be the amounts'.
+    for column in range(len(headings.cells)):
+        codes = [row[column] for row in rows if row[column]]
+        if codes and column not in columns.values() and all(map(is_currency, codes)):
+            heading = headings.cells[column].casefold()
+            if "value" in columns and heading.startswith(headings.cells[columns["value"]].casefold()):
+                columns["value currency"] = column
+            elif not re.search("base|account|report|fund|cost|book|gain|return", heading):
+                columns.setdefault("quote currency", column)
+    return columns
+
+
+def _ticker_column(headings: Headings, rows: Cells, amount: tuple[int, ...]) -> int | None:
+    """A fund's own ticker is the same on every line, and a column of symbols beats one of names."""
+
+    def distinct(column: int) -> set[str]:
+        return {row[column] for row in rows if has_text(row[column])}
+
+    def has_symbols(column: int) -> bool:
+        return 2 * sum(
+            bool(_PLAIN_SYMBOL.fullmatch(c)) and not is_currency(c) for c in distinct(column)
+        ) > len(rows)
+
+    roles = headings.roles
+    headed = [c for c in (*roles["ticker"], *roles["identifier"], *roles["name"]) if distinct(c)]
+    headed = [
+        c for c in headed if c not in amount and not (c in roles["quantity"] and is_figure(min(distinct(c))))
+    ]
+    varied = [c for c in headed if len(distinct(c)) > 1 or c not in roles["account"]] or headed
+    if varied and varied[0] in roles["ticker"] and not any(" " in cell for cell in distinct(varied[0])):
+        return varied[0]
+    unknown = [c for c in range(len(headings.cells)) if c not in headings.known and len(rows) > 1]
+    if varied and varied[0] in roles["ticker"] and varied[0] not in roles["name"]:
+        return varied[0]
+    return next(filter(has_symbols, [*varied, *unknown]), next(iter(varied), None))
+
+
+def _rank(table: Table, cells: Cells) -> tuple[bool, int, bool, bool]:
+    """Of a statement's tables, the positions name securities, value them, and count them."""
+    source = [source[0] for source in _SOURCES].index(table.source)
+    has_tickers = table.columns["ticker"] in table.headings.roles["ticker"]
+    is_valued = any(is_current(table.heading(role)) for role in ("value", "price"))
+    is_by_date = all(is_date(cells[r][table.columns["ticker"]]) for r in table.rows)
+    return is_by_date or not has_tickers, source, not is_valued, "quantity" not in table.columns
+
+
+def _check_named_columns(cells: Cells, options: HoldingsOptions, header: int) -> None:
+    named = [name for name in (options.ticker_column, options.column) if name]
+    for name in named:
+        if all(column_named(row, name) is None for row in cells):
+            hint = suggestion(name, cells[header]) or f" It has {listing(filter(None, cells[header]), 20)}."
+            raise DataError(f"It has no column {name!r}.{hint}")
+    if named or options.header_line:
+        raise DataError(
+            f"No tickers with amounts were found under {listing(filter(None, cells[header]))}. "
+            "Check `header_line`, `ticker_column` and `column`."
+        )
+
+
+def _unlabelled(cells: Cells) -> Table:
     """With no known headings: a column of tickers, and at most one column of numbers."""
-    rows, columns = [r for r, row in enumerate(cells) if any(map(_is_figure, row))], range(len(cells[0]))
+    rows, columns = [r for r, row in enumerate(cells) if any(map(is_figure, row))], range(len(cells[0]))
     if not rows and all(sum(map(bool, row)) == 1 for row in cells):
         return _list_of_tickers(cells)
-    numeric = [c for c in columns if 2 * sum(_is_figure(cells[r][c]) for r in rows) > len(rows)]
+    numeric = [c for c in columns if 2 * sum(is_figure(cells[r][c]) for r in rows) > len(rows)]
     above = cells[rows[0] - 1 if rows else 0]
     # A first line with a ticker and no number is a position, not a header.
     has_header = not rows or (rows[0] > 0 and any(not is_missing(above[c]) for c in numeric))
@@ -109,7 +231,8 @@ def _unlabelled(cells: list[list[str]]) -> Table:
     if not tickers and len(numeric) == 2 and all(cells[r][numeric[0]].isdecimal() for r in rows):
         tickers = numeric[:1]  # as in Tokyo and Hong Kong
     numeric = [column for column in numeric if column not in tickers[:1]]
-    if set(numeric) & set(headings.roles["quantity"]):
+    counts = [c for c in headings.roles["quantity"] if c not in headings.roles["side"] or len(numeric) > 1]
+    if set(numeric) & set(counts):
         raise DataError(
             "It counts shares but does not say what they are worth. "
             "Add a column `market value`, `weight` or `price`."
@@ -118,16 +241,22 @@ def _unlabelled(cells: list[list[str]]) -> Table:
     if not tickers or len(numeric) != 1 or numeric[0] in not_amounts or tickers[0] in headings.roles["date"]:
         among = f" among {listing(filter(None, headings.cells))}" if has_header else ""
         raise DataError(f"No tickers with weights or market values were found{among}. {ADVICE}")
-    source = next((role for role in ("value", "weight") if numeric[0] in headings.roles[role]), "")
-    return Table(headings, list(range(rows[0] * has_header, len(cells))), tickers[0], (numeric[0],), source)
+    source = next((role for role in ("value", "weight") if numeric[0] in headings.roles[role]), "amount")
+    header, own = rows[0] - 1 if has_header else None, list(range(rows[0] * has_header, len(cells)))
+    found = {role: c for role, c in _columns(headings, [cells[r] for r in own]).items() if c != tickers[0]}
+    return Table(
+        headings, header, own, found | {"ticker": tickers[0], source: numeric[0]}, (numeric[0],), source
+    )
 
 
-def _symbols(cells: list[list[str]], rows: list[int], column: int) -> bool:
+def _symbols(cells: Cells, rows: list[int], column: int) -> bool:
     texts = [cells[r][column] for r in rows]
-    return 2 * sum(bool(re.search(r"[^\W\d]", text)) and not _is_figure(text) for text in texts) >= len(texts)
+    return 2 * sum(bool(re.search(r"[^\W\d]", text)) and not is_figure(text) for text in texts) >= len(texts)
 
 
-def _list_of_tickers(cells: list[list[str]]) -> Table:
+def _list_of_tickers(cells: Cells) -> Table:
     column = max(range(len(cells[0])), key=lambda c: sum(bool(row[c]) for row in cells))
     headings = headings_of(cells[0])
-    return Table(headings, list(range(bool(headings.roles["ticker"]), len(cells))), column, (), "")
+    has_header = bool(headings.roles["ticker"] or headings.roles["identifier"])
+    rows = list(range(has_header, len(cells)))
+    return Table(headings, 0 if has_header else None, rows, {"ticker": column}, (), "")

@@ -8,11 +8,11 @@ import pandas as pd
 
 from residnet.errors import DataError, suggestion
 from residnet.fit.result import Fit
-from residnet.holdings.positions import match_tickers
 from residnet.risk.coverage import coverage_of
 from residnet.risk.decomposition import yearly_covariance
 from residnet.risk.matching import Matched, match
 from residnet.risk.model import RiskModel
+from residnet.tables.tickers import match_tickers
 
 
 def match_benchmark(fit: Fit, benchmark: Any, **options: Any) -> Matched:

@@ -9,13 +9,13 @@ import pandas as pd
 
 from residnet.errors import DataError, listing
 from residnet.fit.result import Fit
-from residnet.holdings.positions import match_tickers
 from residnet.prices.periods import dated, parse_period
 from residnet.prices.spacing import DAILY, Spacing, spacing_of
 from residnet.risk.coverage import scope
 from residnet.risk.decomposition import series_betas
 from residnet.risk.matching import Matched
 from residnet.risk.model import risk_model
+from residnet.tables.tickers import match_tickers
 
 ROWS_SHOWN = 5
 

@@ -17,9 +17,9 @@ from residnet.arrays import Floats
 from residnet.errors import ConfigError, warn
 from residnet.fit.lookup import tested_stock
 from residnet.fit.result import Fit
-from residnet.holdings.positions import match_tickers
 from residnet.risk.decomposition import residual_block, series_betas
 from residnet.risk.model import RiskModel, risk_model
+from residnet.tables.tickers import match_tickers
 
 # These four were chosen on the S&P 500's shocks of 2010-2017; benchmarks/shocks.py reports later years apart.
 # A stock pulls on the others as if it had moved at most this many residual standard deviations.

@@ -6,29 +6,30 @@ import pandas as pd
 
 from residnet.config.model import Config
 from residnet.errors import DataError, listing, suggestion
+from residnet.prices.currency import pair_of
 from residnet.prices.files.names import clean_ticker, short_names
 from residnet.prices.files.read import FilePrices, read_files, unadjusted_warnings, undeclared_returns
 from residnet.runs.inputs import Inputs
+from residnet.tables.tickers import match_tickers
 
 
 def from_files(
-    config: Config, choose: Callable[[list[str]], list[str]] | None = None
+    config: Config, choose: Callable[[pd.DataFrame, list[str], list[str]], list[str]] | None = None
 ) -> tuple[pd.DataFrame, Inputs]:
     """The stocks, then the factors. ``attrs["kinds"]`` has those that are declared not to be prices.
 
-    ``choose`` picks the stocks from the files' series, in place of the config's list.
+    ``choose`` is given the prices, the factors and the config's stocks, and has the last word on the stocks.
     """
     read = read_files(config.price_files(), config.rename, config.kind)
-    asked = [*config.factors, *(() if config.all_stocks or choose else config.stocks)]
+    asked = [*config.factors, *(() if config.all_stocks else config.stocks)]
     called = _called_otherwise(read, asked)
     prices = read.prices.rename(columns=called) if called else read.prices
     columns = list(prices.columns)
     factors = match_names(config.factors, columns, "--factors")
-    stocks = [column for column in columns if column not in factors]
-    if choose:
-        stocks = choose(stocks)
-    elif not config.all_stocks:
-        stocks = match_names(config.stocks, columns)
+    rates = [column for column in columns if config.currency and pair_of(column)]
+    others = [column for column in columns if column not in (*factors, *rates)]
+    stocks = others if config.all_stocks else match_names(config.stocks, columns)
+    stocks = choose(prices, factors, stocks) if choose else stocks
     declared = match_names(config.kinds, columns, "`kinds`")
 
     def in_files(names: Iterable[str]) -> set[str]:
@@ -38,12 +39,15 @@ def from_files(
     used = in_files([*stocks, *factors])
     _refuse_undeclared_returns(read, used - in_files(declared))
     unadjusted = {called.get(name, name): file for name, file in read.unadjusted.items() if name in used}
-    unused = [] if choose else _unused(read, in_files(stocks), used)
+    unused = _unused(read, in_files(stocks), used | in_files(rates)) if config.stocks else []
     warnings = [*read.warnings, *unused, *unadjusted_warnings(unadjusted)]
+    currencies = {called.get(name, name): code for name, code in read.currencies.items()}
+    source = listing(file.path.name for file in config.prices)
+    inputs = Inputs(source, warnings=warnings, currencies=currencies, rates=prices[rates])
     prices = prices[stocks + factors]
     if kinds := {called.get(name, name): kind for name, kind in read.kinds.items() if name in used}:
         prices.attrs["kinds"] = kinds
-    return prices, Inputs(listing(file.path.name for file in config.prices), warnings=warnings)
+    return prices, inputs
 
 
 def _called_otherwise(read: FilePrices, asked: Iterable[str]) -> dict[str, str]:
@@ -91,12 +95,13 @@ def _unused(read: FilePrices, stocks: set[str], used: set[str]) -> list[str]:
 def match_names(
     wanted: Iterable[str], columns: Sequence[str], setting: str = "--stocks (or --stocks all)"
 ) -> list[str]:
-    """The files' spelling of each name, whatever its letter case."""
-    spelled = {name.casefold(): name for name in columns}
-    missing = [name for name in wanted if name.casefold() not in spelled]
+    """The files' spelling of each name."""
+    wanted = list(wanted)
+    spelled = match_tickers(wanted, columns)
+    missing = [name for name in wanted if name not in spelled]
     if missing:
         raise DataError(
             f"Unknown ticker: {listing(missing, 20)}.{suggestion(missing[0], columns)} The price files hold "
             f"{listing(columns, 20)}. Correct {setting}, or map a column or file to the ticker with `rename`."
         )
-    return [spelled[name.casefold()] for name in wanted]
+    return list(dict.fromkeys(spelled[name] for name in wanted))

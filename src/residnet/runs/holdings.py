@@ -1,5 +1,6 @@
 """A run's portfolio: the stocks that it stands for, and what run.json keeps of it."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -9,53 +10,121 @@ import pandas as pd
 
 from residnet.config.model import Config
 from residnet.errors import ConfigError, DataError, listing
-from residnet.holdings.positions import Holdings, as_holdings, match_tickers, yahoo_symbol
+from residnet.holdings.options import HoldingsOptions
+from residnet.holdings.positions import Holdings, as_holdings
 from residnet.holdings.read import read_holdings
+from residnet.holdings.resolve import (
+    currencies_of,
+    find_series,
+    given_for,
+    identifier_advice,
+    in_one_currency,
+    renamed,
+    with_currencies,
+)
 from residnet.network.result import Network, fit_of
 from residnet.risk.coverage import LOW_COVERAGE
-from residnet.risk.matching import ABSENT, CASH, match, none_held
-from residnet.risk.portfolio import risk_of, risk_record
-from residnet.runs.file_inputs import from_files
+from residnet.risk.matching import ABSENT, as_record, match, none_held
+from residnet.risk.portfolio import Risk, book_of, risk_of, risk_record
+from residnet.runs.currency import in_run_currency
+from residnet.runs.file_inputs import from_files, match_names
 from residnet.runs.inputs import Inputs
 from residnet.runs.yahoo_inputs import from_yahoo
+from residnet.tables.tickers import match_tickers
 
 
 def prices_and_holdings(config: Config, session: Any) -> tuple[pd.DataFrame, Inputs]:
     """The prices from files or Yahoo. With holdings and no `stocks`, the holdings are the stocks."""
-    holdings = _read(config)
-    if not config.prices:
-        prices, inputs = from_yahoo(with_held_stocks(config), session)
-    elif holdings and _stocks_are_held(config):
-        prices, inputs = from_files(config, partial(_held_among, holdings))
+    books = read_books(config)
+    if config.prices:
+        listed = config.model_copy(update={"stocks": ()}) if _stocks_are_held(config) else config
+        prices, inputs = from_files(listed, partial(_among, config, books) if books else None)
     else:
-        prices, inputs = from_files(config)
-    if holdings and not match_tickers(holdings.amounts, prices.columns):
-        raise none_held(holdings.amounts, prices.columns)
-    return prices, replace(inputs, holdings=holdings)
+        prices, inputs = from_yahoo(with_held_stocks(config, books), session)
+    books = [with_currencies(book, inputs.currencies | config.currencies) for book in books]
+    held = [code for book in books for code in currencies_of(book)]
+    prices, inputs = in_run_currency(config, prices, inputs, held, session)
+    books = [in_one_currency(book, config.currency, inputs.rates) for book in books]
+    for book in books:
+        found, notes = find_series(book, list(prices), partial(_dates, prices), {})
+        if not found and not config.proxies:
+            raise none_held(book, prices.columns, notes)
+    inputs.holdings, inputs.benchmark, *_ = *books, None, None
+    return prices, inputs
 
 
-def with_held_stocks(config: Config) -> Config:
-    """With Yahoo's symbols for the holdings as `stocks`, if no others are set."""
-    holdings = _read(config) if _stocks_are_held(config) else None
-    if holdings is None:
+def read_books(config: Config) -> list[Holdings]:
+    """The portfolio, if there is one, and then its benchmark."""
+    if config.holdings is None:
+        if _stocks_are_held(config):
+            raise ConfigError(
+                "`stocks: holdings` needs a portfolio. Add --holdings FILE, or list the tickers."
+            )
+        if idle := [key for key in ("benchmark", "capital", "proxies") if getattr(config, key)]:
+            raise ConfigError(f"`{idle[0]}` needs a portfolio. Add --holdings FILE, or leave it out.")
+        return []
+    shared = shared_options(config)
+    if isinstance(config.holdings, Path):
+        books = [read_holdings(config.holdings, config.holdings_reading, shared)]
+    else:
+        typed = as_holdings(config.holdings)
+        books = [replace(typed, unit=config.holdings_reading.unit or typed.unit)]
+    if isinstance(config.benchmark, Path):
+        books.append(read_holdings(config.benchmark, None, shared))
+    elif config.benchmark:
+        books.append(as_holdings({config.benchmark: 1.0}))
+    return [renamed(book, config.rename) for book in books]
+
+
+def shared_options(config: Config) -> HoldingsOptions:
+    return HoldingsOptions(encoding=config.encoding, decimal=config.decimal, sheet=config.sheet)
+
+
+def with_held_stocks(config: Config, books: list[Holdings]) -> Config:
+    """With Yahoo's symbols for the holdings as `stocks`, if no others are set, and what they need beside."""
+    if not books:
         return config
-    symbols = dict.fromkeys(filter(None, map(yahoo_symbol, holdings.amounts)))
-    stocks = [symbol for symbol in symbols if symbol not in match_tickers(symbols, config.factors)]
-    return config.model_copy(update={"stocks": _at_least_two(stocks, holdings, "a ticker")})
+    stocks = list(config.stocks)
+    if _stocks_are_held(config):
+        symbols = [p.symbol for book in books for p in _unproxied(config, book).positions if p.symbol]
+        stocks = _beyond(symbols, config.factors)
+    stocks += _beyond(map(str.upper, _companions(config)), [*stocks, *config.factors])
+    return config.model_copy(update={"stocks": _at_least_two(config, stocks, books[0], "a ticker")})
+
+
+def _risk(config: Config, holdings: Holdings, benchmark: Holdings | None, network: Network) -> Risk:
+    fit = fit_of(network)
+    matched = partial(
+        match,
+        fit,
+        names=network.names,
+        proxies=config.proxies,
+        currency=config.currency,
+        prices_converted=config.currency is not None,
+    )
+    return risk_of(
+        fit,
+        matched(holdings, capital=config.capital),
+        network.names,
+        matched(benchmark) if benchmark else None,
+    )
 
 
 def holdings_record(config: Config, inputs: Inputs, network: Network) -> dict[str, Any] | None:
     """What run.json keeps. Whatever the risk leaves out is added to the run's warnings."""
     if inputs.holdings is None:
         return None
-    fit = fit_of(network)
-    risk = risk_of(fit, match(fit, inputs.holdings), network.names)
-    reasons = [reason for reason in risk.left_out["reason"].unique() if reason != CASH]
-    remedy = "" if _stocks_are_held(config) else " To make the holdings the stocks, use --stocks holdings."
-    for reason, message in zip(reasons, risk.warnings, strict=True):
+    risk = _risk(config, inputs.holdings, inputs.benchmark, network)
+    held, benchmark = book_of(risk).held, book_of(risk).benchmark
+    remedy = (
+        " `proxies` can name a stand-in."
+        if _stocks_are_held(config)
+        else " To make the holdings the stocks, use --stocks holdings."
+    )
+    for message in risk.warnings:
         messages = inputs.alerts if risk.coverage < LOW_COVERAGE else inputs.warnings
-        messages.append(message + remedy * (reason == ABSENT))
-    inputs.warnings += inputs.holdings.notes
+        messages.append(message + remedy * (f"({ABSENT})" in message))
+    inputs.warnings += dict.fromkeys([*held.notes, *(benchmark.notes if benchmark else [])])
     return {
         "source": config.holdings.name if isinstance(config.holdings, Path) else "the config file",
         "unit": risk.unit,
@@ -63,17 +132,11 @@ def holdings_record(config: Config, inputs: Inputs, network: Network) -> dict[st
         "reading": risk.reading,
         **risk_record(risk),
         "left_out": risk.left_out["reason"].to_dict(),
+        "capital": held.capital,
+        "currency": held.currency,
+        "matched": as_record(held),
+        "matched_benchmark": as_record(benchmark) if benchmark else None,
     }
-
-
-def _read(config: Config) -> Holdings | None:
-    if isinstance(config.holdings, Path):
-        return read_holdings(
-            config.holdings, encoding=config.encoding, decimal=config.decimal, sheet=config.sheet
-        )
-    if config.holdings is None and _stocks_are_held(config):
-        raise ConfigError("`stocks: holdings` needs a portfolio. Add --holdings FILE, or list the tickers.")
-    return None if config.holdings is None else as_holdings(config.holdings)
 
 
 def _stocks_are_held(config: Config) -> bool:
@@ -81,16 +144,47 @@ def _stocks_are_held(config: Config) -> bool:
     return unset or [name.casefold() for name in config.stocks] == ["holdings"]
 
 
-def _held_among(holdings: Holdings, series: list[str]) -> list[str]:
-    held = dict.fromkeys(match_tickers(holdings.amounts, series).values())
-    return list(_at_least_two(list(held), holdings, "in the price files"))
+def _companions(config: Config) -> list[str]:
+    """The series that a portfolio needs though it does not hold them."""
+    return [*config.proxies.values(), *([config.benchmark] if isinstance(config.benchmark, str) else [])]
 
 
-def _at_least_two(stocks: list[str], holdings: Holdings, what: str) -> tuple[str, ...]:
-    if len(stocks) < 2:
+def _unproxied(config: Config, book: Holdings) -> Holdings:
+    proxied = given_for(book.positions, config.proxies)
+    return replace(book, positions=tuple(p for p in book.positions if p.label not in proxied))
+
+
+def _beyond(tickers: Iterable[str], present: Sequence[str]) -> list[str]:
+    tickers = list(dict.fromkeys(tickers))
+    found = match_tickers(tickers, present)
+    return [ticker for ticker in tickers if ticker not in found]
+
+
+def _dates(prices: pd.DataFrame, ticker: str) -> pd.Index:
+    return prices[ticker].dropna().index
+
+
+def _among(
+    config: Config, books: list[Holdings], prices: pd.DataFrame, factors: list[str], chosen: list[str]
+) -> list[str]:
+    """The stocks to take from the price files. ``chosen`` are those that `stocks` lists."""
+    series = [name for name in prices if name not in factors]
+    if _stocks_are_held(config):
+        found = (
+            find_series(_unproxied(config, book), series, partial(_dates, prices), {})[0] for book in books
+        )
+        chosen = [ticker for tickers in found for ticker in tickers.values()]
+    chosen = chosen + match_names(_beyond(_companions(config), factors), series, "--benchmark or `proxies`")
+    return list(_at_least_two(config, list(dict.fromkeys(chosen)), books[0], "in the price files"))
+
+
+def _at_least_two(config: Config, stocks: list[str], holdings: Holdings, what: str) -> tuple[str, ...]:
+    if len(stocks) < 2 and _stocks_are_held(config):
+        advice = (
+            identifier_advice(holdings.positions) or "Check the tickers, or choose the stocks with --stocks."
+        )
         raise DataError(
             f"A network needs two stocks, but of the holdings ({listing(holdings.amounts)}) "
-            f"{f'only {stocks[0]}' if stocks else 'none'} is {what} and no factor. "
-            "Check the tickers, or choose the stocks with --stocks."
+            f"{f'only {stocks[0]}' if stocks else 'none'} is {what} and no factor. {advice}"
         )
     return tuple(stocks)

@@ -45,24 +45,25 @@ def describe(settings: FileSettings, everything: bool) -> tuple[str, list[str]]:
 
 
 def _file(read: FilePrices, account: Account, everything: bool) -> Iterator[str]:
-    yield f"{_shown(str(account.path), 200)}\n  Layout: {account.layout}"
-    yield from (f"  {_shown(note, 500)}" for note in account.notes)
+    yield f"{shown(str(account.path), 200)}\n  Layout: {account.layout}"
+    yield from (f"  {shown(note, 500)}" for note in account.notes)
     yield ""
-    yield from _aligned([("column", "heading", "read as"), *_columns(account.uses, everything)])
+    yield from aligned([("column", "heading", "read as"), *_columns(account.uses, everything)])
     yield ""
     names = list(dict.fromkeys(str(found.name) for found in account.series))
     listed = names if everything else names[:MOST_LISTED]
     advice = undeclared_returns(account)
     kind = account.kind or ("undeclared" if advice else "price")
     heading = ("series", "kind", "values", "from", "to", "spacing", "last")
-    yield from _aligned([heading, *(_series(read, account, name, kind) for name in listed)])
+    yield from aligned([heading, *(_series(read, account, name, kind) for name in listed)])
     if len(listed) < len(names):
         yield f"  and {len(names) - len(listed):,} more of {len(names):,} series; --all lists them"
 
     unadjusted = {name: file for name, file in read.unadjusted.items() if name in names}
     shared = read.shared_tickers if any(found.security for found in account.series) else []
-    warnings = [*account.warnings, *shared, advice, *unadjusted_warnings(unadjusted)]
-    yield from (f"\n  Warning: {_shown(warning, 2000)}" for warning in warnings if warning)
+    breaks = read.breaks if account is read.accounts[-1] else []
+    warnings = [*account.warnings, *shared, *breaks, advice, *unadjusted_warnings(unadjusted)]
+    yield from (f"\n  Warning: {shown(warning, 2000)}" for warning in warnings if warning)
 
 
 def _columns(uses: list[Use], everything: bool) -> Iterator[tuple[str, ...]]:
@@ -70,10 +71,10 @@ def _columns(uses: list[Use], everything: bool) -> Iterator[tuple[str, ...]]:
     for (used, reason), group in groupby(uses, lambda use: (use.used, use.reason)):
         alike, fate = list(group), reason if used else f"ignored: {reason}"
         if everything or len(alike) <= 6:
-            yield from ((str(use.position), _shown(use.heading), _shown(fate, 200)) for use in alike)
+            yield from ((str(use.position), shown(use.heading), shown(fate, 200)) for use in alike)
         else:
-            headings = listing((_shown(use.heading, 14) for use in alike), 2)
-            yield f"{alike[0].position}-{alike[-1].position}", headings, _shown(fate, 200)
+            headings = listing((shown(use.heading, 14) for use in alike), 2)
+            yield f"{alike[0].position}-{alike[-1].position}", headings, shown(fate, 200)
 
 
 def _series(read: FilePrices, account: Account, name: str, kind: str) -> tuple[str, ...]:
@@ -83,11 +84,11 @@ def _series(read: FilePrices, account: Account, name: str, kind: str) -> tuple[s
     )
     dates = pd.DatetimeIndex(np.unique(days))
     if dates.empty:
-        return _shown(name), kind, "0", "", "", "", ""
+        return shown(name), kind, "0", "", "", "", ""
     first, last = dates[0], dates[-1]
     spacing = spacing_of(dates).frequency if len(dates) > 1 else ""
     value = f"{read.prices.at[last, name]:.7g}"
-    return _shown(name), kind, f"{len(dates):,}", str(first.date()), str(last.date()), spacing, value
+    return shown(name), kind, f"{len(dates):,}", str(first.date()), str(last.date()), spacing, value
 
 
 def _entry(account: Account) -> str:
@@ -99,13 +100,13 @@ def _entry(account: Account) -> str:
     return "\n".join(f"  {line}" for line in lines)
 
 
-def _shown(text: str, most: int = 32) -> str:
+def shown(text: str, most: int = 32) -> str:
     """Nothing in a file may steer the terminal."""
     text = "".join(letter if letter.isprintable() else " " for letter in text)
     return text if len(text) <= most else text[: most - 3] + "..."
 
 
-def _aligned(rows: Sequence[tuple[str, ...]]) -> Iterator[str]:
+def aligned(rows: Sequence[tuple[str, ...]]) -> Iterator[str]:
     from rich.cells import cell_len
 
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]

@@ -1,6 +1,5 @@
 """From a configuration to checked returns, with everything that the reader must be told."""
 
-import warnings
 from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
@@ -11,8 +10,8 @@ import pandas as pd
 
 from residnet.config.model import Config
 from residnet.diagnostics.data_warnings import review
-from residnet.errors import DataError, ResidnetWarning, listing
-from residnet.prices.files.sectors import read_names, read_sectors
+from residnet.errors import DataError, listing
+from residnet.prices.files.sectors import read_companies
 from residnet.prices.periods import Period
 from residnet.prices.returns import compute_returns
 from residnet.prices.window import trailing_start
@@ -80,9 +79,9 @@ def _add_sectors(inputs: Inputs, config: Config) -> None:
     if not isinstance(config.sectors, Path):
         inputs.sectors = by_stock(config.sectors or {}, stocks)
         return
-    with warnings.catch_warnings(record=True, action="always", category=ResidnetWarning) as raised:
-        inputs.sectors = by_stock(read_sectors(config.sectors, encoding=config.encoding), stocks)
-        inputs.names |= by_stock(read_names(config.sectors, encoding=config.encoding), stocks)
-    inputs.warnings += dict.fromkeys(str(warning.message) for warning in raised)
+    sectors, names, cautions = read_companies(config.sectors, config.encoding)
+    inputs.sectors = by_stock(sectors, stocks)
+    inputs.names |= by_stock(names, stocks)
+    inputs.warnings += cautions
     if missing := [name for name in stocks if name not in inputs.sectors]:
         inputs.warnings.append(f"{config.sectors.name} gives no sector for {listing(missing)}.")

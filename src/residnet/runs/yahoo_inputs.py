@@ -31,6 +31,7 @@ def from_yahoo(config: Config, session: Any = None) -> tuple[pd.DataFrame, Input
     return prices, Inputs(
         "Yahoo Finance" + (", from the local cache" if config.offline else ""),
         names={ticker: entry.name for ticker, entry in refresh.found.items() if entry.name},
+        currencies={ticker: entry.currency for ticker, entry in refresh.found.items() if entry.currency},
         stale=list(refresh.stale),
         lost=list(refresh.lost),
         alerts=refresh.alerts(),

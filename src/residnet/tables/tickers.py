@@ -6,7 +6,7 @@ from collections.abc import Iterable
 # What vendors put around a US ticker: an exchange in front, Bloomberg's or Stooq's market or Reuters' behind.
 # Reuters' .A and .K are left alone, since they also mark share classes.
 _US_LISTING = re.compile(
-    r"(?:(?:NYSE|NASDAQ|AMEX|NYSEARCA|BATS): ?)?(.+?)(?:[ -]U[SNWQP](?: EQUITY)?|\.(?:US|N|O|OQ))?"
+    r"(?:(?:NYSE|NASDAQ|AMEX|NYSEARCA|BATS): ?)?(.+?)(?: U[SNWQP](?: EQUITY)?|[-.]US|\.(?:N|O|OQ))?"
 )
 _SHARE_CLASS = re.compile(r"([A-Z]{1,5})[./ ]([ABC])")
 _CLASS_MARK = re.compile(r"(?<=[A-Z]{2})-(?=[ABC]$)")
@@ -29,7 +29,8 @@ def match_tickers(labels: Iterable[str], tickers: Iterable[str]) -> dict[str, st
 
     The closest spelling wins, and a label that fits two tickers equally well names neither.
     """
-    labels, tickers, found = list(labels), list(tickers), {}
+    labels, tickers = list(labels), list(tickers)
+    found: dict[str, str] = {}
     for key in (str, str.casefold, ticker_key, _without_class_mark):
         if not (open_labels := [label for label in labels if label not in found]):
             break

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from residnet import DataError, read_prices, read_sectors
-from residnet.prices.files.sectors import read_names
+from residnet.prices.files.sectors import read_companies
 from tests.prices.files.made import walks
 
 
@@ -18,7 +18,7 @@ from tests.prices.files.made import walks
 )
 def test_company_names_come_from_a_column_that_is_not_the_ticker(text, names):
     Path("s.csv").write_text(text, encoding="utf-8")
-    assert read_names("s.csv") == names
+    assert read_companies("s.csv")[1] == names
     assert read_sectors("s.csv") == {"AAA": "Banks", "BBB": "Oil"}
 
 

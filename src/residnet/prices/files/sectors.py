@@ -58,10 +58,6 @@ def read_companies(
     return sectors, names, [caution]
 
 
-def read_names(path: str | PathLike[str], *, encoding: str | None = None) -> dict[str, str]:
-    return read_companies(path, encoding)[1]
-
-
 def _sectors(grid: Grid, rows: list[list[str]]) -> dict[str, str]:
     wanted = [[c for word in _SECTOR_WORDS for c in _with(word, row)] for row in rows[:_HEADER_ROWS]]
     if (header := _find_header(rows, wanted)) is None:

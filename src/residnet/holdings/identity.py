@@ -1,0 +1,198 @@
+"""Which security a line is. A ticker alone does not say: DG is Vinci in Paris, Dollar General in New York."""
+
+import re
+from collections import Counter
+from itertools import groupby
+
+from residnet.holdings.positions import is_isin, names_agree, yahoo_symbol
+from residnet.holdings.rows import POSITION, Line, agree
+from residnet.holdings.transactions import is_date, transactions_error
+from residnet.prices.currency import is_currency, major_unit, quoted_in
+from residnet.prices.listings import MARKETS, NEW_YORK, Market, country_code, market_named, market_of
+from residnet.tables.tickers import us_spelling
+
+# Many companies of these countries list their ordinary shares in New York: Accenture, Chubb, Shopify, NXP.
+_OFTEN_IN_NEW_YORK = frozenset({"IE", "GB", "CH", "NL", "CA", "IL", "SG"})
+# A company's legal form shows its home, in a file that is kept in that home's currency.
+_LEGAL_FORMS = {
+    "GBP": (r"plc", "GB"), "EUR": (r"ag|se|s\.?a|n\.?v|s\.?p\.?a|oyj|kgaa", ""), "CHF": (r"ag|sa", "CH"),
+    "AUD": (r"ltd|limited|fpo", "AU"), "SEK": (r"ab", "SE"), "NOK": (r"asa", "NO"), "INR": (r".*", "IN"),
+}  # fmt: skip
+_RECEIPT = re.compile(r"\b(ADR|ADS|depositary)", re.IGNORECASE)
+# Bloomberg's VOD LN Equity, Google's LON:VOD, and VOD:xlon.
+_WITH_MARKET = (
+    re.compile(r"(?P<ticker>[A-Z0-9/*&-]{1,8}) (?P<market>[A-Z][A-Z12])( (?i:equity))?"),
+    re.compile(r"(?P<market>\w{3,}): ?(?P<ticker>.+)"),
+    re.compile(r"(?P<ticker>.+):(?P<market>\w{2,})"),
+)
+# One security's quotes in one file differ by less than this, even if they are some days apart.
+PRICES_APART = 0.2
+# Lots of one day's export share their price; a list of trades has the price of each.
+QUOTES_APART = 0.02
+
+
+def identify(lines: list[Line], suffix: str | None, file_currency: str) -> list[str]:
+    """Give each share the label that Yahoo knows it by, or one that no namesake has. Returns any notes."""
+    shares = [line for line in lines if line.fate == POSITION and line.ticker and not line.instrument]
+    if suffix == "none":
+        return []
+    quotes = {major_unit(code)[0] for line in shares if (code := _currency(line))}
+    homes = {line: _home(line) for line in shares}
+    is_local = _has_local_tickers(homes)
+    unplaced = []
+    for line in shares:
+        if quoted_in(line.label) or is_isin(line.label):
+            continue
+        ticker, beside = _split(line.label)
+        place = beside or _place(line, homes[line], is_local, len(quotes) > 1)
+        if suffix and not isinstance(place, Market):
+            place = market_of(f".{suffix.lstrip('.')}")
+        place = place or _by_legal_form(line, file_currency)
+        if place and place != NEW_YORK and yahoo_symbol(_local(ticker, 0)):
+            line.ticker, line.is_foreign = ticker, True
+            line.label = _at(place, ticker) if isinstance(place, Market) else f"{ticker} ({place})"
+        elif (
+            place == NEW_YORK and ticker != line.label and (":" in line.label or not yahoo_symbol(line.label))
+        ):
+            line.label = ticker
+        elif not place and yahoo_symbol(line.label):
+            unplaced.append(line.label)
+    _part_namesakes(shares)
+    if not unplaced or file_currency in ("", "USD") or len(unplaced) < len(shares) / 2:
+        return []
+    return [
+        f"It is in {file_currency} but names no exchange, so a ticker such as {unplaced[0]} is taken as "
+        "written, which at Yahoo is a US listing. If that is wrong, set `suffix` or `rename`."
+    ]
+
+
+def isin_of(line: Line) -> str:
+    cells = (line.cells[column] for column in line.table.headings.roles["identifier"])
+    return next(filter(is_isin, [line.ticker, *cells]), "")
+
+
+def _currency(line: Line) -> str:
+    return next(filter(is_currency, (line.text("quote currency"), line.text("currency"))), "")
+
+
+def _home(line: Line) -> str:
+    """The issuer's country. A depositary receipt's ISIN is American."""
+    return country_code(isin_of(line)[:2] or line.text("country"))
+
+
+def _has_local_tickers(homes: dict[Line, str]) -> bool:
+    """Whether foreign companies go by their home tickers, and not by those of New York."""
+    numbered = {market.country for market in MARKETS if market.digits}
+    asian = [line.label[:1].isdigit() for line, home in homes.items() if home in numbered]
+    if asian:
+        return any(asian)
+    counts = Counter(home for line, home in homes.items() if home and not _RECEIPT.search(line.text("name")))
+    is_mostly_abroad = 2 * counts["US"] < counts.total()
+    return is_mostly_abroad or bool(counts.keys() - _OFTEN_IN_NEW_YORK - {"US"})
+
+
+def _split(label: str) -> tuple[str, Market | None]:
+    """A ticker, and the market that is written beside it."""
+    for pattern in _WITH_MARKET:
+        if (parts := pattern.fullmatch(label)) and (market := _exchange(parts["market"], parts["ticker"])):
+            return parts["ticker"], market
+    return label, NEW_YORK if us_spelling(label)[-1:] != label[-1:].upper() else None
+
+
+def _exchange(name: str, ticker: str) -> Market | None:
+    # TSE is Toronto to some brokers and Tokyo to others.
+    return market_named("Tokyo" if name.upper() == "TSE" and ticker[:1].isdigit() else name) if name else None
+
+
+def _place(line: Line, home: str, is_local: bool, currencies_vary: bool) -> Market | str | None:
+    """The market where that is certain, a word for one abroad that is not, or None for no evidence."""
+    exchange, stated = line.text("exchange"), _currency(line)
+    # Two letters are a country's code as often as Bloomberg's for a market.
+    if country_code(exchange):
+        home, is_local = country_code(exchange), True
+    elif market := _exchange(exchange, line.label):
+        return market
+    currency = major_unit(stated)[0] if stated else ""
+    # One currency throughout may be that of the report, unless it is pence or is said to be the quotes'.
+    is_of_quote = currencies_vary or line.text("quote currency") or (stated and major_unit(stated)[1] > 1)
+    if home == "US" or (currency == "USD" and is_of_quote) or _RECEIPT.search(line.text("name")):
+        return NEW_YORK
+    at_home = [market for market in MARKETS if market.country == home]
+    if currency and is_of_quote:
+        in_currency = [market for market in MARKETS if major_unit(market.currency)[0] == currency]
+        # A euro fund from Dublin trades anywhere but there.
+        both = [market for market in in_currency if market.country == home and home != "IE"]
+        is_one_country = len({market.country for market in in_currency}) == 1
+        return _main(both or in_currency * is_one_country, line.label) or currency
+    is_home_currency = any(major_unit(market.currency)[0] == currency for market in at_home)
+    is_abroad = is_local or is_home_currency or (isin_of(line) and home not in _OFTEN_IN_NEW_YORK)
+    if currency == "USD" and not isin_of(line) and not line.label[:1].isdigit():
+        return None
+    return (_main(at_home, line.label) or home) if at_home and is_abroad and home != "IE" else None
+
+
+def _main(markets: list[Market], ticker: str) -> Market | None:
+    """The first of a country's markets, if the ticker can be one of its own."""
+    if not markets or (markets[0].digits and not ticker[:1].isdigit()):
+        return None
+    if markets[0].country == "CN":
+        # Hong Kong's numbers are shorter, and Shanghai's start with 6.
+        return market_of(".HK" if len(ticker) < 6 else ".SS" if ticker[0] == "6" else ".SZ")
+    return markets[0]
+
+
+def _by_legal_form(line: Line, file_currency: str) -> Market | str | None:
+    if re.fullmatch(r"[A-Z]{2}\.", line.label):
+        return market_of(".L")  # London pads its short tickers with a point
+    forms, home = _LEGAL_FORMS.get(file_currency, ("", ""))
+    if not forms or (
+        not re.search(rf"(^| )({forms})\b", line.text("name") or "-x", re.IGNORECASE) and forms != ".*"
+    ):
+        return None
+    return _main([market for market in MARKETS if market.country == home], line.label) or file_currency
+
+
+def _local(ticker: str, digits: int) -> str:
+    """Yahoo writes NOVO B as NOVO-B, BP. as BP and 700 as 0700."""
+    ticker = re.sub(r"[./ ]+", "-", ticker.upper().strip("*./ "))
+    return ticker.lstrip("0").zfill(digits) if digits and ticker.isdecimal() else ticker
+
+
+def _at(market: Market, ticker: str) -> str:
+    return f"{_local(ticker, market.digits)}.{market.suffix}"
+
+
+def _part_namesakes(shares: list[Line]) -> None:
+    """Lines under one label are added up only if nothing shows them to be two securities."""
+    for label, group in groupby(sorted(shares, key=lambda line: line.label), lambda line: line.label):
+        securities: list[list[Line]] = []
+        for line in sorted(group, key=lambda line: (isin_of(line), line.text("name"), line.cells)):
+            if same := next((own for own in securities if _is_same(own[0], line)), None):
+                same.append(line)
+            else:
+                securities.append([line])
+        american = [own for own in securities if _home(own[0]) == "US" and not market_of(label)]
+        for own in securities if len(securities) > 1 else ():
+            marks = (isin_of(own[0]), own[0].text("name"), own[0].text("identifier"), own[0].text("price"))
+            for line in own if [own] != american else ():
+                line.ticker, line.label = label, f"{label} ({next(filter(None, marks), line.place)[:60]})"
+
+
+def _is_same(first: Line, second: Line) -> bool:
+    for codes in ([isin_of(first), isin_of(second)], [first.text("identifier"), second.text("identifier")]):
+        if all(codes):
+            return codes[0] == codes[1]
+    names, prices = (
+        [line.text("name") for line in (first, second)],
+        (first.number("price"), second.number("price")),
+    )
+    # A price that does not give the amount is a lot's cost.
+    are_quotes = all(agree(abs(line.amount), line.worth, QUOTES_APART) for line in (first, second))
+    if not are_quotes or _currency(first) != _currency(second):
+        return not all(names) or names_agree(*names)
+    if agree(*prices, QUOTES_APART):
+        return True
+    dates = [next(filter(is_date, line.cells), "") for line in (first, second)]
+    if all(dates) and dates[0] != dates[1] and names[0] == names[1]:
+        raise transactions_error(f"{first.label} has one price on {dates[0]} and another on {dates[1]}")
+    return agree(*prices, PRICES_APART) and (not all(names) or names_agree(*names))

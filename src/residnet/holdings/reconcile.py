@@ -1,0 +1,109 @@
+"""Hold a reading to everything that the file says of itself, and stop where nothing bears it out."""
+
+from dataclasses import dataclass, field
+
+from residnet.errors import DataError, listing
+from residnet.holdings.checks import off_their_price, weights_agree
+from residnet.holdings.rows import TOTAL, Line
+from residnet.holdings.totals import Stated, missing_cash, unreconciled
+from residnet.holdings.weights import ROUNDING
+from residnet.prices.currency import major_unit
+
+# A total that is missed by less than this share earns a note and no stop.
+SMALL_GAP = 0.02
+_OVERRIDE = "`residnet inspect` shows each line; `reconcile: false` in `holdings_reading` reads it as it is."
+
+
+@dataclass
+class Findings:
+    """The checks that ``passed`` and ``failed``, in words. Any that is ``grave`` stops the reading."""
+
+    passed: list[str] = field(default_factory=list)
+    failed: list[str] = field(default_factory=list)
+    grave: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    cash: list[Stated] = field(default_factory=list)
+
+    def error(self) -> DataError | None:
+        faults = self.grave or (self.failed if not self.passed else [])
+        return DataError(f"The amounts do not reconcile. {' '.join(faults)} {_OVERRIDE}") if faults else None
+
+
+def reconcile(lines: list[Line], cash: list[Stated], outside: list[Stated], is_chosen: bool) -> Findings:
+    """``is_chosen`` if the user named the column of amounts, which other columns then cannot overrule."""
+    held, found = [line for line in lines if line.is_held], Findings()
+    source = held[0].table.source
+    # Amounts in several currencies add up to nothing.
+    is_money = source in ("value", "quantity") and len({major_unit(x.currency)[0] for x in held} - {""}) < 2
+    if source == "value" and not is_chosen:
+        _check_prices(held, found)
+        if is_money:
+            _check_weights(held, found)
+    if is_money or source in ("weight", "amount"):
+        _check_totals(lines, cash if is_money else [], outside if is_money else [], found)
+    return found
+
+
+def _check_prices(held: list[Line], found: Findings) -> None:
+    off, checked = off_their_price(held)
+    examples = listing((f"{x.label} ({x.written:,.2f} against {x.worth:,.2f})" for x in off), 3)
+    if 2 * len(off) < checked:
+        found.passed.append(
+            f"Quantity times price gives the value on {checked - len(off)} of {checked} lines."
+        )
+        found.notes += [f"The value is not quantity times price for {examples}."] * bool(off)
+    elif off:
+        found.failed.append(f"The value is not quantity times price for {examples}.")
+
+
+def _check_weights(held: list[Line], found: Findings) -> None:
+    table, agreed = held[0].table, weights_agree(held)
+    if agreed is False:
+        found.failed.append(
+            f"{table.heading('weight')!r} is not in proportion to {table.heading('value')!r}; "
+            "`column` chooses between them."
+        )
+    elif agreed:
+        found.passed.append(f"{table.heading('weight')!r} is in proportion to the values.")
+        weights = [x for line in held if (x := line.number("weight")) == line.number("weight")]
+        share = sum(weights) * (
+            1 if sum(map(abs, weights)) > 1 + ROUNDING / 100 or "%" in held[0].text("weight") else 100
+        )
+        if 0 < share < 100 - ROUNDING and min(weights) >= 0 and len(weights) == len(held):
+            found.notes.append(
+                f"Its weights add up to {share:.1f}%, but its lines are taken as the whole portfolio. "
+                "If they are a part, set `capital`."
+            )
+
+
+def _check_totals(lines: list[Line], cash: list[Stated], outside: list[Stated], found: Findings) -> None:
+    held = [line for line in lines if line.is_held]
+    rows = [line for line in lines if line.fate == TOTAL and abs(line.written) > 0]
+    inside = [Stated(line.row, f"the total on {line.place.lower()}", line.written) for line in rows]
+    wrong = set(unreconciled(lines, [total.amount for total in (*inside, *outside)]))
+    right = [total for total in (*inside, *outside) if total.is_sure and total.amount not in wrong]
+    if right:
+        found.passed.append(
+            f"The lines add up to {listing(dict.fromkeys(f'{t.amount:,.2f}' for t in right), 3)}, as stated."
+        )
+    open_totals = [total for total in (*inside, *outside) if total.amount in wrong]
+    found.cash, borne_out = missing_cash(held, cash, open_totals + [t for t in right if t in outside])
+    if borne_out:
+        found.passed.append(f"With the cash, they add up to {borne_out.amount:,.2f} ({borne_out.label}).")
+        return
+    whole = sum(line.amount for line in held)
+    # Beside a total that is met, a smaller one is of some part that the file does not mark.
+    doubts = [
+        t for t in open_totals if t.is_sure and not (right and abs(t.amount) < abs(whole) and t in inside)
+    ]
+    if not doubts or any(abs(t.amount - whole) <= SMALL_GAP * abs(whole) and t in outside for t in right):
+        return
+    total = min(doubts, key=lambda total: abs(total.amount - whole))
+    words = f"The lines add up to {whole:,.2f}, but {total.label} is {total.amount:,.2f}."
+    is_excerpt = whole < total.amount and (total in outside or held[0].table.source == "weight")
+    if right or abs(total.amount - whole) <= SMALL_GAP * abs(whole):
+        found.notes.append(words + " To make that 100%, set `capital`." * (held[0].table.source != "weight"))
+    elif is_excerpt and (found.passed or held[0].table.source == "weight"):
+        found.notes.append(f"{words} The rest is not counted.")
+    else:
+        found.grave.append(words)
