@@ -104,13 +104,36 @@ class Windows:
         return self._stack({name: pair_table(fit, pair) for name, fit in fits.items()})
 
     def plot_path(self, a: str | int, b: str | int) -> "go.Figure":
-        """One pair's correlation from window to window, with its interval."""
+        """One pair's correlation from window to window, with its interval.
+
+        Rolling windows share most of their rows, so the path is smooth whether or not anything changed.
+        `compare_periods` tests a change.
+
+        Parameters
+        ----------
+        a, b : str
+            Two tickers.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+        """
         from residnet.report.figures import pair_path
 
         return pair_path(self._afresh(), self.path(a, b))
 
     def to_html(self, path: str | PathLike[str]) -> Path:
-        """Write the self-contained report with its time slider."""
+        """Write the self-contained report with its time slider.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write.
+
+        Returns
+        -------
+        Path
+        """
         from residnet.report.time_pages import windows_page
         from residnet.storage import write_text
 
@@ -153,15 +176,46 @@ def estimate_windows(
     jobs: int | None = None,
     **settings: Any,
 ) -> Windows:
-    """Estimate the network in each window.
+    """Estimate the network in each of several windows, rolling or named.
+
+    Each window is fitted on its own rows only, and the correction for multiple testing applies within it.
 
     Parameters
     ----------
-    returns, factors : DataFrames with a date index, as for `estimate_network`.
-    length, step : a rolling window, and the way from one to the next, in rows or as "1y", "6m" or "13w".
-        A year by default (252 days or 52 weeks), or 36 months. The last window ends on the last row.
-    periods : named windows instead, such as ``{"before": "2018:2019", "crash": ("2020-02", "2020-06")}``.
-    **settings : the keywords of `estimate_network`. The correction applies within each window.
+    returns : DataFrame of shape (days, stocks)
+        Log returns with dates, as for `estimate_network`.
+    factors : DataFrame of shape (days, factors)
+        Matched to ``returns`` by date.
+    length : int or str, optional
+        Of a rolling window, in rows or as "1y", "6m" or "13w". A year by default (252 days or 52 weeks),
+        or 36 months.
+    step : int or str
+        From one rolling window to the next, in the same terms. The last window ends on the last row.
+    periods : mapping or sequence, optional
+        Windows to use instead of rolling ones, both ends inclusive, such as
+        ``{"before": "2018:2019", "crash": ("2020-02", "2020-06")}``.
+    sectors : mapping of ticker to sector, optional
+        They colour and describe the results, and change no test.
+    jobs : int, optional
+        Cores to use; all by default. Results do not depend on it.
+    **settings
+        The statistical keywords of `estimate_network`.
+
+    Returns
+    -------
+    Windows
+        A `Network` for each window. One that is too short is skipped, with a warning.
+
+    Examples
+    --------
+    >>> import residnet
+    >>> returns = residnet.log_returns(residnet.sample_prices())
+    >>> stocks = returns[["JPM", "BAC", "XOM", "CVX"]]
+    >>> windows = residnet.estimate_windows(stocks, returns[["SP500"]], length="1y", step="1y")
+    >>> windows.networks["2020"].span
+    ('2019-12-30', '2020-12-28')
+    >>> windows.path("XOM", "CVX")["edge"].tolist()
+    [True, True, True, True]
     """
     returns, factors = dated(returns, "returns"), dated(factors, "factors")
     factors, notes = line_up(returns, factors)
