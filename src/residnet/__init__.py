@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from residnet.errors import ConfigError, DataError, OutputError, ResidnetError, ResidnetWarning, SourceError
 
 if TYPE_CHECKING:
+    from residnet.explorer import explore
     from residnet.inference.pair_test import residual_test
     from residnet.inference.result import TestResult
     from residnet.monitor.story import Story
@@ -21,9 +22,10 @@ if TYPE_CHECKING:
     from residnet.prices.yahoo.download import fetch_prices
     from residnet.risk.model import RiskModel
     from residnet.risk.portfolio import Risk
+    from residnet.risk.replay import Replay
     from residnet.structure.drivers import Drivers
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Comparison",
@@ -32,6 +34,7 @@ __all__ = [
     "Drivers",
     "Network",
     "OutputError",
+    "Replay",
     "ResidnetError",
     "ResidnetWarning",
     "Risk",
@@ -44,6 +47,7 @@ __all__ = [
     "compare_periods",
     "estimate_network",
     "estimate_windows",
+    "explore",
     "fetch_prices",
     "log_returns",
     "read_prices",
@@ -57,6 +61,7 @@ _HOMES = {
     "Comparison": "network.comparison",
     "Drivers": "structure.drivers",
     "Network": "network.result",
+    "Replay": "risk.replay",
     "Risk": "risk.portfolio",
     "RiskModel": "risk.model",
     "Story": "monitor.story",
@@ -66,6 +71,7 @@ _HOMES = {
     "compare_periods": "network.comparison",
     "estimate_network": "network.estimate",
     "estimate_windows": "network.windows",
+    "explore": "explorer",
     "fetch_prices": "prices.yahoo.download",
     "log_returns": "prices.returns",
     "read_prices": "prices.files.read",
