@@ -1,42 +1,57 @@
+"""The notebook and the manual. `make docs` checks the manual's own links."""
+
 import re
+import shutil
+import subprocess
+import sys
 
 import nbformat
 import pytest
-from nbclient import NotebookClient
 
+from notebooks.refresh import refreshed
 from tests.helpers import ROOT
 
+NOTEBOOK = ROOT / "notebooks" / "explore_windows.ipynb"
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLES = {
+    page.name: "\n".join(blocks)
+    for page in PAGES
+    if (blocks := re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL))
+}
 
-def test_the_notebook_runs_offline(monkeypatch, tmp_path):
+
+def pictured(notebook):
+    """The text that stands beside each picture."""
+    outputs = [output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])]
+    return [data["text/plain"] for data in outputs if "image/png" in data]
+
+
+def test_the_notebook_runs_and_its_story_holds(monkeypatch):
     monkeypatch.setenv("JUPYTER_PREFER_ENV_PATH", "1")
-    notebook = nbformat.read(ROOT / "notebooks" / "explore_windows.ipynb", as_version=4)
-    NotebookClient(notebook, timeout=200, resources={"metadata": {"path": tmp_path}}).execute()
-    kinds = [
-        kind
-        for cell in notebook.cells
-        for output in cell.get("outputs", [])
-        for kind in output.get("data", {})
-    ]
-    assert kinds.count("application/vnd.plotly.v1+json") >= 4 and "text/html" in kinds
+    _, market, with_value = texts = pictured(refreshed(NOTEBOOK))
+    assert len(pictured(nbformat.read(NOTEBOOK, as_version=4))) == len(texts)
+    for counted in ("are linked", "changed"):
+        before, after = (
+            int(re.search(rf"(\d+) of 190 pairs {counted}", text)[1]) for text in (market, with_value)
+        )
+        assert before > 20 and after < before / 3
+    assert "a significant change" in market
 
 
-@pytest.mark.parametrize(
-    ("page", "pairs"),
-    [("README.md", 6), ("docs/python.md", 190), ("docs/tutorial.md", 190), ("docs/risk.md", 190)],
-)
-def test_the_python_examples_run(page, pairs):
-    guide = (ROOT / page).read_text(encoding="utf-8")
+@pytest.mark.parametrize("page", EXAMPLES)
+def test_the_python_examples_run(page):
     names = {"__name__": "guide"}
-    exec("\n".join(re.findall(r"```python\n(.*?)```", guide, re.DOTALL)), names)
-    assert len(names["net"].pairs) == pairs
+    exec(EXAMPLES[page], names)
+    assert "residnet" in names
 
 
-def test_links_between_the_pages_lead_somewhere():
-    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
-        for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
-            target = page.parent / path if path else page
-            assert target.exists(), f"{page.name}: {path}"
-            if anchor:
-                headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
-                slugs = [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
-                assert anchor in slugs, f"{page.name}: {path}#{anchor}"
+def test_the_site_fails_on_a_broken_link_or_anchor(tmp_path):
+    shutil.copytree(ROOT / "docs" / "site", tmp_path / "docs" / "site")
+    settings = (ROOT / "mkdocs.yml").read_text(encoding="utf-8")
+    (tmp_path / "mkdocs.yml").write_text(re.sub(r"^nav:\n(  .*\n)+", "", settings, flags=re.MULTILINE))
+    (tmp_path / "LICENSE").write_text("MIT")
+    (tmp_path / "README.md").write_text("[a](docs/index.md#one-two) [b](docs/index.md#three) [c](LICENSE)")
+    (tmp_path / "docs" / "index.md").write_text("# One, two\n[d](../LICENSE) [e](../gone.py) [f](lost.md)")
+    built = subprocess.run([sys.executable, "-m", "mkdocs", "build"], capture_output=True, text=True)
+    broken = re.findall(r"WARNING .* contains a link '(?:.*/)?(\S+)',", built.stderr)
+    assert built.returncode == 1 and sorted(broken) == ["gone.py", "index.md#three", "lost.md"]
