@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint docs
 
 demo: $(VENV)/.installed
 	$(BIN)/residnet demo
@@ -15,7 +15,11 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/biome ci --error-on-warnings
-	DENO_NO_UPDATE_CHECK=1 $(BIN)/deno check --quiet src/residnet/report/scripts
+	DENO_NO_UPDATE_CHECK=1 $(BIN)/deno check --quiet src/residnet/report/scripts src/residnet/explorer/scripts
+
+# Open site/index.html. A broken link or anchor fails the build.
+docs: $(VENV)/.installed-dev
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
