@@ -27,12 +27,12 @@ from residnet.risk.volatility import (
 # These were chosen on S&P 500 stocks up to 2017.
 # In rows, for each stock's loading on the mean residual.
 LOADING_HALF_LIFE = 60
-# The share of a stock's variance that follows its own last month, as a part of the blend's recent share.
-OWN_SHARE = 0.7
 # The share of a stock's jumps that keep to the quarters, as earnings do, give or take so many days.
 SEASONAL_SHARE, SEASON_SLACK = 0.8, 3
+# The market's volatility leads the residuals', which rise by this power of its rise.
+SPILLOVER = 0.15
 # The variance of the share by which all betas move towards their mean together.
-BETA_COMPRESSION = 0.1
+BETA_COMPRESSION = 0.12
 # A beta moves by at most this many times the stock's own volatility over the market's, so an index
 # fund's stays put.
 LARGEST_COMPRESSION = 2
@@ -41,6 +41,7 @@ YEAR_DAYS = 365.25
 QUARTER_DAYS = YEAR_DAYS / 4
 # Of a direction that is replaced, this share stays, which keeps the matrix positive definite.
 KEPT = 0.02
+# As a share of the long-run residual variance, for a stock that is all of the mean residual.
 LEAST_OWN_VARIANCE = 0.01
 
 
@@ -62,7 +63,8 @@ class Update:
     strengths: Floats
 
     def residual_covariance(self, long_run: Floats) -> Floats:
-        covariance = long_run * np.outer(self.scale, self.scale)
+        covariance = np.outer(self.scale, self.scale)
+        covariance *= long_run
         for loading, strength in zip(self.loadings.T, self.strengths, strict=True):
             covariance += strength * np.outer(loading, loading)
         return covariance
@@ -73,8 +75,8 @@ def fit_update(
 ) -> Update:
     """``long_run`` holds the betas, the factors' covariance and the residuals'."""
     betas, factor_covariance, covariance = long_run
-    tilt = leverage_tilt(returns)
-    factor_covariance = _factor_covariance(factors, betas.mean(axis=0), factor_covariance, blend, tilt)
+    tilt, exposure = leverage_tilt(returns), betas.mean(axis=0)
+    factor_covariance = _factor_covariance(factors, exposure, factor_covariance, blend, tilt)
 
     # Where the factors miss part of these stocks' market, as a large-cap index does for small stocks,
     # the mean residual is that part.
@@ -82,26 +84,23 @@ def fit_update(
     residuals -= np.nanmean(residuals, axis=0)
     weights = covariance.diagonal() ** -0.5
     mean = row_means(residuals, weights)
-    recent = ewma_weights(len(mean), LOADING_HALF_LIFE, EWMA_SHARE) / turbulence(residuals) ** 2
-    loading = _means(recent, residuals * mean[:, None]) / (
-        _means(recent, 0 * residuals + mean[:, None] ** 2) + 1e-300
-    )
-    slow = ewma_weights(len(mean), HALF_LIFE, EWMA_SHARE) @ mean**2
-    variance = blend.path(mean**2, slow, tilt)[-1]
+    slopes = _slopes(residuals, mean)
+    loading = slopes * np.sqrt(_variances(mean, blend, tilt)[0])
 
-    own = _own_variances(residuals - np.outer(mean, loading), blend, season)
+    own = _own_variances(residuals - np.outer(mean, slopes), blend, season)
+    own *= np.divide(*_variances(row_means(returns), blend, tilt)) ** SPILLOVER
     own /= 1 - (factors.shape[1] + 1) / np.isfinite(returns).sum(axis=0)
-    replaced = _direction(covariance, weights)
     own = np.maximum(own, LEAST_OWN_VARIANCE * covariance.diagonal())
+    replaced = _direction(covariance, weights)
     scale = np.sqrt(own / (covariance.diagonal() - replaced**2))
 
     # An optimiser hedges the market with low betas, and a shock moves all betas towards their mean.
-    with_market = betas @ factor_covariance @ betas.mean(axis=0) + variance * loading * loading.mean()
-    market = np.sqrt(with_market.mean()) + 1e-150
+    with_market = betas @ factor_covariance @ exposure + loading * loading.mean()
+    market = np.sqrt(max(with_market.mean(), 1e-300))
     limit = LARGEST_COMPRESSION * np.sqrt(own)
     compression = np.clip(market - with_market / market, -limit, limit)
 
-    loadings = np.column_stack([scale * replaced, np.sqrt(variance) * loading, compression])
+    loadings = np.column_stack([scale * replaced, loading, compression])
     return Update(betas, factor_covariance, scale, loadings, np.array([-1, 1, BETA_COMPRESSION]))
 
 
@@ -111,7 +110,6 @@ def seasonal_weights(dates: pd.Index, years_ahead: float) -> Floats:
     if not isinstance(dates, pd.DatetimeIndex):
         return even
     day = ((dates - dates[-1]) / pd.Timedelta(days=1)).to_numpy()
-    # The next row's date is unknown, so after a Friday the days ahead begin with the weekend.
     phase, length = day % QUARTER_DAYS - 0.5, min(years_ahead * YEAR_DAYS, QUARTER_DAYS)
     edges = phase + QUARTER_DAYS * np.arange(-1, 2)[:, None]
     inside = (ndtr(edges / SEASON_SLACK) - ndtr((edges - length) / SEASON_SLACK)).sum(axis=0)
@@ -137,6 +135,19 @@ def _factor_covariance(
     return blend.path(market**2, slow, tilt)[-1] * np.outer(loading, loading) + rest * np.outer(scale, scale)
 
 
+def _slopes(residuals: Floats, mean: Floats) -> Floats:
+    """Of each stock's residual on the mean one, with less weight on old and on turbulent rows."""
+    weights = ewma_weights(len(mean), LOADING_HALF_LIFE, EWMA_SHARE) / turbulence(residuals) ** 2
+    squares = np.where(np.isfinite(residuals), np.square(mean)[:, None], np.nan)
+    return _means(weights, residuals * mean[:, None]) / (_means(weights, squares) + 1e-300)
+
+
+def _variances(series: Floats, blend: Blend, tilt: Floats) -> tuple[float, float]:
+    """The forecast, and the slow variance that it reverts to."""
+    slow = float(ewma_weights(len(series), HALF_LIFE, EWMA_SHARE) @ np.square(series)) + 1e-300
+    return blend.path(np.square(series), slow, tilt)[-1], slow
+
+
 def _direction(covariance: Floats, weights: Floats) -> Floats:
     """Its outer product is the part of the covariance that a portfolio explains, less the share kept."""
     with_portfolio = covariance @ weights
@@ -153,7 +164,7 @@ def _own_variances(residuals: Floats, blend: Blend, season: Floats) -> Floats:
     squares = np.square(sizes) * ahead[:, None]
     usual = _means(slow, np.minimum(squares, CAP * _means(slow, squares)))
     ordinary = np.minimum(squares, CAP * usual)
-    share = OWN_SHARE * (blend.fast + blend.medium)
+    share = blend.fast + blend.medium
     recent = share * ewma_weights(rows, MEDIUM_HALF_LIFE, 1.0) + (1 - share) * slow
     return _means(recent, ordinary) + _means(season, squares - ordinary)
 

@@ -9,7 +9,7 @@ from scipy.special import chdtrc, xlogy
 from residnet.arrays import Bools, Floats
 from residnet.fit.result import Fit
 from residnet.risk.model import risk_model
-from residnet.risk.volatility import EWMA_SHARE, FAST_HALF_LIFE, HALF_LIFE, LEVERAGE, Blend, ewma, row_means
+from residnet.risk.volatility import EWMA_SHARE, HALF_LIFE, LEVERAGE, Blend, ewma, row_means
 
 TAIL = 0.01
 # The rows behind the first volatility.
@@ -21,6 +21,8 @@ PRIOR_ROWS, PRIOR_QUANTILE, PRIOR_SHORTFALL = 250, 2.649, 3.692
 LARGEST_LOSS = 20
 # A row counts if this share of the gross weight has a return. The market stands in for the rest.
 LEAST_PRICED = 0.8
+# After so many rows that do not count, longer than a market's holidays, the volatility is out of date.
+STALE_ROWS = 7
 SIGNIFICANCE = 0.05
 
 
@@ -66,7 +68,7 @@ def portfolio_tails(fit: Fit, weights: pd.Series) -> Tails:
     breaches = record["breach"].to_numpy()
     record.attrs = tests = {"kupiec_p": kupiec(breaches), "christoffersen_p": christoffersen(breaches)}
     verdict = _verdict(breaches, fit.spacing.unit, **tests)
-    if len(record) and priced[-FAST_HALF_LIFE:].any():
+    if len(record) and priced[-STALE_ROWS:].any():
         figures = bars[-1], shortfall
     else:
         size = _model_volatility(fit, weights)

@@ -11,13 +11,13 @@ from residnet.prices.spacing import DAILY
 
 # Every constant here was chosen on S&P 500 stocks up to 2017; docs/risk-validation.md scores later years.
 # In rows, not days: fewer rows would be too noisy at any frequency.
-FAST_HALF_LIFE, MEDIUM_HALF_LIFE, HALF_LIFE = 5, 20, 90
+FAST_HALF_LIFE, MEDIUM_HALF_LIFE, HALF_LIFE = 3, 20, 90
 # The share of the slow weights that decays; the rest is even.
 EWMA_SHARE = 0.8
 # The fast EWMA's share of tomorrow's variance, and the days ahead over which it is half of that.
-FAST_SHARE, FAST_DAYS = 0.8, 21
+FAST_SHARE, FAST_DAYS = 0.65, 25
 # The same for the fast and the medium EWMA together.
-RECENT_SHARE, RECENT_DAYS = 0.88, 120
+RECENT_SHARE, RECENT_DAYS = 0.9, 150
 # A square is winsorised at this multiple of the variance, since a jump says little about the next days.
 CAP = 9
 # The leverage effect: a square counts 1 + this when the market falls, and 1 - this when it rises.
@@ -41,7 +41,8 @@ class Blend:
 
     def path(self, squares: Floats, slow: Floats | float, tilt: Floats | float = 1.0) -> Floats:
         """The variance that is forecast after each row, from that row and earlier ones."""
-        usual = (ewma(squares, MEDIUM_HALF_LIFE) + ewma(squares, np.inf)) / 2
+        # The cap rises with the fast variance, so it stops a lone jump and lets a crash through.
+        usual = np.maximum(ewma(squares, FAST_HALF_LIFE), ewma(squares, HALF_LIFE))
         winsorised = tilt * np.minimum(squares, CAP * np.concatenate([squares[:1], usual[:-1]]))
         fast, medium = (ewma(winsorised, life) for life in (FAST_HALF_LIFE, MEDIUM_HALF_LIFE))
         return self.fast * fast + self.medium * medium + (1 - self.fast - self.medium) * slow
