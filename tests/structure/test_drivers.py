@@ -1,8 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from residnet import estimate_network
+from residnet import Drivers, estimate_network
 from residnet.inference.components import hidden_components
 from residnet.inference.typical import typical_scores
 from residnet.simulation.models import turbulent_errors
@@ -52,3 +54,27 @@ def test_shared_turbulence_alone_seldom_gives_a_driver(days, stocks):
     rng = np.random.default_rng(0)
     draws = (typical_scores(turbulent_errors(rng, days, stocks), np.empty((days, 0))) for _ in range(40))
     assert sum(len(hidden_components(scores, 0).variances) for scores in draws) <= 2
+
+
+def described(loadings, sectors):
+    table = pd.DataFrame({1: loadings})
+    return Drivers(pd.Series({1: 0.1}, name="share"), table, table[:0], sectors).summary.loc[1]
+
+
+@given(seed=st.integers(0, 10_000), stocks=st.integers(2, 300), sectors=st.integers(1, 6))
+def test_a_sides_examples_are_in_the_sectors_that_name_it(seed, stocks, sectors):
+    rng = np.random.default_rng(seed)
+    sector = pd.Series(rng.integers(sectors, size=stocks)).rename("S{}".format)
+    loadings = pd.Series(rng.normal(size=sectors)[sector] + rng.normal(size=stocks), sector.index)
+    row = described(loadings, sector.map("sector {}".format).to_dict())
+    for side, sign in (("positive", 1), ("negative", -1)):
+        examples, named = row[f"{side}_stocks"], row[f"{side}_sectors"]
+        assert (sign * loadings[examples] > 0).all()
+        assert not named or {f"sector {number}" for number in sector[examples]} == set(named)
+        assert all(name in row["description"] for name in named or examples[:3])
+
+
+def test_a_driver_within_one_sector_is_named_by_its_stocks():
+    loadings = {"ADBE": 0.7, "CRM": 0.6, "AMD": -0.6, "MU": -0.5, "KO": 0.0}
+    row = described(loadings, dict.fromkeys(loadings, "Technology"))
+    assert row["description"] == "ADBE and CRM against AMD and MU"

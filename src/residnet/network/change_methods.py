@@ -1,6 +1,7 @@
 """The members of `Network` that say what has changed, and what the factors miss."""
 
 from copy import deepcopy
+from dataclasses import replace
 from functools import cached_property
 
 import pandas as pd
@@ -109,5 +110,11 @@ class ChangeMethods(Front):
 
     @cached_property
     def drivers(self) -> Drivers:
-        """The principal components left in the residuals. A large one suggests a missing factor."""
-        return deepcopy(find_drivers(self._fit))
+        """The principal components left in the residuals. A large one suggests a missing factor.
+
+        Returns
+        -------
+        Drivers
+            Its `Drivers.match` looks for that factor among other series.
+        """
+        return replace(deepcopy(find_drivers(self._fit)), _fit=self._fit)
