@@ -17,8 +17,8 @@ from residnet.structure.clusters import find_clusters
 # Clusters join a story if each moved by this many usual sizes, the same way, and their moves correlate
 # by at least RELATED. Both were chosen on the days that benchmarks/briefing.py marks as studied.
 JOINS_AT, RELATED = 2.5, 0.2
-# They must also reach this share of the leader's z, lest a faint echo dilute a sharp move.
-OF_THE_LEADER = 0.4
+# The story must keep this share of the largest z that it has had, lest a faint echo dilute a sharp move.
+KEPT_Z = 0.9
 # In standard errors, for windows so short that RELATED could be chance.
 _RELATED_EVIDENCE = 3.0
 # Two listings are one company above the first correlation, or above the second if their tickers say so.
@@ -58,8 +58,12 @@ class Joined(NamedTuple):
 
     @property
     def weight(self) -> float:
-        """The size of z, less for few stocks: two companies often just report on the same day."""
-        return abs(self.z) * (1 - 1 / self.stocks) ** 0.5
+        return group_weight(self.z, self.stocks)
+
+
+def group_weight(z: float, stocks: int) -> float:
+    """The size of z, less for few stocks: two companies often just report on the same day."""
+    return abs(z) * (1 - 1 / stocks) ** 0.5
 
 
 @once
@@ -125,13 +129,15 @@ def _join(moved: list[int], z: Floats, related: Bools, groups: Groups) -> list[J
     moved.sort(key=lambda group: -abs(z[group]))
     stories = []
     while moved:
-        lead, size = moved[0], z[moved[0]]
-        story = [lead, *(g for g in moved[1:] if related[lead, g] and z[g] / size >= OF_THE_LEADER)]
+        story = moved[:1]
+        size = largest = z[moved[0]]
+        for group in moved[1:]:
+            if related[story[0], group] and z[group] * size > 0:
+                # Stouffer's sum for correlated scores: the groups' mean against its own usual size.
+                wider = [*story, group]
+                joint = z[wider].sum() / np.sqrt(groups.correlation[np.ix_(wider, wider)].sum())
+                if joint / largest >= KEPT_Z:
+                    story, size, largest = wider, joint, max(largest, joint, key=abs)
         moved = [group for group in moved if group not in story]
-        if len(story) > 1:
-            # Stouffer's sum for correlated scores: the groups' mean against its own usual size.
-            size = max(
-                size, z[story].sum() / np.sqrt(groups.correlation[np.ix_(story, story)].sum()), key=abs
-            )
         stories.append(Joined(story, float(size), sum(len(groups.members[group]) for group in story)))
     return sorted(stories, key=lambda story: -story.weight)

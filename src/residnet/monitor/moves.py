@@ -8,7 +8,7 @@ import numpy as np
 from residnet.arrays import Bools, Floats
 from residnet.diagnostics.doubtful import doubtful_stocks
 from residnet.fit.result import Fit, once
-from residnet.monitor.group_moves import JOINS_AT, Joined, groups_of, stories_by_row
+from residnet.monitor.group_moves import JOINS_AT, Joined, group_weight, groups_of, stories_by_row
 from residnet.monitor.surprise import middle_values, stock_z
 
 # The shares of the window's rows that raise an alert, and that have a move worth a sentence.
@@ -17,7 +17,7 @@ ALERT_SHARE, NEWS_SHARE = 0.05, 0.2
 # has news every day, so nearly all go to groups. A lone stock always has this share of the sentences.
 GROUPS_FOR_HALF, LEAST_LONE_NEWS = 4, 0.25
 # A member moved on its own if its z is this large, and its group shares less than this of it.
-OWN_Z, SHARED_PART = 3.0, 1 / 3
+OWN_Z, SHARED_PART = 3.0, 1 / 4
 # Below this weight a group's move is no news, however calm the window.
 LEAST_WEIGHT = 2.0
 MOST_GROUPS_A_DAY, MOST_STOCKS_A_DAY = 4, 2
@@ -97,8 +97,14 @@ def biggest_days(fit: Fit, most: int = 10) -> list[Move]:
 
 def by_importance(fit: Fit, moves: list[Move]) -> list[Move]:
     """Alerts first, and then by how far each exceeds the bar for its kind."""
-    bars = _bars(fit)[0]._asdict()
-    return sorted(moves, key=lambda move: (not move.alert, -abs(move.z) / bars[move.kind]))
+    bars = _bars(fit)[0]
+
+    def excess(move: Move) -> float:
+        if move.kind == "stock":
+            return abs(move.z) / bars.stock
+        return group_weight(move.z, len(move.members)) / bars.group
+
+    return sorted(moves, key=lambda move: (not move.alert, -excess(move)))
 
 
 def stock_move(fit: Fit, row: int, stock: int) -> Move:
@@ -113,7 +119,7 @@ def _group_move(fit: Fit, row: int, story: Joined) -> Move:
     members = members[np.isfinite(z[members])]
     # A member with news of its own is no example of the group's move.
     behind = _alone(fit)[row, members] | groups.second_listing[members]
-    members = members[np.lexsort((-z[members] * np.sign(story.z), behind))]
+    members = members[np.lexsort((-fit.residuals[row, members] * np.sign(story.z), behind))]
     series = np.mean(middle_values(fit.residuals[: row + 1, members]), axis=0)
     alert = story.weight > _bars(fit)[0].group
     tickers = tuple(fit.stocks[members].tolist())
