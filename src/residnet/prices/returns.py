@@ -50,13 +50,34 @@ def log_returns(
     Parameters
     ----------
     prices : pandas or polars DataFrame of shape (dates, series)
-        The dates are the index or, in polars, a column. The result is a pandas DataFrame.
-    kinds : for series that are not prices, one of "return", "percent-return", "log-return" or "level",
-        by column or one for all; what `read_prices` found or was told is the default.
-        Returns are compounded over any days that the calendar skips; levels are differenced.
-    factors : the columns that are factors, so that they alone never make a trading day.
+        The dates are the index or, in polars, a column. A Series will do for one.
+    kinds : str or mapping, optional
+        For series that are not prices: "return", "percent-return", "log-return" or "level", by column or
+        one for all. By default, what `read_prices` found or was told. Returns are compounded over any days
+        that the calendar skips, and end before a loss of 100%; levels are differenced.
+    factors : collection of str, optional
+        The columns that are factors, so that they alone never make a trading day.
     frequency : {"daily", "weekly", "monthly"}, optional
         That of the data by default. Weekly returns suit markets that close at different hours.
+
+    Returns
+    -------
+    pandas DataFrame of shape (periods, series), or a Series for a Series
+        Each row is dated by the period's last trading day. The first price has no row.
+
+    Raises
+    ------
+    DataError
+        If a price is zero, negative or infinite, or a date or a column is repeated.
+
+    Examples
+    --------
+    >>> import residnet
+    >>> prices = residnet.sample_prices()[["JPM", "BAC"]]
+    >>> residnet.log_returns(prices).loc["2018-01-04"].round(4).to_dict()
+    {'JPM': 0.0142, 'BAC': 0.013}
+    >>> len(residnet.log_returns(prices, frequency="monthly"))
+    59
     """
     is_series = len(getattr(prices, "shape", ())) == 1 and not isinstance(prices, np.ndarray)
     returns = compute_returns(prices, kinds, () if is_series else factors, frequency)

@@ -1,7 +1,7 @@
 """Read a column of dates in any one spelling, and refuse to guess between day and month."""
 
 import re
-from calendar import monthrange
+from calendar import FRIDAY, SATURDAY, SUNDAY, monthrange
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
@@ -55,6 +55,12 @@ _MONTH_SPELLINGS = tuple(
     )
 )
 _EXCEL_EPOCH = date(1899, 12, 30)
+# Excel's day numbers stay below the first until 2173, and Unix seconds below the second until 2286.
+EXCEL_DAYS, _UNIX_SECONDS = 1e5, 1e10
+_YEARS = range(1701, 2200)  # within what pandas holds in nanoseconds
+EASTERN_MIDNIGHT = 10  # the earliest hour in UTC that is midnight somewhere, at UTC+14
+_LONGEST_DATE = 60  # characters, with a weekday, a time and a zone
+_LONGEST_STEP = 200  # days between rows: above half a year, and well below a whole one
 
 
 def _split(text: str) -> tuple[tuple[str, ...] | None, int]:
@@ -79,7 +85,7 @@ def _month(name: str) -> int | None:
 
 
 def looks_like_date(text: str) -> bool:
-    return len(text) < 60 and _split(text)[0] is not None
+    return len(text) < _LONGEST_DATE and _split(text)[0] is not None
 
 
 def month_end(text: str) -> date | None:
@@ -93,9 +99,9 @@ def parse_days(cells: pa.Array, order: str | None) -> np.ndarray:
     """`parse_dates` as an array, and many times faster for the common spellings."""
     midnights = r"\d{4}-\d\d-\d\d[T ]0\d:[\d:.+Z-]+"
     with suppress(pa.ArrowInvalid, OverflowError):
-        timed = len(cells[0].as_py()) > 10 and matches(cells, midnights).all()
+        timed = len(cells[0].as_py()) > len("2024-01-31") and matches(cells, midnights).all()
         iso = (pc.utf8_slice_codeunits(cells, 0, 10) if timed else cells).cast(pa.date32())
-        if all(1700 < day.as_py().year < 2200 for day in pc.min_max(iso).values()):
+        if all(day.as_py().year in _YEARS for day in pc.min_max(iso).values()):
             return iso.to_numpy(zero_copy_only=False)
     texts, formats = cells.to_pylist(), []
     if matches(cells, r"(?:18|19|20)\d{6}").all():
@@ -151,7 +157,7 @@ def _build(parts: tuple[str, ...], order: str) -> date | None:
         day_named = date(number, int(month) if month.isdigit() else _month(month) or 0, int(day))
     except ValueError:
         return None
-    return day_named if 1700 < number < 2200 else None
+    return day_named if number in _YEARS else None
 
 
 def _refuse(text: str, advice: str = "Correct that row.") -> date:
@@ -172,7 +178,9 @@ def _settle(unsettled: dict[str, tuple[str, ...]], order: str | None) -> dict[st
         _refuse(misfits[closest][0], f"The column is read as {closest}. {advice}")
     if len(readings) > 1 and "ymd" in readings:
         # With two-digit years, swapping year and day puts neighbouring rows a year apart.
-        readings = {name: days for name, days in readings.items() if _row_step(days) < 200} or readings
+        readings = {
+            name: days for name, days in readings.items() if _row_step(days) < _LONGEST_STEP
+        } or readings
     first, *others = readings.values()
     for text in unsettled:
         if any(other[text] != first[text] for other in others):
@@ -189,13 +197,13 @@ def _row_step(days: dict[str, date]) -> float:
 
 
 def unix_seconds(number: float) -> float:
-    while number > 1e10:
+    while number > _UNIX_SECONDS:
         number /= 1000
     return number
 
 
 def _from_serial(number: float) -> tuple[date, int]:
-    if number < 1e5:
+    if number < EXCEL_DAYS:
         return _EXCEL_EPOCH + timedelta(days=int(number)), 0
     moment = datetime.fromtimestamp(unix_seconds(number), UTC)
     return moment.date(), moment.hour
@@ -203,9 +211,9 @@ def _from_serial(number: float) -> tuple[date, int]:
 
 def _undo_utc_midnights(days: dict[str, date], hours: dict[str, int]) -> dict[str, date]:
     """Midnight east of Greenwich, saved as UTC, is the evening before: a week of Sunday to Thursday."""
-    late = {text: day for text, day in days.items() if hours[text] >= 10}
+    late = {text: day for text, day in days.items() if hours[text] >= EASTERN_MIDNIGHT}
     weekdays = {day.weekday() for day in late.values()}
-    if 6 in weekdays and not weekdays & {4, 5}:
+    if SUNDAY in weekdays and not weekdays & {FRIDAY, SATURDAY}:
         return days | {text: day + timedelta(days=1) for text, day in late.items()}
     return days
 

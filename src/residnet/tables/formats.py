@@ -20,6 +20,7 @@ from residnet.tables.limits import LIMITS, check_limits
 from residnet.tables.text import decode
 
 _TEXT = pa.large_string()
+_SHEET_HEAD = 4096  # bytes: a worksheet states its extent before its cells
 
 
 def read_grid(
@@ -56,7 +57,7 @@ def _unzipped(data: bytes) -> bytes:
         return archive.read(names[0])
     for name in names:
         with archive.open(name) as member:
-            extent = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', member.read(4096))
+            extent = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', member.read(_SHEET_HEAD))
         if extent:
             columns = sum((letter - 64) * 26**place for place, letter in enumerate(extent[1][::-1]))
             check_limits(cells=columns * int(extent[2]))

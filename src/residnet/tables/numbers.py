@@ -29,8 +29,8 @@ _SHAPES = {
     )
     for decimal, group in (".,", ",.")
 }
-_ENOUGH_VOTES = 40
-_CELLS_AT_ONCE = 50_000
+# Both are for speed: so many cells settle the decimal mark, and so many fit the processor's cache.
+_ENOUGH_VOTES, _CELLS_AT_ONCE = 40, 50_000
 
 
 def _bare(text: str) -> str:
@@ -76,7 +76,7 @@ def decimal_mark(cells: Iterable[str], separator: str | None) -> str:
         elif fits and marks:
             doubtful.setdefault(marks[0], cell)
         elif fits:
-            whole_numbers |= len(text) <= 3
+            whole_numbers |= len(text) <= len("999")
     if any(votes.values()):
         return max(votes, key=lambda mark: votes[mark])
     # 1.234 throughout is three decimals, unless it stands beside 999 where commas are free to be decimal.

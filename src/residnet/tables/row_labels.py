@@ -1,5 +1,6 @@
 """Turn a table's row labels into days, however they are written."""
 
+from calendar import FRIDAY, SUNDAY
 from datetime import date
 
 import numpy as np
@@ -7,9 +8,8 @@ import pandas as pd
 
 from residnet.arrays import Bools
 from residnet.errors import DataError
-from residnet.tables.dates import looks_like_date, parse_dates
+from residnet.tables.dates import EASTERN_MIDNIGHT, looks_like_date, month_end, parse_dates
 
-_FRIDAY, _SUNDAY = 4, 6
 _DAY = pd.Timedelta(days=1)
 _CLOCK = r"\d:\d\d"
 _ZONE = r"(?<=:\d\d)(\.\d+)?\s*(Z|UTC|[+-]\d\d:?\d\d)$"
@@ -48,10 +48,10 @@ def _from_digits(labels: pd.Index) -> pd.DatetimeIndex | None:
 def _from_text(labels: pd.Index) -> pd.DatetimeIndex | None:
     texts = pd.Index(labels.astype(object).map(lambda label: str(label).strip(), na_action="ignore"))
     known = texts.dropna()
-    if known.str.fullmatch(r"\d{4}-\d\d").all():
-        return _from_digits(pd.Index(known.str.replace("-", "").astype(int))) if not texts.hasnans else None
-    if known.str.fullmatch(r"\d{6}").all() and not texts.hasnans:
-        return _from_digits(known.astype(int))
+    if not texts.hasnans and all(map(month_end, texts)):
+        return pd.DatetimeIndex([pd.Timestamp(month_end(text)) for text in texts], name=labels.name).as_unit(
+            "us"
+        )
     others = [text for text in known if not looks_like_date(text)]
     if 2 * len(others) > len(known):
         return None
@@ -83,13 +83,14 @@ def local_days(stamps: pd.DatetimeIndex, present: Bools) -> pd.DatetimeIndex:
     clock = stamps.tz_localize(None)
     days = clock.normalize()
     times = clock - days
-    evenings = times[(times >= pd.Timedelta(hours=10)) & (clock.minute % 15 == 0)].unique()
+    # Every zone is a whole number of quarter hours from UTC.
+    evenings = times[(times >= pd.Timedelta(hours=EASTERN_MIDNIGHT)) & (clock.minute % 15 == 0)].unique()
     moved = np.zeros(len(days), dtype=bool)
     own_zone = stamps.tz is not None and str(stamps.tz) != "UTC" and times.nunique() == 1
     for time in () if own_zone else evenings:
         rows = np.asarray(times == time)
         on_sundays, on_fridays = (
-            present[rows & (days.day_of_week == d)].any(axis=0) for d in (_SUNDAY, _FRIDAY)
+            present[rows & (days.day_of_week == d)].any(axis=0) for d in (SUNDAY, FRIDAY)
         )
         london_summer = time == pd.Timedelta(hours=23) and (
             str(stamps.tz) == "UTC" or times.min() == 0 * _DAY

@@ -5,6 +5,7 @@ import re
 
 from residnet.errors import DataError
 
+_HEAD, _SAMPLE = 200, 200_000  # bytes that show UTF-16, and a code page; more would only take longer
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -37,7 +38,8 @@ def _marked_encoding(data: bytes) -> str | None:
     for mark, name in _MARKS:
         if data.startswith(mark):
             return name
-    head = data[:200]
+    head = data[:_HEAD]
+    # In UTF-16, every other byte of digits and Latin letters is zero: half of all, and surely a third.
     if head[1::2].count(0) > len(head) / 3:
         return "utf-16-le"
     return "utf-16-be" if head[::2].count(0) > len(head) / 3 else None
@@ -56,5 +58,5 @@ def _guess(data: bytes) -> str:
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(data[:200_000]).best()
+    best = from_bytes(data[:_SAMPLE]).best()
     return best.encoding if best else "cp1252"

@@ -8,8 +8,12 @@ import numpy as np
 from residnet.arrays import Floats
 from residnet.errors import listing
 from residnet.prices.files import evidence, names
-from residnet.prices.files.bracket import MOST_COLUMNS, Bracket, find_bracket
+from residnet.prices.files import thresholds as limit
+from residnet.prices.files.bracket import Bracket, find_bracket
 from residnet.prices.files.close import closes_by_word
+
+# Judgements: a benchmark or two may be kept beside bars; and a day's prices lie within 15% of each other.
+_FEW_STRANGERS, _OTHER_LEVEL = 2, 0.15
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,7 @@ def are_bars(labels: list[str], values: Floats) -> Verdict:
             known = evidence.says_enough(fields[first])
             if evidence.keeps_near(fields[second], fields[first]) if known else first == "open":
                 return Verdict(True, "the headings are those of bars")
-    return _weigh_numbers(labels, values) if len(labels) <= 8 else Verdict(False)
+    return _weigh_numbers(labels, values) if len(labels) <= limit.PLAIN_COLUMNS else Verdict(False)
 
 
 def _weigh_bracket(labels: list[str], values: Floats, bracket: Bracket, word: list[int]) -> Verdict | None:
@@ -44,7 +48,7 @@ def _weigh_bracket(labels: list[str], values: Floats, bracket: Bracket, word: li
     price = values[:, bracket.inside[0] if bracket.close is None else bracket.close]
     rest = [i for i in range(len(labels)) if i not in bracket.columns]
     strangers = [labels[i] for i in rest if _is_other_price(labels[i], values[:, i], price, True)]
-    traded = any(evidence.is_volume(values[:, i]) for i in rest[:MOST_COLUMNS])
+    traded = any(evidence.is_volume(values[:, i]) for i in rest[: limit.MOST_COLUMNS])
     worded = "high" in labels[bracket.high].casefold() and "low" in labels[bracket.low].casefold()
     worded &= any(names.close_rank(labels[i]) not in (None, names.VALUE) for i in bracket.inside)
     timed = len(bracket.inside) > 1 and bracket.close is not None
@@ -52,13 +56,14 @@ def _weigh_bracket(labels: list[str], values: Floats, bracket: Bracket, word: li
     reason = f"{labels[bracket.low]} and {labels[bracket.high]} enclose {inside}"
 
     if strangers:
-        sure = timed and bracket.restless and bracket.lead < 0.7 and not bracket.rigid and bracket.rows >= 30
-        if worded or (len(strangers) <= 2 and (sure or traded)):
+        sure = timed and bracket.restless and bracket.lead < limit.CLEAR_LEAD and not bracket.rigid
+        sure &= bracket.rows >= limit.ENOUGH_ROWS
+        if worded or (len(strangers) <= _FEW_STRANGERS and (sure or traded)):
             return Verdict(True, reason, _leaves_out(strangers))
-        if sure and (traded or bracket.rows >= 60 or len(strangers) <= 8):
+        if sure and (traded or bracket.rows >= limit.MANY_ROWS or len(strangers) <= limit.PLAIN_COLUMNS):
             return Verdict(None, doubt=f"{reason}, but {listing(strangers, 3)} look like other prices")
         return None
-    enough = bracket.rows >= (12 if timed else 20)
+    enough = bracket.rows >= (limit.FEW_ROWS if timed else limit.ENOUGH_ROWS)
     if worded or traded or (enough and not bracket.rigid):
         return Verdict(True, reason)
     if enough and bracket.in_usual_order:
@@ -77,7 +82,7 @@ def _is_other_price(label: str, values: Floats, price: Floats, adjusted: bool = 
         return False
     if not evidence.says_enough(values):
         # A few rows show little but the level. Whole numbers are counts or codes.
-        apart = evidence.typical(evidence.logs(values) - evidence.logs(price)) > 0.15
+        apart = evidence.typical(evidence.logs(values) - evidence.logs(price)) > _OTHER_LEVEL
         return apart and not names.is_field(label) and bool(np.nansum(values % 1) > 0)
     if evidence.is_idle(values):
         return False
@@ -130,7 +135,7 @@ def _weigh_numbers(labels: list[str], values: Floats) -> Verdict:
     prices = [i for i in range(len(labels)) if evidence.is_price(values[:, i])]
     if len(prices) == 2:
         for a, b in permutations(prices):
-            if len(values) >= 30 and evidence.are_open_and_close(values[:, a], values[:, b]):
+            if len(values) >= limit.ENOUGH_ROWS and evidence.are_open_and_close(values[:, a], values[:, b]):
                 return Verdict(None, doubt=f"{labels[a]} and {labels[b]} move as an open and a close do")
     volumes = [i for i in range(len(labels)) if evidence.is_volume(values[:, i])]
     if len(prices) == 1 and volumes and evidence.says_enough(values[:, prices[0]]):

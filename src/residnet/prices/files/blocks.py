@@ -9,16 +9,23 @@ from residnet.errors import DataError
 from residnet.prices.files.body import Body
 from residnet.prices.files.date_columns import HEADER_ROWS, DateColumn, is_dated
 from residnet.prices.files.names import is_field, squash
+from residnet.prices.files.thresholds import NEARLY_ALL
 from residnet.tables.dates import looks_like_date
 from residnet.tables.grid import Grid
 from residnet.tables.numbers import is_missing, looks_like_number
 
+_DATES_IN_A_TITLE = 4  # a judgement: the start, the end, and when it was made or updated
+
 
 def find_spans(grid: Grid, dates: list[DateColumn], forced: bool) -> list[range]:
     """The columns of each ticker, where each has a date column of its own; else nothing."""
-    own = [d for d in dates if d.style == dates[0].style and (d.count > (1 if d.labelled or forced else 4))]
+    own = [
+        d
+        for d in dates
+        if d.style == dates[0].style and (d.count > (1 if d.labelled or forced else _DATES_IN_A_TITLE))
+    ]
     starts = sorted(date.position for date in own)
-    if len(starts) < 2 or (not forced and any(date.distinct < 0.9 * date.count for date in own)):
+    if len(starts) < 2 or (not forced and any(date.distinct < NEARLY_ALL * date.count for date in own)):
         return []
     top = grid.rows(range(min(grid.height, HEADER_ROWS)))
     pairs = list(zip(starts, [*starts[1:], grid.width], strict=True))

@@ -11,6 +11,9 @@ from residnet.prices.files.names import is_date_label
 from residnet.tables.grid import Grid, filled
 from residnet.tables.numbers import is_missing, looks_like_number
 
+# By convention: French's copyright closes his files, and yfinance writes the most header rows.
+_FOOTER_ROWS, _HEADING_ROWS = 5, 3
+
 
 @dataclass(frozen=True)
 class TextRow:
@@ -57,7 +60,7 @@ def find_body(grid: Grid, date: DateColumn, wanted: int | None) -> Body:
     others = _text_rows(grid, date, start + np.flatnonzero(~dated[start:end]))
     _refuse_lost_rows(grid, body, others)
     body.skipped = others
-    body.notes = " ".join(row.text for row in (*above, *others[-5:]))
+    body.notes = " ".join(row.text for row in (*above, *others[-_FOOTER_ROWS:]))
     if len(tables) > 1 and not wanted:
         title = f" ({_title(heading)})" if _title(heading) else ""
         body.warnings.append(
@@ -180,7 +183,7 @@ def _refuse_lost_rows(grid: Grid, body: Body, others: list[TextRow]) -> None:
                 "a second table in a file of its own."
             )
     widths = grid.widths[body.rows]
-    heading_width = max((grid.widths[row.row] for row in body.above[-3:]), default=widths.max())
+    heading_width = max((grid.widths[row.row] for row in body.above[-_HEADING_ROWS:]), default=widths.max())
     long_rows, beyond = body.rows[widths > heading_width], range(heading_width, grid.width)
     for cell in np.flatnonzero(filled(grid.text(long_rows, beyond)))[:1]:
         raise DataError(

@@ -8,6 +8,7 @@ import numpy as np
 from residnet.arrays import Floats
 from residnet.errors import DataError, listing
 from residnet.prices.files import evidence, names
+from residnet.prices.files import thresholds as limit
 from residnet.prices.files.bracket import Bracket, find_bracket
 
 
@@ -37,7 +38,7 @@ def find_close(labels: list[str], history: Floats) -> Close:
 
     It may take years of ``history`` to see an adjustment. The rest is judged on its last rows.
     """
-    values = history[-evidence.RECENT_ROWS :]
+    values = history[-limit.RECENT_ROWS :]
     if (np.isnan(values).all(axis=0) & ~np.isnan(history).all(axis=0)).any():
         values = history
     bracket = find_bracket(values, one_ticker=True)
@@ -78,7 +79,7 @@ def _plain_close(labels: list[str], values: Floats, bracket: Bracket | None) -> 
     if bracket:
         timed, last = bracket.close, bracket.inside[-1]
         usual = bracket.in_usual_order and not worded and not names.is_bar_field(labels[last])
-        if usual and timed != last and not bracket.lead < 0.5:
+        if usual and timed != last and not bracket.lead < limit.SURE_LEAD:
             order = "by the usual order of open, high, low and close"
             return last, order, f"{labels[last]} is taken for the close, {order}. {check}"
         if timed is not None and (not worded or timed in worded) and not names.is_bar_field(labels[timed]):
@@ -87,7 +88,7 @@ def _plain_close(labels: list[str], values: Floats, bracket: Bracket | None) -> 
         i for i, label in enumerate(labels) if evidence.is_price(values[:, i]) and not names.is_field(label)
     ]
     if not worded and not bracket:
-        for a, b in permutations(prices, 2) if len(prices) <= 4 else ():
+        for a, b in permutations(prices, 2) if len(prices) <= len("OHLC") else ():
             if evidence.are_open_and_close(values[:, a], values[:, b]):
                 return b, f"{labels[a]} starts each day where it left off", ""
         rest = [column for i, column in enumerate(values.T) if i not in prices]

@@ -8,12 +8,17 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from residnet.errors import DataError, listing, suggestion
-from residnet.prices.files.names import is_date_label, squash
-from residnet.tables.dates import SERIAL, looks_like_date, month_end, parse_days, unix_seconds
+from residnet.errors import DataError
+from residnet.prices.files.names import is_date_label, no_such_column, squash
+from residnet.prices.files.thresholds import MOST, NEARLY_ALL
+from residnet.tables.dates import EXCEL_DAYS, SERIAL, looks_like_date, month_end, parse_days, unix_seconds
 from residnet.tables.grid import Grid, Positions, encoded, filled, matches
 
-ROWS_SEARCHED, HEADER_ROWS = 200, 30
+# Judgements: how far down the data may start, and its headings; and how far right unheaded dates may stand.
+ROWS_SEARCHED, HEADER_ROWS, _LEADING_COLUMNS = 200, 30, 3
+# The calendar's steps: in days, over a long weekend, a week or a month; and the most in months.
+_DAY_STEPS, _QUARTER = (1, 2, 3, 4, 7, 28, 29, 30, 31), 3
+_SECONDS_A_DAY = 86_400
 _PROBED_ROWS = (2, 4, 8, 16, 32, 64, 128)
 _COMMON_DATE = (
     r"(?:\d{4}[-/]\d\d[-/]\d\d|\d\d?[-/.]\d\d?[-/.]\d{4})(?:[T ]\d\d:\d\d:\d\d(?:[+-]\d\d:\d\d)?)?"
@@ -71,7 +76,7 @@ def date_columns(grid: Grid) -> list[DateColumn]:
     probe = grid.text(probed, np.arange(grid.width))
     # Prices are passed over, but not long whole numbers, nor Excel's day numbers with a time of day.
     hopeful = ~matches(probe, r"\D*|[-$]?\d{1,4}|[-$]?(?:\d+,)*\d+[.,]\d+").reshape(len(probed), -1)
-    hopeful |= matches(probe, SERIAL).reshape(hopeful.shape) & (np.arange(grid.width) < 3)
+    hopeful |= matches(probe, SERIAL).reshape(hopeful.shape) & (np.arange(grid.width) < _LEADING_COLUMNS)
     columns = {0, *np.flatnonzero(hopeful.any(axis=0)).tolist()}
     found = [date for column in sorted(columns) if (date := _as_dates(grid, column))] or _in_parts(grid)
     most = max((date.count for date in found), default=0)
@@ -112,20 +117,22 @@ def _is_calendar(texts: list[str], style: Style, labelled: bool) -> bool:
         return True
     if style == "month":
         months = np.array([month_end(text) for text in texts], dtype="datetime64[M]").astype(int)
-        return labelled if len(texts) < 2 else bool(np.median(np.abs(np.diff(months))) <= 3)
+        return labelled if len(texts) < 2 else bool(np.median(np.abs(np.diff(months))) <= _QUARTER)
     numbers = np.array([float(text.replace(",", ".")) for text in texts if re.fullmatch(SERIAL, text)])
     if labelled or len(numbers) < 3:
         return labelled
-    steps = np.diff(numbers if numbers.max() < 1e5 else [unix_seconds(n) / 86400 for n in numbers])
-    one_way = max(np.mean(steps > 0), np.mean(steps < 0)) > 0.9
-    return bool(one_way and np.isin(np.abs(steps).round(2), (1, 2, 3, 4, 7, 28, 29, 30, 31)).mean() > 0.8)
+    steps = np.diff(
+        numbers if numbers.max() < EXCEL_DAYS else [unix_seconds(n) / _SECONDS_A_DAY for n in numbers]
+    )
+    one_way = max(np.mean(steps > 0), np.mean(steps < 0)) > NEARLY_ALL
+    return bool(one_way and np.isin(np.abs(steps).round(2), _DAY_STEPS).mean() > MOST)
 
 
 def _in_parts(grid: Grid) -> list[DateColumn]:
     """A year, a month and perhaps a day, side by side."""
     rows = range(min(grid.height, ROWS_SEARCHED))
     parts = (r"(?:1[89]|20)\d\d", r"0?[1-9]|1[0-2]", r"0?[1-9]|[12]\d|3[01]")
-    for first in range(min(grid.width - 2, 4)):
+    for first in range(min(grid.width - 2, _LEADING_COLUMNS + 1)):
         year, month, day = (matches(grid.text(rows, [first + i]), part) for i, part in enumerate(parts))
         if year.mean() > 0.5 and month[year].all():
             daily = day[year].all()
@@ -140,11 +147,7 @@ def named_date_column(grid: Grid, wanted: str) -> DateColumn:
     if wanted.isdigit() and 0 < int(wanted) <= grid.width:
         columns = [int(wanted) - 1]
     if not columns:
-        headings = [cell for cell in max(top, key=lambda row: sum(map(bool, row))) if cell]
-        raise DataError(
-            f"It has no column {wanted!r}.{suggestion(wanted, headings)} "
-            f"Set `date_column` to a position or to one of {listing(headings)}."
-        )
+        raise no_such_column(wanted, max(top, key=lambda row: sum(map(bool, row))), "date_column")
     if date := _as_dates(grid, columns[0], vouched=True):
         return date
     raise DataError(f"The column {wanted!r} holds no dates. Correct `date_column`.")

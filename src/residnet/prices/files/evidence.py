@@ -5,11 +5,14 @@ Each function takes rows in the order of time, with NaN where a value is missing
 
 import numpy as np
 
-from residnet.arrays import Floats
+from residnet.arrays import Bools, Floats
+from residnet.prices.files import thresholds as limit
 
-# With fewer steps from row to row than this, the numbers are taken to say nothing.
-ENOUGH = 7
-RECENT_ROWS, HISTORY_ROWS = 260, 5000
+_WEEK = 5
+# Judgements. Most steps of an adjustment factor are rounding, small beside a move and a true step.
+_QUIET_SHARE, _MOST_ROUNDING, _TIMES_ROUNDING = 0.6, 0.15, 10
+# A factor ends at 1, or above a half if later dividends are in it, or else starts at 1. As logarithms:
+_LOWEST_LAST_FACTOR, _AT_ONE = -0.7, 1e-3
 
 
 def _present(values: Floats) -> Floats:
@@ -28,7 +31,7 @@ def typical(values: Floats) -> float:
 
 def correlation(a: Floats, b: Floats) -> float:
     both = ~np.isnan(a + b)
-    if both.sum() < 3:
+    if both.sum() < 3:  # two points always lie on a line
         return np.nan
     a, b = a[both] - a[both].mean(), b[both] - b[both].mean()
     scale = np.sqrt((a @ a) * (b @ b))
@@ -44,44 +47,48 @@ def moves(values: Floats) -> Floats:
 
 
 def says_enough(values: Floats) -> bool:
-    return len(_present(np.diff(values))) >= ENOUGH
+    return len(_present(np.diff(values))) >= limit.FEWEST_STEPS
+
+
+def _is_mixed(marks: Bools, shares: tuple[float, float]) -> bool:
+    return len(marks) > limit.FEWEST_STEPS and shares[0] < float(marks.mean()) < shares[1]
 
 
 def is_price(values: Floats) -> bool:
     """Positive, and changing by small steps."""
     held = _present(values)
-    if not len(held) or np.mean(held > 0) < 0.95 or is_volume(values):
+    if not len(held) or np.mean(held > 0) < limit.POSITIVE or is_volume(values):
         return False
-    return not says_enough(values) or 0 < typical(moves(values)) < 0.2
+    return not says_enough(values) or 0 < typical(moves(values)) < limit.WILDEST_PRICE
 
 
 def is_volume(values: Floats) -> bool:
     """Large, never negative, and far from the day before without going anywhere."""
     held = _present(values)
-    if len(held) < 4 or held.max() < 100 or held.min() < 0:
+    if 2 * len(held) <= limit.FEWEST_STEPS or held.min() < 0:
         return False
-    whole = bool((held == held.round()).all())
-    if not (whole or held.max() > 1e4) or np.median(held) < 100:
+    whole, level = bool((held == held.round()).all()), np.median(held)
+    large = level >= limit.LOT if whole else level > limit.LARGE_PRICE
+    calmest = limit.CALMEST_VOLUME if whole and level > limit.LARGE_WHOLE_PRICE else limit.WILDEST_PRICE
+    if not (large and typical(moves(values)) > calmest):
         return False
-    erratic = typical(moves(values)) > (0.08 if whole and np.median(held) > 1e5 else 0.2)
-    reverting = persistence(moves(values)) < -0.25 or not persistence(logs(values)) > 0.9
-    return erratic and reverting and bool(whole or np.median(held) > 1e4)
+    return persistence(moves(values)) < -limit.NO_MEMORY or not persistence(logs(values)) > limit.LONG_MEMORY
 
 
 def is_returns(values: Floats) -> bool:
     """Of both signs, and with no memory of the row before."""
     held = _present(values)
     moved = held[held != 0]
-    return len(moved) > ENOUGH and 0.08 < float(np.mean(moved < 0)) < 0.9 and not persistence(values) > 0.7
+    return _is_mixed(moved < 0, limit.FALLING) and not persistence(values) > limit.SMOOTHED_RETURNS
 
 
 def dwarfs(values: Floats, price: Floats) -> bool:
     """On the scale of a turnover, a market value or a count of shares."""
-    return typical(values) > max(1e6, 1e4 * typical(price))
+    return typical(values) > max(limit.LARGE_AMOUNT, limit.LARGE_PRICE * typical(price))
 
 
 def is_change(values: Floats, price: Floats) -> bool:
-    return max(correlation(values[1:], change) > 0.97 for change in (np.diff(price), moves(price)))
+    return max(correlation(values[1:], change) > limit.IN_STEP for change in (np.diff(price), moves(price)))
 
 
 def is_idle(values: Floats) -> bool:
@@ -89,31 +96,38 @@ def is_idle(values: Floats) -> bool:
     held = _present(values)
     if says_enough(values) and typical(np.diff(values)) == 0 and np.nansum(values % 1) == 0:
         return True
-    return not len(held) or np.unique(held, return_counts=True)[1].max() > 0.8 * len(held)
+    return not len(held) or np.unique(held, return_counts=True)[1].max() > limit.MOST * len(held)
 
 
 def wanders(values: Floats, price: Floats) -> bool:
     """Whether it moves as another asset's price would, and not as an oscillator or an average does."""
     own = moves(values)
-    smoothed = persistence(own) > 0.35 + 1.5 / np.sqrt(len(_present(own)) + 1)
-    return not smoothed and not typical(own) > max(0.06, 5 * typical(moves(price)))
+    wildest = max(limit.WILDEST_STOCK, limit.WITHIN_RANGE * typical(moves(price)))
+    # In a few rows, a memory must pass two standard errors.
+    smoothed = persistence(own) > max(limit.MEMORY, 2 / np.sqrt(len(_present(own)) + 1))
+    return not smoothed and not typical(own) > wildest
 
 
 def is_multiple(values: Floats, price: Floats) -> bool:
     """Whether it is that price times a factor that seldom changes."""
-    return typical(np.diff(logs(values) - logs(price))) < 0.1 * typical(moves(price))
+    return typical(np.diff(logs(values) - logs(price))) < limit.STEADY * typical(moves(price))
 
 
 def follows(values: Floats, price: Floats) -> bool:
     """Whether it is the same asset's price at another moment, an average of it, or a multiple of it."""
     gap, own, move = logs(values) - logs(price), moves(values), typical(moves(price))
-    if is_multiple(values, price) or correlation(own[1:], moves(price)[:-1]) > 0.99:
+    if is_multiple(values, price) or is_multiple(values[1:], price[:-1]):
         return True
-    if len(_present(gap)) > 25 and abs(correlation(own, moves(price))) > 0.96:
+    # An average moves less than its price, and lags it by a few ranges at most.
+    if (
+        persistence(own) > limit.MEMORY
+        and typical(own) < move / 2
+        and typical(gap) < limit.WIDEST_RANGE * move
+    ):
         return True
-    if persistence(own) > 0.6 and typical(gap) < 30 * move and typical(own) < 0.5 * move:
-        return True
-    return len(_present(gap)) > 25 and typical(gap) < 1.5 * move and not persistence(gap) > 0.4
+    close_by = typical(gap) < limit.CLOSE_BY * move and not persistence(gap) > limit.MEMORY
+    in_step = abs(correlation(own, moves(price))) > limit.IN_STEP
+    return len(_present(gap)) > limit.ENOUGH_ROWS and (close_by or in_step)
 
 
 def keeps_near(values: Floats, price: Floats, adjusted: bool = False) -> bool:
@@ -122,13 +136,14 @@ def keeps_near(values: Floats, price: Floats, adjusted: bool = False) -> bool:
     An ``adjusted`` close stands at another level than the open, but does not drift away from it.
     """
     gap, move = logs(values) - logs(price), typical(moves(price))
-    if follows(values, price) or (typical(gap) < 4 * move and not persistence(gap) > 0.6):
+    if follows(values, price) or (
+        typical(gap) < limit.WITHIN_RANGE * move and not persistence(gap) > limit.MEMORY
+    ):
         return True
-    weekly = [logs(series)[5:] - logs(series)[:-5] for series in (values, price)]
-    drift = weekly[0] - weekly[1]
-    return (
-        adjusted and typical(np.diff(drift)) > typical(drift) and not persistence(gap) > 0.2 + len(gap) / 300
-    )
+    drift = gap[_WEEK:] - gap[:-_WEEK]
+    # Dividends give the gap a memory that grows with the rows, until in a year it says nothing.
+    lasting = persistence(gap) > limit.NO_MEMORY + len(gap) / limit.RECENT_ROWS
+    return adjusted and typical(np.diff(drift)) > typical(drift) and not lasting
 
 
 def adjusts(values: Floats, close: Floats, hinted: bool) -> bool:
@@ -140,16 +155,17 @@ def adjusts(values: Floats, close: Floats, hinted: bool) -> bool:
     steps, held = np.diff(ratio), _present(ratio)
     if len(_present(steps)) < 2:
         return False
-    noise = np.quantile(np.abs(_present(steps)), 0.6)
-    if not noise < 0.15 * typical(moves(close)):
+    noise = np.quantile(np.abs(_present(steps)), _QUIET_SHARE)
+    if not noise < _MOST_ROUNDING * typical(moves(close)):
         return False
-    jumped = np.abs(steps) > max(10 * noise, 5e-4)
+    jumped = np.abs(steps) > max(_TIMES_ROUNDING * noise, limit.LEAST_DIVIDEND)
     if hinted or not jumped.any():
         return hinted
     # A dividend raises the factor. A split is a leap of the close that the adjusted close does not make.
-    sizes, split = np.abs(steps[jumped]), np.abs(steps[jumped]) > 0.15
+    sizes, split = np.abs(steps[jumped]), np.abs(steps[jumped]) > limit.LEAST_SPLIT
     right = np.where(split, (np.abs(moves(values)) < np.abs(moves(close)))[jumped], steps[jumped] > 0)
-    return bool(sizes[right].sum() > 0.8 * sizes.sum() and (-0.7 < held[-1] < 1e-3 or abs(held[0]) < 1e-3))
+    anchored = _LOWEST_LAST_FACTOR < held[-1] < _AT_ONE or abs(held[0]) < _AT_ONE
+    return bool(anchored and sizes[right].sum() > limit.MOST * sizes.sum())
 
 
 def lead(early: Floats, late: Floats) -> float:
@@ -161,7 +177,11 @@ def lead(early: Floats, late: Floats) -> float:
     return forward / backward if backward > 0 else np.nan
 
 
+def cross(first: Floats, second: Floats) -> bool:
+    """Whether each is often the higher."""
+    return _is_mixed(_present(first - second) > 0, limit.BOTH_WAYS)
+
+
 def are_open_and_close(early: Floats, late: Floats) -> bool:
-    rises = _present(np.sign(late - early))
-    crossing = len(rises) > ENOUGH and 0.15 < float(np.mean(rises > 0)) < 0.85
-    return crossing and lead(early, late) < 0.65 and not persistence(logs(late) - logs(early)) > 0.5
+    lasting = persistence(logs(late) - logs(early)) > limit.MEMORY
+    return cross(late, early) and lead(early, late) < limit.CLEAR_LEAD and not lasting

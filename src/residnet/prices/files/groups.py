@@ -4,16 +4,17 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
-from residnet.errors import DataError, listing, suggestion
+from residnet.errors import DataError, listing
 from residnet.prices.files import evidence, names
 from residnet.prices.files.bars import are_bars
-from residnet.prices.files.bracket import MOST_COLUMNS
 from residnet.prices.files.close import Close, find_close
 from residnet.prices.files.headings import Headings
 from residnet.prices.files.plan import Plan
 from residnet.prices.files.table import Table
+from residnet.prices.files.thresholds import MOST_COLUMNS
 
-GROUPS_WEIGHED = 3
+GROUPS_WEIGHED = 3  # the fewest that give a majority
+_LONGEST_NAME_WORDS = 3  # a judgement: before "Close", more words are a description
 # Each ticker's columns, with their fields.
 Groups = dict[str, dict[int, str]]
 
@@ -95,6 +96,7 @@ def _regular_cuts(labels: dict[int, str]) -> Iterator[Groups]:
         if not (found := names.cuts(label)):
             return
         cuts[column] = found
+    # Where to cut, and whether the ticker then comes first.
     for place, side in ((0, 1), (-1, -1), (-1, 1), (0, -1), (1, 1), (-2, -1)):
         if all(-len(found) <= place < len(found) for found in cuts.values()):
             parts = {c: found[place] if side > 0 else found[place][::-1] for c, found in cuts.items()}
@@ -113,10 +115,8 @@ def _regular_cuts(labels: dict[int, str]) -> Iterator[Groups]:
 def take_closes(table: Table, groups: Groups, wanted: str | None, plan: Plan) -> None:
     """Tickers with the same fields get the same one."""
     if wanted is not None and not _has_field(groups, wanted):
-        fields = list(dict.fromkeys(field for group in groups.values() for field in group.values()))
-        raise DataError(
-            f"It has no column {wanted!r}.{suggestion(wanted, fields)} "
-            f"Set `column` to one of {listing(fields)}."
+        raise names.no_such_column(
+            wanted, (field for group in groups.values() for field in group.values()), "column"
         )
     alike: dict[tuple[str, ...], list[list[int]]] = {}
     held: dict[str, list[int]] = {}
@@ -178,7 +178,11 @@ def plain_names(labels: dict[int, str]) -> dict[int, tuple[str, bool]]:
             ticker, field = part
             coded, joined = names.looks_like_ticker(ticker), " " not in label.replace(field, "")
             if names.is_close(field):
-                cut = (shared and ticker.count(" ") < 3) or joined or (coded and coded_closes > 1)
+                cut = (
+                    (shared and ticker.count(" ") < _LONGEST_NAME_WORDS)
+                    or joined
+                    or (coded and coded_closes > 1)
+                )
             elif names.close_rank(field) == names.VALUE:
                 cut = shared and coded and joined and field.islower()
             else:

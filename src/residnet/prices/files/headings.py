@@ -6,14 +6,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import accumulate, combinations
 
-from residnet.errors import DataError, listing, suggestion
+from residnet.errors import DataError
 from residnet.prices.files import names
 from residnet.prices.files.body import TextRow
 from residnet.prices.files.table import Table
+from residnet.prices.files.thresholds import MOST, MOST_COLUMNS
 from residnet.tables.dates import looks_like_date
 from residnet.tables.numbers import looks_like_number
 
-ROWS_WEIGHED = 20
+ROWS_WEIGHED = 20  # the lowest above the data: vendors put a dozen rows of details there
 _UNIT = re.compile(
     r"[\W_]+|\w{0,2}[$€£¥]|usd|eur|gb[px]|jpy|chf|cad|aud|hkd|cny|inr|sek|nok|dkk|pln|brl|krw|元"
     r"|percent|shares|points|units?|daily|[(\[].*[)\]]",
@@ -45,11 +46,7 @@ class Headings:
                 return found
         if wanted.isdigit() and int(wanted) - 1 in columns:
             return [int(wanted) - 1]
-        known = list(dict.fromkeys(self.name(column) for column in columns))
-        raise DataError(
-            f"It has no column {wanted!r}.{suggestion(wanted, known)} "
-            f"Set `{setting}` to one of {listing(known)}."
-        )
+        raise names.no_such_column(wanted, map(self.name, columns), setting)
 
     def name(self, column: int) -> str:
         """As a setting would give it."""
@@ -77,10 +74,10 @@ def read_headings(table: Table, line: int | None) -> Headings:
     if not distinct and (pair := _pair(naming, columns)):
         return pair
     most = max(len({row.cells[c] for c in columns} - {""}) for row in naming)
-    if most < 0.8 * len(columns):
+    if most < MOST * len(columns):
         # Tickers such as EUR or 101 look like units.
         distinct = [row for row in rows if _tells_apart(row.cells, columns)]
-    nearly = [row for row in naming if len({row.cells[c] for c in columns} - {""}) >= 0.8 * most]
+    nearly = [row for row in naming if len({row.cells[c] for c in columns} - {""}) >= MOST * most]
     best = max(distinct or nearly, key=lambda row: _preference(row, columns, table.grid.turned))
     return _beside(best, [row for row in naming if row is not best], columns)
 
@@ -103,7 +100,7 @@ def _tells_apart(cells: list[str], columns: list[int]) -> bool:
 
 
 def _share(row: TextRow, columns: list[int], test: Callable[[str], object]) -> float:
-    cells = [row.cells[column] for column in columns[:50] if row.cells[column]]
+    cells = [row.cells[column] for column in columns[:MOST_COLUMNS] if row.cells[column]]
     return sum(bool(test(cell)) for cell in cells) / max(len(cells), 1)
 
 
@@ -124,6 +121,7 @@ def _is_note(row: TextRow, columns: list[int]) -> bool:
 
 
 def _is_amount(cell: str) -> bool:
+    """Four digits or more are a code, as Asian tickers are."""
     return looks_like_number(cell) and not (cell.isdigit() and len(cell) > 3)
 
 

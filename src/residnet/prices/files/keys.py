@@ -7,11 +7,18 @@ import numpy as np
 from residnet.errors import DataError, listing
 from residnet.prices.files import names
 from residnet.prices.files.headings import Headings
+from residnet.prices.files.merge import SAME_PRICE
 from residnet.prices.files.options import PriceFile
 from residnet.prices.files.plan import Plan
 from residnet.prices.files.table import ROWS_SAMPLED, Table
+from residnet.prices.files.thresholds import MOST_COLUMNS, NEARLY_ALL
 from residnet.tables.limits import check_limits
 from residnet.tables.numbers import is_missing, looks_like_number
+
+# Judgements. Codes in digits must recur more than words, since a volume may repeat by chance.
+_MOST_DISTINCT_CODES, _MOST_DISTINCT_WORDS = 0.5, 0.8
+_STRAY_REPEATS = 0.02  # of the rows: so few repeated dates are slips, not a second ticker
+_AS_GOOD = 0.1  # of the repeated dates: a column that leaves so many more than the best one is its equal
 
 
 def filter_rows(table: Table, headings: Headings, file: PriceFile, plan: Plan) -> Table:
@@ -26,7 +33,11 @@ def filter_rows(table: Table, headings: Headings, file: PriceFile, plan: Plan) -
         table = _keep(table, headings, column, value or "", plan)
     for column in table.holding("text") if table.repeats else ():
         fields = table.codes(column)[1]
-        if not 1 < len(fields) <= 40 or names.names_tickers(headings.labels[column]) or column in plan.used:
+        if (
+            not 1 < len(fields) <= MOST_COLUMNS
+            or names.names_tickers(headings.labels[column])
+            or column in plan.used
+        ):
             continue
         closes = [(names.close_rank(text) or 0, text) for text in fields if names.is_close(text)]
         if closes and sum(map(names.is_field, fields)) > len(fields) / 2:
@@ -60,14 +71,16 @@ def ticker_column(table: Table, headings: Headings, file: PriceFile, taken: list
     if not table.repeats:
         # A lone ticker, or one that changes. SERIES is then the exchange's segment, and numbers are prices.
         labelled = [c for c in labelled if table.contents[c] != "numbers" or len(table.codes(c)[1]) == 1]
-        labelled = [c for c in labelled if names.squash(headings.labels[c]) != "series" or len(columns) < 4]
+        labelled = [
+            c for c in labelled if names.squash(headings.labels[c]) != "series" or len(columns) < len("OHLC")
+        ]
         found = next(iter(labelled), None)
     elif labelled and names.names_tickers(headings.labels[labelled[0]]):
         found = labelled[0]
     else:
         left = {c: _repeats(table, [c]) for c in columns if c in labelled or _may_be_key(table, c, headings)}
         useful = [c for c in left if left[c] < table.repeats / 2 and (c in labelled or _recurs(table, c))]
-        enough = [c for c in useful if left[c] <= min(left[u] for u in useful) + 0.1 * table.repeats]
+        enough = [c for c in useful if left[c] <= min(left[u] for u in useful) + _AS_GOOD * table.repeats]
         unlabelled = sorted(enough, key=lambda c: (len(table.codes(c)[1]), table.contents[c] != "text"))
         found = next(iter([c for c in labelled if c in enough] or unlabelled or labelled), None)
     if found is None and file.layout == "long":
@@ -92,9 +105,8 @@ def _recurs(table: Table, column: int) -> bool:
     distinct, rows = len(table.codes(column)[1]), len(table.rows)
     if table.repeats == rows - 1:
         return table.contents[column] != "numbers"
-    return (
-        distinct <= (0.5 if table.contents[column] == "numbers" else 0.8) * rows and table.repeats > rows / 50
-    )
+    most = _MOST_DISTINCT_CODES if table.contents[column] == "numbers" else _MOST_DISTINCT_WORDS
+    return distinct <= most * rows and table.repeats > _STRAY_REPEATS * rows
 
 
 def _keys(table: Table, columns: list[int]) -> np.ndarray:
@@ -115,7 +127,7 @@ def refuse_second_key(table: Table, headings: Headings, tickers: list[int], valu
     order = np.argsort(keys, kind="stable")
     order = order[~np.isnan(values[order])]
     clashes = (np.diff(keys[order]) == 0) & ~np.isclose(
-        values[order][1:], values[order][:-1], rtol=1e-6, atol=0
+        values[order][1:], values[order][:-1], rtol=SAME_PRICE, atol=0
     )
     if not clashes.any():
         return
@@ -128,9 +140,9 @@ def refuse_second_key(table: Table, headings: Headings, tickers: list[int], valu
         ):
             continue
         codes, texts = table.codes(column)
-        if table.contents[column] == "numbers" and len(texts) > min(len(codes) / 2, 50):
+        if table.contents[column] == "numbers" and len(texts) > min(len(codes) / 2, MOST_COLUMNS):
             continue
-        if np.mean(codes[first] != codes[second]) > 0.9:
+        if np.mean(codes[first] != codes[second]) > NEARLY_ALL:
             if table.contents[column] == "times":
                 raise DataError(f"{several}, at different times. Export daily closes.")
             name, common = headings.name(column), texts[np.bincount(codes).argmax()]

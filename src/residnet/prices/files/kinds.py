@@ -6,9 +6,10 @@ import numpy as np
 
 from residnet.prices import codes
 from residnet.prices.files import evidence
+from residnet.prices.files import thresholds as limit
 from residnet.prices.files.account import Account, Found
 
-SERIES_WEIGHED = 12
+SERIES_WEIGHED = 12  # spread over the file, for speed
 RETURN_KINDS = ("return", "percent-return", "log-return")
 _FRENCH = re.compile(r"file was created .{0,60}using the \d{6} \w+ database|Kenneth R\. French")
 
@@ -16,25 +17,27 @@ _FRENCH = re.compile(r"file was created .{0,60}using the \d{6} \w+ database|Kenn
 def _samples(series: list[Found]) -> list[np.ndarray]:
     weighed = [found.values for found in series[:: max(len(series) // SERIES_WEIGHED, 1)]]
     held = [
-        values[~np.isnan(values) & ~codes.missing_codes(values, in_percent=True)][-300:] for values in weighed
+        values[~np.isnan(values) & ~codes.missing_codes(values, in_percent=True)][-limit.RECENT_ROWS :]
+        for values in weighed
     ]
     return [values for values in held if len(values)]
 
 
 def likely_returns(series: list[Found]) -> str | None:
     """The kind of return that most of these series look like, if they do."""
-    if not any((found.values < 0).any() for found in series[:: max(len(series) // SERIES_WEIGHED, 1)]):
-        return None
     samples = _samples(series)
     returns = [values for values in samples if evidence.is_returns(values)]
     if not returns or 2 * len(returns) < len(samples) or any(map(_is_plain_price, samples)):
         return None
-    return "percent-return" if np.median([values.std() for values in returns]) > 0.2 else "return"
+    return (
+        "percent-return"
+        if np.median([values.std() for values in returns]) > limit.LEAST_PERCENT_DEVIATION
+        else "return"
+    )
 
 
 def _is_plain_price(values: np.ndarray) -> bool:
-    """An interest rate is positive and smooth too, but stays below 2% a period."""
-    return bool(values.min() > 0 and np.median(values) > 2 and evidence.is_price(values))
+    return bool(values.min() > 0 and np.median(values) > limit.HIGHEST_RATE and evidence.is_price(values))
 
 
 def plainly_prices(series: list[Found]) -> bool:

@@ -6,12 +6,12 @@ from residnet.errors import DataError, listing
 from residnet.prices.files import evidence, groups, keys, names
 from residnet.prices.files.account import Found
 from residnet.prices.files.bars import are_bars
-from residnet.prices.files.bracket import MOST_COLUMNS
 from residnet.prices.files.close import Close, find_close
 from residnet.prices.files.headings import Headings
 from residnet.prices.files.options import PriceFile
 from residnet.prices.files.plan import Plan
 from residnet.prices.files.table import Table
+from residnet.prices.files.thresholds import MOST_COLUMNS
 from residnet.tables.limits import check_limits
 from residnet.tables.numbers import parse_numbers
 

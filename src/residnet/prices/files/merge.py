@@ -7,11 +7,13 @@ import pandas as pd
 
 from residnet.errors import DataError, listing
 from residnet.prices.files.account import Found
-from residnet.prices.files.evidence import ENOUGH, is_multiple
+from residnet.prices.files.evidence import is_multiple
+from residnet.prices.files.thresholds import FEWEST_STEPS
 from residnet.tables.limits import check_limits
 
 # Two downloads of the same adjusted close differ in about the seventh digit.
 SAME_PRICE = 1e-6
+_ROWS_A_DATE = 3  # a judgement: more than this on average are no slips of the pen
 
 
 def merge(pieces: dict[str, list[tuple[str, Found]]]) -> pd.DataFrame:
@@ -50,13 +52,15 @@ def move_apart(series: list[Found]) -> bool:
     """Whether neighbours in time differ on their shared days by more than an adjustment of one price."""
     for first, second in pairwise(sorted(series, key=lambda found: found.days.min())):
         _, here, there = np.intersect1d(first.days, second.days, return_indices=True)
-        if len(here) > ENOUGH and not is_multiple(np.abs(first.values[here]), np.abs(second.values[there])):
+        if len(here) > FEWEST_STEPS and not is_multiple(
+            np.abs(first.values[here]), np.abs(second.values[there])
+        ):
             return True
     return False
 
 
 def _remedy(name: str, files: int, rows: np.ndarray) -> str:
-    if files == 1 and len(rows) > 3 * len(np.unique(rows)):
+    if files == 1 and len(rows) > _ROWS_A_DATE * len(np.unique(rows)):
         return "Most dates have several rows. Export daily closes, or set `ticker_column`."
     remedy = "Delete the wrong row or, if these are different series, tell them apart with `rename`."
     return remedy + (f" If {name} only heads each file's price, set `layout: bars`." if files > 1 else "")

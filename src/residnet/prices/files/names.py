@@ -2,12 +2,13 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
 
-from residnet.errors import DataError
+from residnet.errors import DataError, listing, suggestion
 
-LONGEST_NAME = 200
+LONGEST_NAME = 200  # a judgement: a longer one is a line that failed to split
 
 _DATE_LABELS = re.compile(
     r"(trade|trading|observation|price|asof|as|cal|data|open)?"
@@ -139,6 +140,13 @@ def split_field(label: str) -> tuple[str, str] | None:
     ]
     # The longest field, so that "Adj Close" is not cut in two; a close before LOW or OPEN, the tickers.
     return max(readings, key=lambda r: (close_rank(r[1]) is not None, len(r[1])), default=None)
+
+
+def no_such_column(wanted: str, headings: Iterable[str], setting: str) -> DataError:
+    known = list(dict.fromkeys(filter(None, headings)))
+    return DataError(
+        f"It has no column {wanted!r}.{suggestion(wanted, known)} Set `{setting}` to one of {listing(known)}."
+    )
 
 
 def clean_text(text: str) -> str:

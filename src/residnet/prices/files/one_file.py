@@ -14,6 +14,7 @@ from residnet.prices.files.layouts import read_table
 from residnet.prices.files.options import PriceFile
 from residnet.prices.files.plan import Plan
 from residnet.prices.files.table import Table, make_table
+from residnet.prices.files.thresholds import RECENT_ROWS
 from residnet.tables.dates import day_month_order
 from residnet.tables.formats import read_grid
 from residnet.tables.grid import Grid
@@ -99,7 +100,9 @@ def _pins(table: Table, body: Body, headings: Headings, date: DateColumn, label:
     if len(date.columns) == 1:
         unique = label and not label.isdigit() and label not in headings.labels
         pins["date_column"] = label if unique else date.position + 1
-    if order := day_month_order(date.text(table.grid, table.rows[-300:]).to_pylist(), table.days[-300:]):
+    if order := day_month_order(
+        date.text(table.grid, table.rows[-RECENT_ROWS:]).to_pylist(), table.days[-RECENT_ROWS:]
+    ):
         pins["date_order"] = order
     if table.decimal != ".":
         pins["decimal"] = table.decimal

@@ -74,20 +74,55 @@ def read_prices(
 
     Parameters
     ----------
-    source : a file, a folder, or a list of them
-        CSV or TSV (gzipped or zipped too), Excel or Parquet; wide, long or one file a ticker.
-    rename : maps a column or a file name to a ticker.
-    column : the price column, where it is not the adjusted close or the close.
-    sheet : the sheet, where a workbook has several with data.
-    date_order : {"dmy", "mdy", "ymd"}, where the dates do not show it.
-    decimal : {".", ","}, where the numbers do not show it.
-    encoding : the code page, where the file is not Unicode.
-    kind : {"price", "return", "percent-return", "log-return", "level"}, for every series.
-    layout : {"wide", "long", "bars", "blocks", "transposed"}, in place of the one that is found.
-    date_column, ticker_column : the columns of dates and of tickers.
-    where : keeps the rows that have these values, as in ``{"SERIES": "EQ"}``.
-    header_line : the line that names the columns, where there are several header rows.
-    table : which of several tables, one below the other, counting from 1.
+    source : str, path, or list of them
+        Files or folders: CSV or TSV (gzipped or zipped too), Excel or Parquet; wide, long or one file a
+        ticker. Each other argument overrides one guess, and is seldom needed.
+    rename : mapping of str to str, optional
+        From a column's or a file's name to its ticker.
+    column : str or int, optional
+        The price column. By default the adjusted close, else the close.
+    sheet : str, optional
+        The sheet, where a workbook has several with data.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        Where the dates do not show it.
+    decimal : {".", ","}, optional
+        Where the numbers do not show it.
+    encoding : str, optional
+        The code page of a file that is not Unicode.
+    kind : {"price", "return", "percent-return", "log-return", "level"}, optional
+        What every series is.
+    layout : {"wide", "long", "bars", "blocks", "transposed"}, optional
+        The shape of the table.
+    date_column, ticker_column : str or int, optional
+        The columns of dates and of tickers.
+    where : mapping of str to str, optional
+        Keeps the rows that have these values, as in ``{"SERIES": "EQ"}``.
+    header_line : int, optional
+        The line that names the columns, where there are several header rows.
+    table : int, optional
+        Which of several tables, one below the other, counting from 1.
+    separator : str, optional
+        The mark between fields, or "comma", "semicolon", "tab", "pipe" or "space".
+
+    Returns
+    -------
+    DataFrame of shape (dates, series)
+        Floats in date order, NaN where there is no value. ``attrs["currencies"]`` has the currency of each
+        series whose file states one.
+
+    Raises
+    ------
+    DataError
+        If a file cannot be read, or can be read in two ways. The message names the setting that chooses.
+
+    Examples
+    --------
+    >>> import tempfile, residnet
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     residnet.sample_prices().to_csv(f"{folder}/closes.csv", sep=";", decimal=",")
+    ...     prices = residnet.read_prices(folder, rename={"SP500": "MARKET"})
+    >>> float(prices.loc["2018-01-02", "JPM"]), "MARKET" in prices
+    (91.35, True)
     """
     options = {
         "column": column,

@@ -29,6 +29,10 @@ _PARTS = {
     "dividend factor": "trfd trfm",
     "price return": "retx dlyretx mthretx",
 }
+# Judgements. As fractions no returns are below -1, and in percent about a fifth of daily ones are.
+_BELOW_MINUS_ONE = 0.02
+_MOST_MISMATCH = 0.3  # of a move: dividends and rounding part a return from its price's change by far less
+_GVKEY_DIGITS = 6
 _REASONS = {
     "security": "the security: one series each",
     "issue": "the company's issue: one series each",
@@ -75,7 +79,8 @@ class Extract:
             return True
         sample = self.table.history([self.parts[part]])
         return bool(
-            np.count_nonzero((sample < -1) & ~codes.missing_codes(sample, False)) > 0.02 * len(sample)
+            np.count_nonzero((sample < -1) & ~codes.missing_codes(sample, False))
+            > _BELOW_MINUS_ONE * len(sample)
         )
 
 
@@ -136,7 +141,7 @@ def _agrees(extract: Extract) -> bool:
     groups = table.codes(parts["ticker"])[0] if "ticker" in parts else None
     prices, returns = table.history([parts["price"], parts["return"]], groups).T
     changes = np.expm1(moves(np.abs(prices))) * (100 if extract.in_percent("return") else 1)
-    return not typical(changes - returns[1:]) > 0.3 * typical(changes)
+    return not typical(changes - returns[1:]) > _MOST_MISMATCH * typical(changes)
 
 
 def read_extract(extract: Extract, plan: Plan) -> tuple[list[Found], str | None]:
@@ -213,7 +218,7 @@ def _securities(table: Table, identifiers: list[int], held: np.ndarray) -> dict[
             continue
         places, issues = table.codes(identifiers[1])
         found |= {
-            f"{key.zfill(6)}-{issues[i].zfill(2 * issues[i].isdigit())}": rows[places[rows] == i]
+            f"{key.zfill(_GVKEY_DIGITS)}-{issues[i].zfill(2 * issues[i].isdigit())}": rows[places[rows] == i]
             for i in np.unique(places[rows])
         }
     return found

@@ -10,6 +10,8 @@ from residnet.errors import DataError, listing
 from residnet.prices.codes import from_total_loss
 from residnet.prices.files.account import Found
 
+_SAME_RETURN = 1e-5  # CRSP gives returns to six decimals, and prices to five
+
 
 def name_securities(series: Iterable[Found]) -> tuple[dict[str, list[str]], list[str]]:
     """Name each by its latest ticker, or by its identifier if another security bore one of its tickers.
@@ -57,7 +59,7 @@ def chain_returns(pieces: list[Found]) -> list[str]:
     distinct, first = np.unique(days[order], return_index=True)
     standing = order[first][np.searchsorted(distinct, days)]
     for values in (returns, prices if len(pieces) == 1 else returns):
-        for row in np.flatnonzero(np.abs(values - values[standing]) > 1e-5)[:1]:
+        for row in np.flatnonzero(np.abs(values - values[standing]) > _SAME_RETURN)[:1]:
             raise DataError(
                 f"Conflicting duplicates: {pieces[0].name or 'the security'} has both {values[row]:.10g} and "
                 f"{values[standing[row]]:.10g} on {days[row]}. Export PERMNO too, or delete the wrong row."

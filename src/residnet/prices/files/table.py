@@ -12,14 +12,17 @@ from residnet.arrays import Floats
 from residnet.errors import DataError
 from residnet.prices.files.body import Body, TextRow
 from residnet.prices.files.date_columns import DateColumn
-from residnet.prices.files.evidence import HISTORY_ROWS, RECENT_ROWS
 from residnet.prices.files.names import squash
 from residnet.prices.files.options import PriceFile
+from residnet.prices.files.thresholds import FEWEST_STEPS, HISTORY_ROWS, RECENT_ROWS
 from residnet.tables.grid import Grid, encoded
 from residnet.tables.limits import check_limits
 from residnet.tables.numbers import decimal_mark, is_missing, read_numbers, written_cells
 
-ROWS_SAMPLED = 24
+# Sizes of samples, chosen for speed.
+ROWS_SAMPLED, _CELLS_SAMPLED, _COLUMNS_SAMPLED, _ENDED_SERIES_SAMPLED = 24, 200, 100, 20
+_CELLS_WORTH_SAMPLING = 20_000
+_COUNTING_SHARE = 0.7  # a judgement: a count of the rows skips those that were dropped
 # "figures" look like numbers but cannot be read: where they are wanted, that is an error.
 Content = Literal["numbers", "figures", "text", "dates", "times", "row numbers", "empty"]
 
@@ -67,7 +70,9 @@ class Table:
         order = np.lexsort((self.days.view(np.int64), groups))
         chosen = order[-most:]
         values = read_numbers(self.grid, self.rows[chosen], columns, self.decimal)
-        for index in np.flatnonzero(np.isnan(values).all(axis=0))[: 20 * (len(chosen) < len(order))]:
+        for index in np.flatnonzero(np.isnan(values).all(axis=0))[
+            : _ENDED_SERIES_SAMPLED * (len(chosen) < len(order))
+        ]:
             # A series that ended early speaks through its own last rows.
             whole = read_numbers(self.grid, self.rows[order], [columns[index]], self.decimal)[:, 0]
             end = max([len(chosen), *(np.flatnonzero(~np.isnan(whole))[-1:] + 1)])
@@ -106,18 +111,22 @@ def _are_dates(other: DateColumn, date: DateColumn, rows: int) -> bool:
 
 def _decimal(grid: Grid, rows: np.ndarray, sampled: np.ndarray, columns: list[int]) -> str:
     """From a few rows if they leave no doubt, else from all."""
-    cells = written_cells(grid, sampled[:: 1 + min(len(columns) // 8, 5)], columns[:100])
+    cells = written_cells(grid, sampled, columns[:_COLUMNS_SAMPLED])
     with suppress(DataError):
         # The extra cell is ambiguous, so this returns only if other cells decide.
         return decimal_mark([*cells, "1,234"], grid.separator)
-    if grid.separator == "," and not any("," in cell for cell in cells) and len(rows) * len(columns) > 20_000:
+    if (
+        grid.separator == ","
+        and not any("," in cell for cell in cells)
+        and len(rows) * len(columns) > _CELLS_WORTH_SAMPLING
+    ):
         return "."
     return decimal_mark(written_cells(grid, rows, columns), grid.separator)
 
 
 def _content(grid: Grid, rows: np.ndarray, column: int, decimal: str) -> Content:
     distinct = grid.text(rows, [column]).unique()
-    cells = [cell for cell in distinct[:200].to_pylist() if not is_missing(cell)]
+    cells = [cell for cell in distinct[:_CELLS_SAMPLED].to_pylist() if not is_missing(cell)]
     if not cells:
         return "empty"
     if all(re.match(r"\d\d?:\d\d", cell) for cell in cells):
@@ -138,10 +147,10 @@ def _numbers_rows(grid: Grid, body: Body, column: int, date: DateColumn) -> bool
         return False
     numbers = read_numbers(grid, body.rows[:RECENT_ROWS], [column], ".")[:, 0]
     steps = np.abs(np.diff(numbers[np.isfinite(numbers)]))
-    counting = len(steps) > 0 and np.mean(steps == 1) > 0.7
+    counting = len(steps) > 0 and np.mean(steps == 1) > _COUNTING_SHARE
     if unnamed:
         # Codes of securities stay the same from row to row, or come round again.
         return bool(counting or (column < date.position and len(set(numbers)) > len(numbers) / 2))
     if squash(headings[-1]) in ("index", "time"):
         return bool(counting or len(set(numbers)) == 1 or numbers.max() < len(body.rows))
-    return bool(len(steps) > 6 and (steps == 1).all() and numbers[0] in (0, 1))
+    return bool(len(steps) >= FEWEST_STEPS and (steps == 1).all() and numbers[0] in (0, 1))

@@ -17,5 +17,23 @@ NOTICE = (
 
 
 def sample_prices() -> pd.DataFrame:
-    """Stale example prices, 2018-2022: 20 US stocks, then SP500, MTUM, QUAL, SIZE, USMV and VLUE."""
+    """Load the bundled example: real but stale daily prices, 2018-2022. It needs no network.
+
+    They come from the skfolio package (BSD 3-Clause licence), and are not for investment, trading or
+    commercial use.
+
+    Returns
+    -------
+    DataFrame of shape (dates, 26)
+        20 US stocks, then the factors SP500, MTUM, QUAL, SIZE, USMV and VLUE.
+
+    Examples
+    --------
+    >>> import residnet
+    >>> prices = residnet.sample_prices()
+    >>> prices.shape
+    (1257, 26)
+    >>> list(prices.columns[-6:])
+    ['SP500', 'MTUM', 'QUAL', 'SIZE', 'USMV', 'VLUE']
+    """
     return read_prices(PRICES)

@@ -55,15 +55,45 @@ def fetch_prices(
 
     Parameters
     ----------
-    session : a ``requests`` or ``curl_cffi`` session, used for this call alone.
-    timeout, retries, backoff : seconds a request, further attempts, and the first wait, which doubles.
-    pace : the least seconds between requests, after the first 50.
+    tickers : str or iterable of str
+        Yahoo's symbols, such as "BRK-B" or "7203.T", or ISINs. A string may hold several.
+    start, end : str, date or Timestamp, optional
+        The first and last day. By default from 2018 to the last finished session.
+    session : requests.Session or curl_cffi.requests.Session, optional
+        Used for this call alone. By default yfinance's own, with any proxy or login set there.
+    timeout : float, default 20
+        Seconds for each request.
+    retries : int, default 3
+        Further attempts after a failure that may pass.
+    backoff : float, default 1
+        Seconds before the first retry. The wait doubles each time.
+    pace : float, default 0.25
+        The least seconds between requests, after the first 50.
+
+    Returns
+    -------
+    DataFrame of shape (dates, tickers)
+        Dated in each exchange's own zone, NaN where a ticker has no close. ``attrs["currencies"]`` has each
+        ticker's currency as Yahoo spells it, so pence are "GBp". Nothing is cached.
 
     Raises
     ------
     SourceError
         If any ticker fails. Its ``kind`` is "rate-limit", "outage", "html", "unknown-symbol", "no-data"
         or "bad-reply".
+    ConfigError
+        If the tickers or dates make no request.
+
+    Examples
+    --------
+    >>> import residnet
+    >>> prices = residnet.fetch_prices("JPM BAC SPY", "2020-01-01", "2023-12-31")  # doctest: +SKIP
+
+    The arguments are checked before anything is sent:
+
+    >>> residnet.fetch_prices("JPM", "2024-01-01", "2023-01-01")  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    residnet.errors.ConfigError: Give at least one ticker, and ...
     """
     try:
         first, last = pd.Timestamp(start).date(), pd.Timestamp(end or window.now() + timedelta(days=1)).date()
