@@ -86,3 +86,9 @@ def test_the_large_panels_real_defects(shared):
 def test_the_last_finished_day(now, expected, monkeypatch):
     monkeypatch.setattr(window, "now", lambda: datetime.fromisoformat(now))
     assert window.last_finished_day() == date.fromisoformat(expected)
+
+
+def test_the_levels_are_named_on_the_result():
+    prices = simulated_prices(days=40, stocks=2)
+    assert log_returns(prices, kinds={"OIL": "level"}).attrs == {"levels": ["OIL"]}
+    assert log_returns(prices).attrs == {}

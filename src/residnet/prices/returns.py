@@ -64,6 +64,7 @@ def log_returns(
     -------
     pandas DataFrame of shape (periods, series), or a Series for a Series
         Each row is dated by the period's last trading day. The first price has no row.
+        ``attrs["levels"]`` names any series of kind "level", whose changes are in their own units.
 
     Raises
     ------
@@ -134,6 +135,8 @@ def compute_returns(
             f"{spacing_of(closes.index).unit}s. If their spacing differs from the rest, set `frequency`."
         )
     table = returns.iloc[0 if is_table_of_returns and whole.all() else 1 :].set_axis(columns, axis=1)
+    if differenced := list(names[kind == "level"]):
+        table.attrs["levels"] = differenced
     return Returns(table, closes.index, flags, dropped + warnings + hole_warnings(returns))
 
 
