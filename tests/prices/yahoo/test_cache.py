@@ -59,6 +59,8 @@ def test_a_newer_file_is_left_alone():
 def test_each_stored_version_opens(version, name, currency):
     """The samples hold simulated prices. Never regenerate them."""
     shutil.copytree(ROOT / "tests" / "runs" / f"formats_v{version}" / "cache", FOLDER)
+    stored = pq.read_schema(cache.cache_path(FOLDER, "S0")).metadata[b"residnet"]
+    assert json.loads(stored)["format_version"] == version
     loaded = cache.load(FOLDER, "S0")
     np.testing.assert_allclose(loaded.closes, CLOSES)
     assert loaded.closes.index.equals(CLOSES.index) and (loaded.start, loaded.end) == (ENTRY.start, ENTRY.end)

@@ -16,7 +16,8 @@ import pyarrow.parquet as pq
 from residnet.errors import DataError
 from residnet.storage import replacing
 
-FORMAT_VERSION = 2
+# 2 added the checksum and the details, and 3 the currency.
+FORMAT_VERSION = 3
 _METADATA_KEY = b"residnet"
 
 
@@ -77,7 +78,6 @@ def _entry(table: pa.Table, meta: dict[str, Any], ticker: str) -> Cached | None:
     if meta.pop("sha256") != _checksum(closes, meta):
         return None
     details = {key: meta[key] for key in ("fetched_at", "name", "zone", "adjusted", "ask_again_at")}
-    # The currency is optional within version 2, so that a release which does not know it can share the cache.
     return Cached(closes, start, end, **details, currency=meta.get("currency", ""))
 
 
