@@ -1,7 +1,8 @@
 """Choose the report's headline and the few lines under it."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from urllib.parse import quote
 
 from residnet.briefing import lines as briefing_lines
@@ -9,7 +10,10 @@ from residnet.report.section import Line
 from residnet.structure.findings import Pair
 
 MOST_LINES = 3
-_LABELS = {"portfolio": "Your day", "holding": "Your holdings", "breach": "Your risk", "change": "Changed"}
+_OWN_LABELS = {"portfolio": "Your return", "holding": "Your stocks", "breach": "Your risk"}
+# After a figure or a date, since a stock may be called "Apple Inc."
+_SENTENCE_END = re.compile(r"(?<=[\d%)]\.) (?=[A-Z])")
+_HOW_UNUSUAL = "That is "
 
 
 @dataclass(frozen=True)
@@ -19,7 +23,11 @@ class Entry:
     label: str
     text: str
     address: str
-    alert: bool = False
+    date: str = ""
+
+    @property
+    def sentences(self) -> list[str]:
+        return sentences(self.text)
 
 
 LINKS = Entry("Links", "", "pairs")
@@ -31,29 +39,52 @@ class FirstScreen:
     lines: list[Entry]
 
 
+def sentences(text: str) -> list[str]:
+    return _SENTENCE_END.split(text.removesuffix(".") + ".") if text else []
+
+
 def first_screen(
     briefing: Sequence[briefing_lines.Line], portfolio: Line | None, change: Line | None, leader: Pair | None
 ) -> FirstScreen:
     """An alert leads, else the portfolio, else a tested change, else the strongest link."""
-    told = [_told(line) for line in briefing]
-    alerts, others = ([entry for entry in told if entry.alert == alert] for alert in (True, False))
-    if any(line.kind == "change" and line.alert for line in briefing):
-        change = None
+    news = [line for line in briefing if line.kind not in ("change", "more")]
+    alerts, others = ([_told(line) for line in news if line.alert == alert] for alert in (True, False))
     held, changed = (
         [Entry(label, line.text, line.address)] if line else []
         for label, line in (("Portfolio", portfolio), ("Changed", change))
     )
     headline, *_ = *alerts, *held, *changed, _strongest_link(leader)
-    ranked = [*alerts[1:2], *held, *alerts[2:], *others[:1], *changed, LINKS, *others[1:]]
+    own, market = _by_whose(alerts[1:])
+    own_day, market_day = _by_whose(others)
+    # What befell the reader's own money, and the market's next story, come before a second line on either.
+    ranked = [*own[:1], *market[:1], *own[1:2], *held, *market[1:], *market_day[:1], *own_day[:1], *changed]
+    ranked += [LINKS, *market_day[1:]]
     lines = [entry for entry in ranked if entry is not headline][:MOST_LINES]
-    # The day's lines stand together, ahead of those about the whole window.
-    lines.sort(key=lambda entry: entry not in told)
-    return FirstScreen(headline, lines)
+    # The market's day, then the reader's, and then what holds for the whole window.
+    lines.sort(key=lambda entry: (not entry.date, entry.label in _OWN_LABELS.values()))
+    return FirstScreen(headline, [_shortened(entry, headline.date) for entry in lines])
 
 
 def _told(line: briefing_lines.Line) -> Entry:
-    address = "new" if line.kind == "change" else f"day={quote(line.date, safe='')}"
-    return Entry(_LABELS.get(line.kind, "Moves"), line.text, address, line.alert)
+    return Entry(
+        _OWN_LABELS.get(line.kind, "Moves"), line.text, f"day={quote(line.date, safe='')}", line.date
+    )
+
+
+def _by_whose(entries: Sequence[Entry]) -> tuple[list[Entry], list[Entry]]:
+    """Those about the reader's holdings, and the rest."""
+    own = [entry for entry in entries if entry.label in _OWN_LABELS.values()]
+    return own, [entry for entry in entries if entry not in own]
+
+
+def _shortened(entry: Entry, headline_date: str) -> Entry:
+    """Without the headline's date, nor how unusual a move was. The whole line is a click away."""
+    if not entry.date:
+        return entry
+    kept = [sentence for sentence in entry.sentences if not sentence.startswith(_HOW_UNUSUAL)]
+    if entry.date == headline_date:
+        kept[0] = re.sub(rf" on {re.escape(entry.date)}(?=[.,:])", "", kept[0])
+    return replace(entry, text=" ".join(kept))
 
 
 def _strongest_link(leader: Pair | None) -> Entry:

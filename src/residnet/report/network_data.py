@@ -1,6 +1,6 @@
 """The results that the main report's scripts draw on: `NetworkData` in scripts/core/types.d.ts."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,9 +8,11 @@ from scipy.special import stdtrit
 
 from residnet.arrays import Bools, Floats, Ints, pair_position
 from residnet.diagnostics.doubtful import doubtful_stocks
+from residnet.diagnostics.scale import percent_scale
 from residnet.fit.result import Fit
 from residnet.inference.moments import FEWEST_ROWS
 from residnet.inference.typical import KEPT
+from residnet.monitor.moves import biggest_days
 from residnet.network.stock_table import stock_summary
 from residnet.report.packing import FLAGS, Packed, packed, packed_flags, packed_p_values
 from residnet.report.universe import Universe
@@ -23,6 +25,8 @@ from residnet.structure.graph_measures import backbone
 MOST_RESIDUALS, MOST_SCORES = 1_900_000, 1_000_000
 # A residual is stored in steps of this share of its stock's usual size, and a score in these.
 RESIDUAL_STEP, SCORE_STEP = 1 / 100, 1 / 72
+# So many of the window's biggest days are listed. Those before the cut are kept, and up to this share more.
+BIGGEST_DAYS, EARLIER_SHARE = 10, 0.05
 MOST_HEDGES, MOST_BETAS = 3, 2
 # Enough for the longest stretch that a pair's path uses.
 MOST_COSINES = 200
@@ -33,13 +37,21 @@ _CORRELATIONS = (
 _P_VALUES = ("p_adjusted", "direct_p_adjusted")
 
 
+class HeldRows(NamedTuple):
+    """The rows that the page has residuals for: ``all`` ends with the ``latest`` so many."""
+
+    all: Ints
+    latest: int
+
+
 def network_data(universe: Universe, changed: Bools) -> tuple[dict[str, Any], dict[str, Packed]]:
     fit = universe.fit
     rows = held_rows(fit)
-    dates = fit.dates[-rows:]
+    dates = fit.dates[rows.all]
     own = {
         "dates": (dates.astype(str) if isinstance(dates, pd.DatetimeIndex) else dates.map(str)).tolist(),
         "rows": len(fit.dates),
+        "latest": rows.latest,
         "perYear": fit.spacing.per_year,
         "reasons": list(fit.reasons),
         "learners": [str(name) for name in fit.learners],
@@ -53,9 +65,13 @@ def network_data(universe: Universe, changed: Bools) -> tuple[dict[str, Any], di
     return own, _pair_arrays(universe, changed) | _stock_arrays(universe) | _series(universe, rows)
 
 
-def held_rows(fit: Fit) -> int:
-    """How many of the last rows the page has residuals for."""
-    return min(len(fit.dates), max(MOST_RESIDUALS // len(fit.stocks), 1))
+def held_rows(fit: Fit) -> HeldRows:
+    latest = min(len(fit.dates), max(MOST_RESIDUALS // len(fit.stocks), 1))
+    rows = np.arange(len(fit.dates))[-latest:]
+    if rows[0]:
+        biggest = biggest_days(fit, max(BIGGEST_DAYS, int(EARLIER_SHARE * latest)))
+        rows = np.union1d(rows, np.array([move.row for move in biggest], dtype=int))
+    return HeldRows(rows, latest)
 
 
 def _pair_arrays(universe: Universe, changed: Bools) -> dict[str, Packed]:
@@ -136,16 +152,16 @@ def _main_factors(fit: Fit) -> list[int]:
     return np.argsort(-reach, kind="stable")[:MOST_BETAS].tolist()
 
 
-def _series(universe: Universe, rows: int) -> dict[str, Packed]:
+def _series(universe: Universe, rows: HeldRows) -> dict[str, Packed]:
     fit, stocks = universe.fit, universe.stocks
-    residuals = fit.residuals[-rows:].T[stocks]
+    residuals = fit.residuals[rows.all].T[stocks]
     filled = np.nan_to_num(residuals)
     usual = np.sqrt(np.square(filled).sum(axis=1) / np.maximum((filled != 0).sum(axis=1), 1))
     step = np.maximum(RESIDUAL_STEP * usual, np.abs(filled).max(axis=1) / np.iinfo("int16").max)
     return {
-        "stock_residual_step": packed(step, "float32"),
+        "stock_residual_step": packed(step / percent_scale(fit)[stocks], "float32"),
         "residuals": packed(residuals / np.where(step > 0, step, 1)[:, None], "int16"),
         "scores": packed(
-            fit.scores[-min(rows, MOST_SCORES // len(stocks)) :].T[stocks], "int8", 1 / SCORE_STEP
+            fit.scores[-min(rows.latest, MOST_SCORES // len(stocks)) :].T[stocks], "int8", 1 / SCORE_STEP
         ),
     }

@@ -6,6 +6,8 @@ import numpy as np
 
 from residnet.arrays import Ints
 from residnet.briefing.compose import briefing_of
+from residnet.diagnostics.data_warnings import SUSPECT
+from residnet.diagnostics.scale import percent_warnings
 from residnet.fit.result import Fit
 from residnet.network.result import Network, fit_of
 from residnet.network.stock_table import stock_summary
@@ -56,7 +58,7 @@ def network_page(network: Network, record: dict[str, Any] | None = None) -> str:
         universe,
         *network_data(universe, changed),
         dates=" to ".join(fit.span),
-        alerts=record["alerts"] if record else [],
+        alerts=record["alerts"] if record else _grave(network.warnings, fit),
         warnings=record["warnings"] if record else network.warnings,
         sections=sections,
         record=record,
@@ -64,6 +66,13 @@ def network_page(network: Network, record: dict[str, Any] | None = None) -> str:
         first=first_screen(briefing, sections["portfolio"].line, sections["changes"].line, leading_pair(fit)),
         **_summary(fit),
     )
+
+
+def _grave(warnings: list[str], fit: Fit) -> list[str]:
+    """Those that would head a run's page."""
+    return [
+        warning for warning in warnings if warning.startswith(SUSPECT) or warning in percent_warnings(fit)
+    ]
 
 
 def _summary(fit: Fit) -> dict[str, Any]:

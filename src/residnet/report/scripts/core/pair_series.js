@@ -9,7 +9,7 @@ const [MOST_POINTS, LONGEST_STRETCH, DRIVING_DAYS] = [120, 2000, 5];
 /** Rows behind each point of a path: half a year, where the window has room for that. */
 export const PATH_ROWS = Math.max(
   FEWEST_ROWS,
-  Math.floor(Math.min(DATA.network.perYear / 2, DATES.length / 4, LONGEST_STRETCH)),
+  Math.floor(Math.min(DATA.network.perYear / 2, DATA.network.latest / 4, LONGEST_STRETCH)),
 );
 
 /** @type {(u: Float32Array, v: Float32Array) => number[]} */

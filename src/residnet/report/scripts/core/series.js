@@ -6,6 +6,8 @@ import { STOCKS } from "./universe.js";
 export const DATES = DATA.network.dates;
 export const DATED = DATES.every((date) => /^\d{4}-\d\d-\d\d/.test(date));
 export const LAST_DAY = DATES.length - 1;
+/** From here on the page has every day. Before, it has only the biggest. */
+export const FIRST_HELD = DATES.length - DATA.network.latest;
 /** A large page holds the scores of fewer days than the residuals. */
 export const FIRST_SCORED = DATES.length - ARRAYS.scores.length / STOCKS.length;
 
@@ -13,7 +15,7 @@ export const FIRST_SCORED = DATES.length - ARRAYS.scores.length / STOCKS.length;
 export const residualsOf = (stock) =>
   ARRAYS.residuals
     .subarray(stock * DATES.length, (stock + 1) * DATES.length)
-    .map((steps) => steps * ARRAYS.stock_residual_step[stock]);
+    .map((steps, day) => (day < FIRST_HELD ? Number.NaN : steps * ARRAYS.stock_residual_step[stock]));
 
 /** @param {number} stock */
 export function scoresOf(stock) {
@@ -36,7 +38,7 @@ export const moveOf = (stock, day) =>
  */
 export function findDay(text) {
   if (DATES.includes(text) || !DATED || !/^\d{4}-\d\d-\d\d$/.test(text)) return DATES.indexOf(text);
-  return text < DATES[0].slice(0, 10) ? -1 : DATES.findIndex((date) => date >= text);
+  return text < DATES[FIRST_HELD].slice(0, 10) ? -1 : DATES.findIndex((date) => date >= text);
 }
 
 /** @param {number} day */

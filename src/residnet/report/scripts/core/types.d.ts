@@ -44,6 +44,8 @@ export interface Universe {
 export interface NetworkData {
   dates: string[];
   rows: number;
+  /** So many of `dates` are the window's last rows. Any others are its biggest days before them. */
+  latest: number;
   perYear: number;
   reasons: string[];
   learners: string[];
@@ -63,7 +65,7 @@ export interface Move {
 export interface MovesData {
   news: Move[];
   biggest: Move[];
-  briefing: { text: string; alert: boolean }[];
+  briefing: { sentences: string[]; stocks: number[]; alert: boolean }[];
   headlineDate: string | null;
   fullColour: number;
 }

@@ -113,6 +113,8 @@ export function showGraph(columns, options, selection, focus, dates, shade) {
     else for (const line of lines) line.faded = !own(line.pair);
   }
 
+  if (shade) for (const line of lines) line.grey = true;
+
   const lit = new Set([
     ...(focus?.core ?? []),
     ...lines.filter(({ faded }) => !faded).flatMap(({ pair }) => [FIRST[pair], SECOND[pair]]),

@@ -7,7 +7,7 @@ import { CLUSTER_OF, FIRST, NAMES, pairName, SECOND, sectorName, TICKERS } from 
 
 /** @import { Group, Json, KeyEntry, Point, Shade } from "../core/types.d.ts" */
 /** @typedef {"positive" | "negative" | "uncertain" | "indirect"} Kind */
-/** @typedef {{ pair: number, value: number, kind: Kind, faded?: boolean, quiet?: boolean }} Line */
+/** @typedef {{ pair: number, value: number, kind: Kind, faded?: boolean, quiet?: boolean, grey?: boolean }} Line */
 /**
  * @typedef {object} Scene
  * @property {Line[]} lines weakest first
@@ -20,6 +20,8 @@ import { CLUSTER_OF, FIRST, NAMES, pairName, SECOND, sectorName, TICKERS } from 
  */
 
 const MOST_IN_KEY = 16;
+/** Where blue and orange show a day's moves, the links must not. */
+const GREY = "#98a2af";
 /** @type {Record<Kind, KeyEntry>} */
 const STYLES = {
   positive: { label: "positive", colour: THEME.positive, dash: "solid" },
@@ -48,14 +50,14 @@ export function lineTraces(lines, route, widest, grips) {
     marker: { size: 8, opacity: 0 },
     hoverinfo: "text",
   };
-  for (const { pair, value, kind, faded, quiet } of lines) {
+  for (const { pair, value, kind, faded, quiet, grey } of lines) {
     const tenth = kind === "uncertain" ? 1 : Math.ceil(10 * Math.abs(value));
     const look = `${kind} ${tenth} ${faded} ${quiet}`;
-    const { colour: color, dash } = STYLES[kind];
+    const { colour, dash } = STYLES[kind];
     const full = kind === "uncertain" ? 0.9 : Math.min(0.4 + tenth / 10, 0.9) * (lines.length > 600 ? 0.6 : 1);
     const opacity = faded ? 0.1 : quiet ? 0.4 * full : full;
     const line = {
-      color,
+      color: grey ? GREY : colour,
       dash: dash === "dot" ? "2px,3px" : dash,
       width: kind === "uncertain" ? 1.3 : 0.4 + (widest * tenth) / 10,
     };
@@ -149,7 +151,9 @@ export function keyOf({ lines, stocks, untested, groupOf, shade }, shaped) {
   const groups = shade ? [] : [...new Set(stocks.map((stock) => groupOf[stock]))];
   groups.sort((a, b) => Number(a.rest) - Number(b.rest) || a.name.localeCompare(b.name));
   return [
-    ...Object.entries(STYLES).flatMap(([kind, entry]) => (kinds.has(/** @type {Kind} */ (kind)) ? [entry] : [])),
+    ...Object.entries(STYLES).flatMap(([kind, entry]) =>
+      kinds.has(/** @type {Kind} */ (kind)) ? [shade ? { ...entry, colour: GREY } : entry] : [],
+    ),
     ...(groups.length > MOST_IN_KEY ? groups.filter(({ rest }) => rest) : groups).map(({ name, colour, symbol }) => ({
       label: name,
       colour,

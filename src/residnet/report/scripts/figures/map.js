@@ -4,7 +4,7 @@ import { clusterAddress } from "../core/address.js";
 import { plain, shortened, textWidth } from "../core/format.js";
 import { DATA, THEME } from "../core/payload.js";
 import { largest } from "../core/ranking.js";
-import { CLUSTERS, FIRST, SECOND, TICKERS } from "../core/universe.js";
+import { CLUSTER_OF, CLUSTERS, FIRST, SECOND, TICKERS } from "../core/universe.js";
 import { keyOf, lineTraces, stockTraces } from "./graph_marks.js";
 
 /** @import { Scene } from "./graph_marks.js" */
@@ -65,6 +65,11 @@ class Room {
     this.scale = scale;
   }
 
+  /** @type {(place: Point, pixels: number) => void} Keep labels off a dot. */
+  reserve(place, pixels) {
+    this.taken.push([...place, pixels / 2 / this.scale, pixels / 2 / this.scale]);
+  }
+
   /** @type {(text: string, places: Point[]) => Point | undefined} The first place where the text fits. */
   claim(text, places) {
     const [across, up] = [(textWidth(text, FONT) / 2 + 3) / this.scale, (LINE_HEIGHT / 2 + 0.5) / this.scale];
@@ -119,6 +124,8 @@ function clusterLabels(room, clusters, most) {
     const place = room.claim(text, [
       [inView, top + lift],
       [inView, bottom - lift],
+      [right + half, y],
+      [left - half, y],
     ]);
     const style = {
       showarrow: false,
@@ -161,8 +168,15 @@ export function map(whole, zoom, width, height) {
   const outlines = CLUSTERS.filter(({ disc }) => near(disc)).flatMap(outline);
   const area = (Math.min(width, height) / 100) ** 2;
   const mostNames = zoom.size < 1 ? 1.5 * area : (scene.shade ? 0.3 : 0.8) * area;
+  const { moves = [], full = 0, named = [] } = scene.shade ?? {};
+  if (!close)
+    for (const stock of scene.stocks) if (Math.abs(moves[stock]) >= full) room.reserve(POINTS[stock], dot / 2);
   const names = close ? [] : clusterLabels(room, worthNaming(scene), mostNames);
-  const tickers = tickerLabels(room, { ...scene, stocks: close ? scene.stocks : (scene.shade?.named ?? []) }, dot);
+  // A mover needs no label of its own where its cluster has one.
+  const lone = named.filter(
+    (stock) => !names.some(({ text }) => text === plain(shortened(CLUSTER_OF[stock].name, 24))),
+  );
+  const tickers = tickerLabels(room, { ...scene, stocks: close ? scene.stocks : lone }, dot);
   // A short line lies under its stocks, whose clicks it must not take.
   const grips = (/** @type {Point[]} */ [a, b]) =>
     /** @type {Point[]} */ (

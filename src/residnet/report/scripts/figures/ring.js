@@ -68,7 +68,7 @@ export function ring(scene, centre, width, height) {
       borderpad: 0,
       opacity: scene.faded(stock) ? 0.5 : 1,
     };
-    label.font = { size: font, weight: scene.marked.includes(stock) ? 700 : 400 };
+    label.font = { size: font, weight: scene.marked.includes(stock) || scene.shade?.named.includes(stock) ? 700 : 400 };
     if (stock === centre) return { ...label, yshift: -gap - 10, bgcolor: "#fff" };
     Object.assign(label, { xanchor: "center", yanchor: "middle", xshift: x * (half + gap) });
     if (level) return { ...label, yshift: y * (gap + 10) };

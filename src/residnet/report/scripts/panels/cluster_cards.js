@@ -36,7 +36,8 @@ function card(cluster) {
       clusterLink(cluster),
       el("span", { className: "name" }, ` ${counted(members.length, "stock")} · ${number(strength)}`),
     ),
-    el("p", {}, withCommas(named), members.length > MOST_NAMED && ` and ${members.length - MOST_NAMED} more`),
+    named.join(", ") !== cluster.name &&
+      el("p", {}, withCommas(named), members.length > MOST_NAMED && ` and ${members.length - MOST_NAMED} more`),
     note(sectorChips(members)),
   );
 }

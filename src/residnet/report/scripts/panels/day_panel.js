@@ -6,7 +6,7 @@ import { namedStock, stockLink } from "../core/mentions.js";
 import { setOptions } from "../core/navigation.js";
 import { ARRAYS, DATA } from "../core/payload.js";
 import { largest } from "../core/ranking.js";
-import { DATED, DATES, dayAddress, findDay, LAST_DAY, moveOf } from "../core/series.js";
+import { DATED, DATES, dayAddress, FIRST_HELD, findDay, LAST_DAY, moveOf } from "../core/series.js";
 import { numeric, Table } from "../core/table.js";
 import { STOCKS, TICKERS } from "../core/universe.js";
 import { part } from "./panel.js";
@@ -17,6 +17,7 @@ import { part } from "./panel.js";
 const { news, biggest, briefing, headlineDate, fullColour } = DATA.moves;
 const [MOST_MEMBERS, MOST_NAMED, FIRST_ROWS, LATEST_DAYS, LARGEST_DAYS] = [4, 6, 5, 5, 3];
 const UNITS = `${DATA.unit}s`;
+const CUT = DATA.network.latest < DATA.network.rows;
 
 /** @param {number} day */
 export const dayLink = (day) => el("a", { href: `#${dayAddress(day)}` }, DATES[day]);
@@ -72,6 +73,25 @@ function movesTable(moves, first) {
   return new Table("moves", columns, 10).show([...moves.keys()]);
 }
 
+/**
+ * The first sentence, in which its stocks are links, and under it the rest.
+ * @param {(typeof briefing)[number]} line
+ */
+function briefingLine({ sentences: [first, ...rest], stocks, alert }) {
+  const named = new Map(stocks.map((stock) => [TICKERS[stock], stock]));
+  const words = first.split(/([ ,:/()]+|\.$)/).map((word) => {
+    const stock = named.get(word);
+    if (stock !== undefined) return stockLink(stock);
+    return word.includes("-") ? el("span", { className: "whole" }, word) : word;
+  });
+  return el(
+    "li",
+    { className: alert ? "alerted" : "", title: alert ? "An alert" : "" },
+    words,
+    rest.length > 0 && [" ", el("small", {}, rest.join(" "))],
+  );
+}
+
 /** @type {(text: string) => Panel} */
 export function dayPanel(text) {
   const day = findDay(text);
@@ -83,8 +103,9 @@ export function dayPanel(text) {
       movesTable(biggest, [{ label: "Date", cell: (row) => dayLink(biggest[row].day) }]),
     );
   if (day < 0) {
-    const held = `This page has the ${UNITS} from ${DATES[0]} to ${DATES[LAST_DAY]}, and “${text}” is not among them.`;
-    return { title: ["Not in this report"], close: "#day=", body: [el("p", {}, held), days] };
+    const held = `This page has the ${UNITS} from ${DATES[FIRST_HELD]} to ${DATES[LAST_DAY]}, and “${text}” is not among them.`;
+    const cut = CUT && ` To keep the file small, it has only the biggest of the ${UNITS} before.`;
+    return { title: ["Not in this report"], close: "#day=", body: [el("p", {}, held, cut), days] };
   }
   const moves = news.filter((found) => found.day === day);
   const told = day === LAST_DAY && briefing.length > 0;
@@ -95,11 +116,7 @@ export function dayPanel(text) {
     close: "#day=",
     body: [
       told
-        ? el(
-            "ul",
-            { id: "briefing", className: "briefing" },
-            briefing.map((line) => el("li", {}, line.text)),
-          )
+        ? el("ul", { id: "briefing", className: "briefing" }, briefing.map(briefingLine))
         : el(
             "div",
             { id: "day-moves", className: "part" },
@@ -120,7 +137,7 @@ export function dayPanel(text) {
  * @param {number} stock
  */
 export function latestMoves(stock) {
-  const traded = [...DATES.keys()].filter((day) => !Number.isNaN(moveOf(stock, day)));
+  const traded = [...DATES.keys()].filter((day) => day >= FIRST_HELD && !Number.isNaN(moveOf(stock, day)));
   const figure = (/** @type {number} */ day) =>
     el("span", {}, el("strong", {}, move(moveOf(stock, day))), el("small", {}, dayLink(day)));
   const greatest = largest(traded, (day) => Math.abs(moveOf(stock, day)), LARGEST_DAYS);
@@ -133,7 +150,7 @@ export function latestMoves(stock) {
       "latest-moves",
       "Latest moves beyond the factors",
       el("div", { className: "days" }, traded.slice(-LATEST_DAYS).reverse().map(figure)),
-      note("Largest: ", listed, "."),
+      note(CUT ? `Largest since ${DATES[FIRST_HELD]}: ` : "Largest: ", listed, "."),
     )
   );
 }

@@ -4,7 +4,7 @@ import { el, note } from "../core/dom.js";
 import { count, counted, interval, isVague, move, number, plain, pValue, signed } from "../core/format.js";
 import { drivingDays, PATH_ROWS, pathOf, sharedRows } from "../core/pair_series.js";
 import { ARRAYS, DATA, THEME } from "../core/payload.js";
-import { DATED, DATES, FIRST_SCORED, moveOf, residualsOf } from "../core/series.js";
+import { DATED, DATES, FIRST_HELD, FIRST_SCORED, moveOf, residualsOf } from "../core/series.js";
 import { numeric, Table } from "../core/table.js";
 import { ABSENT, TICKERS } from "../core/universe.js";
 import { explanation } from "../core/verdict.js";
@@ -117,7 +117,7 @@ function scatterDrawing(tickers, u, v, driving, rho) {
   const [xaxis, yaxis] = tickers.map((ticker) => axis(plain(ticker, 30), { tickformat: ".1~%" }));
   return {
     title: `Residual returns of ${tickers.join(" and ")}`,
-    dates: `${DATES[0]} to ${DATES.at(-1)}`,
+    dates: `${DATES[FIRST_HELD]} to ${DATES.at(-1)}`,
     data: [
       { ...dots(sharedRows(u, v)), marker: { size: 4, opacity: 0.35, color: colour } },
       { ...dots(driving), marker: { size: 10, symbol: "circle-open", color: THEME.ink } },
@@ -140,7 +140,7 @@ export function pairPanel(pair, stocks) {
   }
   const [u, v, path] = [residualsOf(a), residualsOf(b), pathOf(a, b)];
   const { rows, adds, rho, without } = drivingDays(u, v);
-  const absent = "Neither is among the other’s closest peers, so this page does not hold their test. pairs.csv has it.";
+  const absent = "Neither is among the other’s closest peers, so this page does not hold their test.";
   const head =
     pair === ABSENT
       ? [el("p", { id: "pair-text" }, absent), path.length > 0 && leading(rho, sharedRows(u, v).length, "")]
@@ -167,7 +167,7 @@ export function pairPanel(pair, stocks) {
       pathFigure.node,
       heldFrom(FIRST_SCORED),
       el("p", { id: "pair-history" }, changeSentence(pair)),
-      part("driving-days", `The ${UNITS} that drive it`, heldFrom(0), el("p", {}, effect), table.show(rows)),
+      part("driving-days", `The ${UNITS} that drive it`, heldFrom(FIRST_HELD), el("p", {}, effect), table.show(rows)),
       scatterFigure.node,
     ],
     draw() {

@@ -8,7 +8,7 @@ import { ARRAYS, DATA } from "../core/payload.js";
 import { alphabetical } from "../core/ranking.js";
 import { scopeOf } from "../core/scope.js";
 import { numeric, Table } from "../core/table.js";
-import { CLUSTER_OF, SECTORS, STOCKS, sectorName, TICKERS } from "../core/universe.js";
+import { CLUSTER_OF, NAMES, SECTORS, STOCKS, sectorName, TICKERS } from "../core/universe.js";
 
 /** @import { Child, Column, Focus } from "../core/types.d.ts" */
 
@@ -43,7 +43,8 @@ const EXPLAINED = numeric(
 );
 const OVERVIEW = [
   STOCK,
-  ...(SECTORS.length ? [textual("Sector", STOCKS.map(sectorName))] : []),
+  // With no names, the first column has the sector.
+  ...(SECTORS.length && NAMES.some(Boolean) ? [textual("Sector", STOCKS.map(sectorName))] : []),
   textual(
     "Cluster",
     CLUSTER_OF.map(({ rest, name }) => (rest ? "" : name)),
