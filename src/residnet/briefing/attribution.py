@@ -8,15 +8,13 @@ import pandas as pd
 from residnet.arrays import Bools, Floats, Ints
 from residnet.diagnostics.scale import percent_scale
 from residnet.fit.result import Fit
-from residnet.monitor.moves import bar_exceeded, shared_z
+from residnet.monitor.moves import NEWS_SHARE, bar_exceeded, shared_z
 from residnet.monitor.surprise import stock_size, stock_z
 
 PARTS = ("factors", "groups", "stocks")
-# A held stock's move is news at this z, if it also shifts the portfolio by this share of its usual move.
-# The second keeps the small lines of an index fund out.
-HELD_Z, MATERIAL = 4.0, 0.1
-# The share of the window's rows on which such a move is an alert.
-HELD_ALERT_SHARE = 0.01
+# A held stock's move is news at this z. Of those, the largest in their effect on the portfolio are alerts,
+# on this share of the window's rows.
+HELD_Z, HELD_ALERT_SHARE = 4.0, 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +53,10 @@ def attribution_of(fit: Fit, weights: pd.Series) -> Attribution:
     parts[:, 0] += np.expm1(funds) @ weights.to_numpy()[~is_stock]
 
     beyond, z = steps[2] - steps[0], np.abs(np.nan_to_num(stock_z(fit)[:, stocks]))
-    news = (z >= HELD_Z) & (np.abs(beyond) >= MATERIAL * parts.sum(axis=1).std())
-    effect = np.abs(beyond) * news
-    bar = bar_exceeded(effect.max(axis=1, initial=0), round(HELD_ALERT_SHARE * len(effect)))
-    return Attribution(stocks, parts, beyond, news, effect > bar)
+    effect = np.abs(beyond) * (z >= HELD_Z)
+    # An index fund has some such move nearly every day, so its small lines are no news.
+    news, alerts = (
+        effect > bar_exceeded(effect.max(axis=1, initial=0), round(share * len(effect)))
+        for share in (NEWS_SHARE, HELD_ALERT_SHARE)
+    )
+    return Attribution(stocks, parts, beyond, news, alerts)

@@ -8,7 +8,7 @@ import numpy as np
 
 from residnet.briefing.lines import Line
 from residnet.briefing.portfolio_lines import Portfolio, breach_lines, holding_line, return_line
-from residnet.briefing.wording import move_sentence, on, percent, quiet_sentence, simple
+from residnet.briefing.wording import change_sentence, move_sentence, on, percent, quiet_sentence, simple
 from residnet.diagnostics.doubtful import wild_jumps
 from residnet.errors import listing
 from residnet.fit.result import Fit
@@ -37,10 +37,12 @@ def compose(
     rest = _bad_prices(fit, rows, told={ticker for line in news for ticker in line.tickers})
     if not any(line.date == today for line in news):
         rest.insert(0, Line("quiet", quiet_sentence(fit, rows[-1:] if news else rows, bool(rest)), today))
-    rest += [return_line(portfolio, rows)] if portfolio else []
+    # A breach's line gives its own day's return.
+    if portfolio and not (len(rows) == 1 and any(line.kind == "breach" for line in news)):
+        rest.append(return_line(portfolio, rows))
     for story in changes:
         tickers = tuple(dict.fromkeys(story.sides[0] + story.sides[1]))
-        rest.append(Line("change", f"A newly significant change: {story.sentence}", today, tickers))
+        rest.append(Line("change", change_sentence(fit, story), today, tickers))
     if warning := warning_line(data_alerts):
         rest.append(Line("warning", warning, today))
     return _fitted(news, MOST_LINES - len(rest)) + rest
@@ -55,7 +57,7 @@ def warning_line(data_alerts: Sequence[str]) -> str | None:
 
 
 def _news(fit: Fit, rows: range, portfolio: Portfolio | None) -> list[Line]:
-    """Alerts first. Among equals, the largest move leads, and the reader's own holdings follow the groups."""
+    """Alerts first. Among equals the reader's own money leads, and then the largest move."""
     moves = by_importance(fit, [move for row in rows for move in news_on(fit, row)])
     lines = [_move_line(fit, move) for move in moves]
     if portfolio:
@@ -66,7 +68,7 @@ def _news(fit: Fit, rows: range, portfolio: Portfolio | None) -> list[Line]:
                 own[line.date] = replace(held, alert=held.alert or line.alert)
                 lines.remove(line)
         lines += [*own.values(), *reversed(breach_lines(portfolio, rows))]
-    return sorted(lines, key=lambda line: (not line.alert, not line.alert and line.kind != "holding"))
+    return sorted(lines, key=lambda line: (not line.alert, line.kind not in ("holding", "breach")))
 
 
 def _move_line(fit: Fit, move: Move) -> Line:
@@ -83,7 +85,7 @@ def _fitted(news: list[Line], room: int) -> list[Line]:
     days, alerts = sorted({line.date for line in cut}), sum(line.alert for line in cut)
     among = f", {alerts} of them with an alert," if alerts else ""
     text = f"{len(cut)} more moves{among} are in the report, on {listing(days, 4)}."
-    return [line for line in news if line in kept] + [Line("more", text, days[-1])]
+    return [line for line in news if line in kept] + [Line("more", text, days[-1], alert=alerts > 0)]
 
 
 def _bad_prices(fit: Fit, rows: range, told: set[str]) -> list[Line]:

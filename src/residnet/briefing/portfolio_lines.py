@@ -44,17 +44,21 @@ def split_record(portfolio: Portfolio, rows: range) -> list[dict[str, Any]]:
 def return_line(portfolio: Portfolio, rows: range) -> Line:
     """The last row's return and its parts, and the total if there are several rows."""
     fit, split, row = portfolio.fit, portfolio.split, rows[-1]
-    points = _basis_points(split.parts[row])
-    named = ", ".join(f"{name} {part / 1e4:+z.2%}" for name, part in zip(_PART_NAMES, points, strict=True))
-    text = (
-        f"The portfolio returned {points.sum() / 1e4:+z.2%} {on(fit, row)}: {named}{scope(portfolio.held)}."
-    )
-    if len(unpriced := fit.stocks[split.stocks[np.isnan(fit.returns[row, split.stocks])]]):
-        text += f" That leaves out {listing(unpriced, MOST_NAMED)}, for want of a price."
+    whole = _basis_points(split.parts[row]).sum() / 1e4
+    text = f"The portfolio returned {whole:+z.2%} {on(fit, row)}{scope(portfolio.held)}: {_parts(portfolio, row)}"
     if len(rows) > 1:
         total = np.prod(1 + split.parts[rows.start : rows.stop].sum(axis=1)) - 1
         text += f" Over the {len(rows):,} {fit.spacing.unit}s since the last run it returned {total:+z.2%}."
     return Line("portfolio", text, fit.date_text(row))
+
+
+def _parts(portfolio: Portfolio, row: int) -> str:
+    fit, split = portfolio.fit, portfolio.split
+    points = zip(_PART_NAMES, _basis_points(split.parts[row]), strict=True)
+    text = ", ".join(f"{name} {part / 1e4:+z.2%}" for name, part in points) + "."
+    if len(unpriced := fit.stocks[split.stocks[np.isnan(fit.returns[row, split.stocks])]]):
+        text += f" That leaves out {listing(unpriced, MOST_NAMED)}, for want of a price."
+    return text
 
 
 def _basis_points(parts: np.ndarray) -> np.ndarray:
@@ -80,7 +84,7 @@ def holding_line(portfolio: Portfolio, row: int) -> Line | None:
     how = f"that is {times(z)} times its usual move, and it" if len(stocks) == 1 else "these moves"
     text = (
         f"Among your holdings {on(fit, row)}: {joined(moves)}. Beyond the factors, {how} "
-        f"{'gained' if effect > 0 else 'cost'} the portfolio {abs(effect):.2%}."
+        f"{'gained' if effect > 0 else 'cost'} the portfolio {percent(abs(effect))}."
     )
     text += "".join(doubt_sentence(fit, row, stock) for stock in stocks[:MOST_NAMED])
     return Line("holding", text, fit.date_text(row), tuple(fit.stocks[stocks]), bool(split.alerts[row].any()))
@@ -90,7 +94,7 @@ def breach_lines(portfolio: Portfolio, rows: range) -> list[Line]:
     fit, record = portfolio.fit, portfolio.risk.backtest()
     breached = set(record.index[record["breach"]])
     return [
-        Line("breach", sentence, fit.date_text(row), alert=True)
+        Line("breach", f"{sentence} That is made of {_parts(portfolio, row)}", fit.date_text(row), alert=True)
         for row in rows
         if fit.dates[row] in breached and (sentence := breach_sentence(portfolio.risk, fit.dates[row]))
     ]

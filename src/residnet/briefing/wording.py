@@ -1,4 +1,4 @@
-"""The sentences that describe a move."""
+"""The sentences that describe a move, a change and a quiet day."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -10,12 +10,13 @@ from residnet.diagnostics.data_warnings import like_a_split
 from residnet.diagnostics.doubtful import doubtful_stocks
 from residnet.diagnostics.scale import percent_scale
 from residnet.fit.result import Fit, once
+from residnet.monitor.change_stories import ChangeStory
+from residnet.monitor.change_words import SECTOR_SHARE
 from residnet.monitor.moves import Move
+from residnet.monitor.recent_changes import recent_rows
 from residnet.monitor.surprise import stock_size, usual_size
 
-NAMED_IN_FULL, NAMED_OF_MANY = 4, 3
-# A group is given a sector's name if this share of its members are in it.
-OF_ONE_SECTOR = 2 / 3
+MOST_NAMED = 5
 # A quiet day's line still mentions a factor that moved by this many usual sizes.
 FACTOR_Z = 4.0
 
@@ -44,12 +45,26 @@ def move_sentence(fit: Fit, move: Move) -> str:
 
 
 def _subject(fit: Fit, members: Sequence[str]) -> str:
-    if len(members) <= NAMED_IN_FULL:
+    if len(members) <= MOST_NAMED + 1:
         return joined(members)
-    sector, count = Counter(fit.sectors.get(ticker) for ticker in members).most_common(1)[0]
-    named = f" ({'mostly ' * (count < len(members))}{sector})"
-    label = named if sector and count >= OF_ONE_SECTOR * len(members) else ""
-    return f"{', '.join(members[:NAMED_OF_MANY])} and {len(members) - NAMED_OF_MANY} related stocks{label}"
+    named = ", ".join(members[:MOST_NAMED])
+    return f"{named} and {len(members) - MOST_NAMED} related stocks{_sectors(fit, members)}"
+
+
+def _sectors(fit: Fit, members: Sequence[str]) -> str:
+    """The one or two sectors that hold most of them, in brackets."""
+    counts = Counter(filter(None, map(fit.sectors.get, members)))
+    for leading in (dict(counts.most_common(1)), dict(counts.most_common(2))):
+        if (count := sum(leading.values())) >= SECTOR_SHARE * len(members):
+            return f" ({'mostly ' * (count < len(members))}{joined(list(leading))})"
+    return ""
+
+
+def change_sentence(fit: Fit, story: ChangeStory) -> str:
+    return (
+        f"Over the last {recent_rows(fit):,} {fit.spacing.unit}s, {story.sentence} "
+        "That is a significant change in correlation, not reported before."
+    )
 
 
 def doubt_sentence(fit: Fit, row: int, stock: int) -> str:
@@ -67,7 +82,9 @@ def quiet_sentence(fit: Fit, rows: range, others: bool = False) -> str:
         subject = f"The {len(rows)} {unit}s to {last} were"
     else:
         subject = f"{last} was" if _is_dated(fit) and unit == "day" else f"The {unit} to {last} was"
-    sentence = f"{subject} quiet: no {'other ' * others}group or stock moved unusually beyond the factors."
+    sentence = (
+        f"{subject} {'otherwise ' * others}quiet: nothing stood out among the moves beyond the factors."
+    )
     z = np.abs(np.nan_to_num(_factor_z(fit)[rows.start : rows.stop]))
     if not z.size or z.max() < FACTOR_Z:
         return sentence

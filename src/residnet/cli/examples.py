@@ -1,14 +1,17 @@
-"""The examples that end each command's help, and how help shows switches and arguments."""
+"""The examples that end each command's help, and how help and usage errors show arguments."""
 
 from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
+
+from residnet.config.secrets import without_urls
 
 EXAMPLES = {
     "demo": ["demo --out reports"],
     "run": [
         "run --stocks JPM,BAC,XOM,CVX --factors SPY,TLT --start 2018",
         "run --prices closes.csv --stocks all --frequency weekly",
+        "run --holdings positions.csv --last 3y",
     ],
     "init": ["init", "init jobs/banks.yaml"],
     "inspect": ["inspect closes.csv"],
@@ -35,6 +38,15 @@ def _without_types(params: list[Any]) -> list[Any]:
 
 
 class Command(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """A usage error quotes any stray argument, such as a second URL after --notify."""
+        try:
+            return super().parse_args(ctx, args)
+        except Exception as error:
+            if hasattr(error, "message"):
+                error.message = without_urls(error.message)
+            raise
+
     def get_params(self, ctx: Any) -> list[Any]:
         return _without_types(super().get_params(ctx))
 

@@ -1,6 +1,7 @@
 """The commands that write the main report."""
 
 import os
+from itertools import accumulate
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,7 +14,9 @@ from residnet.errors import listing
 if TYPE_CHECKING:
     from residnet.network.result import Network
 
-LEADERS, MOST_LOGGED = 3, 5
+LEADERS, MOST_MATCHES = 3, 3
+# In characters. A graver warning is never cut.
+WARNING_LINE = 500
 NOTIFY_VARIABLE = "RESIDNET_NOTIFY"
 Out = Annotated[Path, typer.Option(metavar="DIR", help="Output folder.")]
 
@@ -58,36 +61,43 @@ def _summarise(network: "Network", record: dict[str, Any], out: Path) -> None:
     from residnet.network.result import fit_of
     from residnet.structure.findings import findings
 
-    logged = _worth_logging(record)
-    terminal.log_warnings(logged)
+    logged = _worth_logging(record, network)
+    unlogged = len(record["warnings"]) - len(logged)
+    notes = f" The report has {unlogged} {'more ' * bool(logged)}note{'s' * (unlogged > 1)} on the data."
+    if logged:
+        terminal.log("warning", " ".join(logged) + notes * bool(unlogged))
     for line in record["briefing"]:
         if line["kind"] != "warning":
             print("Alert: " * line["alert"] + line["text"])
     results, fit = record["results"], fit_of(network)
     leaders = pair_table(fit, findings(fit).leaders[:LEADERS])
     strongest = listing(f"{pair.a}-{pair.b} {pair.rho:+.2f}" for pair in leaders.itertuples())
-    unlogged = len(record["warnings"]) - len(logged)
     print(
         f"\n{results['edges']:,} of {results['pairs_tested']:,} pairs are significant "
         f"({' to '.join(network.span)})."
         + f" Strongest: {strongest}." * bool(strongest)
-        + f" The report has {unlogged} note{'s' * (unlogged > 1)} on the data." * bool(unlogged)
+        + notes * (unlogged > 0 and not logged)
     )
     if record["holdings"]:
         print(record["holdings"]["headline"])
+    if (matched := record["candidates"]) is not None:
+        texts = [entry["text"] for entry in matched[:MOST_MATCHES]]
+        print("\n".join(texts) or "No hidden driver is left to match.")
     print(f"Report: {out / 'report.html'}")
 
 
-def _worth_logging(record: dict[str, Any]) -> list[str]:
-    """The alerts first. Remarks on single stocks' prices are left to the report, but for the gravest."""
-    from residnet.diagnostics.data_warnings import SUSPECT
+def _worth_logging(record: dict[str, Any], network: "Network") -> list[str]:
+    """What fits on the one line of warning. The record lists the gravest first."""
+    from residnet.diagnostics.data_warnings import MANY_STOCKS, SUSPECT
 
-    flags, alerts = record["data"]["flags"], record["alerts"]
-    # A jump that is no alert is most likely a real crash.
-    minor = tuple(flag["message"] for flag in flags if flag["kind"] == "jump" or len(flags) > MOST_LOGGED)
-    suspect = [alert for alert in alerts if alert.startswith(SUSPECT)]
-    others = [text for text in record["warnings"] if text not in alerts and not text.startswith(minor)]
-    return [alert for alert in alerts if alert not in suspect[1:]] + others[:MOST_LOGGED]
+    # A jump that is no alert is most likely a real crash. Among hundreds of stocks, some are dirty or
+    # newly listed every night.
+    many, warnings = len(record["results"]["order"]) >= MANY_STOCKS, record["warnings"]
+    minor = [flag["message"] for flag in record["data"]["flags"] if many or flag["kind"] == "jump"]
+    minor += network.warnings * many + [text for text in warnings if text.startswith(SUSPECT)][1:]
+    chosen = [text for text in warnings if not text.startswith(tuple(minor))]
+    fitting = sum(length <= WARNING_LINE for length in accumulate(map(len, chosen)))
+    return chosen[: max(fitting, 1)]
 
 
 def redraw(

@@ -12,6 +12,7 @@ from pydantic import BeforeValidator, Field, SecretStr, ValidationInfo, field_va
 from residnet.config.file import read_config_file
 from residnet.config.files import FileSettings
 from residnet.config.portfolio import PortfolioSettings
+from residnet.config.secrets import without_urls
 from residnet.config.yahoo import YahooSettings
 from residnet.errors import ConfigError, listing
 from residnet.learners.library import build_library
@@ -141,6 +142,14 @@ def check_out(out: Path) -> Path:
 
 def load_config(path: Path | None, flags: Mapping[str, Any]) -> Config:
     """Read ``path``, or config.yaml in the current folder if there is one, and lay the flags over it."""
+    try:
+        return _load_config(path, flags)
+    except ConfigError as error:
+        # A `notify` line that is indented wrongly is quoted as another key's value.
+        raise ConfigError(without_urls(str(error))) from None
+
+
+def _load_config(path: Path | None, flags: Mapping[str, Any]) -> Config:
     if path is None and DEFAULT_FILE.is_file():
         path = DEFAULT_FILE
     given = read_config_file(path) if path else {}

@@ -12,6 +12,7 @@ from residnet.prices.quality import SPLIT_SIZE
 
 # Unchanged prices, as a share of rows, beyond the median stock's. One smaller US stock in 100 has more.
 STALE_SHARE = 0.15
+STALE_ROWS = 4
 # So many moves of a split's size mark a shell or a series that was adjusted wrongly.
 MANY_JUMPS = 3
 # Units, warrants, rights and preferred shares: by NYSE's suffixes, and by Nasdaq's fifth letter.
@@ -33,6 +34,13 @@ def doubtful_stocks(fit: Fit) -> Bools:
 def wild_jumps(fit: Fit) -> Bools:
     """(n, k) the returns that are as likely a bad price as news."""
     return np.abs(fit.returns) > WILD_JUMP * _row_scale(fit)
+
+
+def catching_up(fit: Fit) -> Bools:
+    """(n, k) the returns that follow `STALE_ROWS` unchanged prices, and so make up for them all."""
+    unchanged, follows = fit.returns == 0, np.zeros(fit.returns.shape, dtype=bool)
+    follows[STALE_ROWS:] = np.all([unchanged[lag : lag - STALE_ROWS] for lag in range(STALE_ROWS)], axis=0)
+    return follows
 
 
 def _row_scale(fit: Fit) -> np.ndarray:

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from residnet.arrays import Bools, Floats
-from residnet.diagnostics.doubtful import doubtful_stocks
+from residnet.diagnostics.doubtful import catching_up, doubtful_stocks
 from residnet.fit.result import Fit, once
 from residnet.monitor.group_moves import JOINS_AT, Joined, group_weight, groups_of, stories_by_row
 from residnet.monitor.surprise import middle_values, stock_z
@@ -96,15 +96,15 @@ def biggest_days(fit: Fit, most: int = 10) -> list[Move]:
 
 
 def by_importance(fit: Fit, moves: list[Move]) -> list[Move]:
-    """Alerts first, and then by how far each exceeds the bar for its kind."""
+    """Alerts first, by their size and breadth and by how far they clear their bar. Then groups."""
     bars = _bars(fit)[0]
 
-    def excess(move: Move) -> float:
-        if move.kind == "stock":
-            return abs(move.z) / bars.stock
-        return group_weight(move.z, len(move.members)) / bars.group
+    def rank(move: Move) -> tuple[bool, bool, float]:
+        count, is_stock = len(move.members), move.kind == "stock"
+        excess = abs(move.z) / bars.stock if is_stock else group_weight(move.z, count) / bars.group
+        return not move.alert, is_stock and not move.alert, -excess * abs(move.move) * count**0.5
 
-    return sorted(moves, key=lambda move: (not move.alert, -excess(move)))
+    return sorted(moves, key=rank)
 
 
 def stock_move(fit: Fit, row: int, stock: int) -> Move:
@@ -148,7 +148,7 @@ def _alone(fit: Fit) -> Bools:
 @once
 def _lone_sizes(fit: Fit) -> Floats:
     """(n, k) the size of z where a stock moved alone and its prices can be trusted, and otherwise 0."""
-    trusted = ~doubtful_stocks(fit) & ~groups_of(fit).second_listing
+    trusted = ~doubtful_stocks(fit) & ~groups_of(fit).second_listing & ~catching_up(fit)
     return np.where(_alone(fit) & trusted, np.abs(np.nan_to_num(stock_z(fit))), 0.0)
 
 

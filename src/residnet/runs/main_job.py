@@ -15,6 +15,7 @@ from residnet.parallel import cluster
 from residnet.prices import sample
 from residnet.report.network_page import network_page
 from residnet.runs import capacity, graphml, history, notify
+from residnet.runs.candidates import candidates_record, load_candidates
 from residnet.runs.holdings import holdings_record
 from residnet.runs.inputs import Inputs
 from residnet.runs.load import load_inputs
@@ -30,7 +31,7 @@ from residnet.storage import write_text
 def run(config: Config, session: Any = None) -> tuple[Network, dict[str, Any]]:
     """The main job. Returns the network and the content of run.json."""
     with cluster(config.scheduler):
-        return _run(config, load_inputs(config, session))
+        return _run(config, load_inputs(config, session), session)
 
 
 def demo(out: Path) -> tuple[Network, dict[str, Any]]:
@@ -46,28 +47,31 @@ def demo(out: Path) -> tuple[Network, dict[str, Any]]:
     return _run(config, replace(inputs, source="the bundled sample", alerts=[sample.NOTICE, *inputs.alerts]))
 
 
-def _run(config: Config, inputs: Inputs) -> tuple[Network, dict[str, Any]]:
+def _run(config: Config, inputs: Inputs, session: Any = None) -> tuple[Network, dict[str, Any]]:
     days, stocks = inputs.returns.shape
     stored = bool(config.keep_runs or history.runs(config.out))
     capacity.check_fits(stocks, capacity.Job(days, stored=stored), config.out)
+    candidates = load_candidates(config, inputs, session)
     network = inputs.named(fit_network(inputs.returns, inputs.factors, config, inputs.sectors, config.jobs))
     inputs.alerts += scale_warnings(fit_of(network))
     if fit_of(network).pairs["edge"].sum() > graphml.MOST_EDGES:
         inputs.warnings.append(f"network.graphml holds only the {graphml.MOST_EDGES:,} strongest edges.")
+    matched = candidates_record(fit_of(network), candidates, inputs.warnings)
     with exclusive(config.out) as scratch:
         network, changes = _after_last_run(network, config, inputs.warnings)
         memory = read_memory(config.out, inputs.warnings)
         record = run_record(config, inputs, network, changes, holdings_record(config, inputs, network))
-        record |= briefing_record(fit_of(network), record, memory, config.out)
+        record |= briefing_record(fit_of(network), record, memory, config.out) | {"candidates": matched}
 
         new = scratch / "new"
         new.mkdir()
         write_outputs(network, record, new, config)
         publish(new, config.out)
-        if config.keep_runs and (trouble := history.keep(network, record, config, scratch)):
-            record["warnings"].insert(0, trouble)
+        trouble = history.keep(network, record, config, scratch) if config.keep_runs else None
         lines = briefing_of(fit_of(network), record)
-        record["warnings"][:0] = notify.after_a_run(config.out, memory, lines, config.notify)
+        late = [*filter(None, [trouble]), *notify.after_a_run(config.out, memory, lines, config.notify)]
+    # These came too late for the report, so they lead.
+    record["warnings"][:0] = late
     return network, record
 
 

@@ -49,9 +49,9 @@ def briefing_record(fit: Fit, record: dict[str, Any], memory: Memory, out: Path)
 
 
 def _rows_since(fit: Fit, day: date | None) -> range:
-    """The last row alone, if no run came before."""
-    rows = range(len(fit.dates))
-    return rows[-1:] if day is None else rows[int((fit.dates.date <= day).sum()) :]
+    """The last row alone, if no run came before within the window."""
+    rows, told = range(len(fit.dates)), int((fit.dates.date <= day).sum()) if day else 0
+    return rows[told or -1 :]
 
 
 def _days_in_history(out: Path) -> list[date]:

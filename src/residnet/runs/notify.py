@@ -2,14 +2,16 @@
 
 import logging
 import re
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock
 from pydantic import SecretStr
 
 from residnet.briefing.lines import Line
+from residnet.config.secrets import without_urls
 from residnet.errors import OutputError, ResidnetError
 from residnet.prices import window
 from residnet.runs.memory import FILE, Memory, Message, read_memory, write_memory
@@ -19,7 +21,7 @@ LOCK_SECONDS = 120
 # A comma may also stand inside a URL, as between a mail's recipients.
 _BETWEEN_URLS = re.compile(r"[\s,]+(?=[\w+.-]+://)")
 # Services escape a body, but not always a title.
-_PLAIN_TITLE = re.compile(r"(?:[^\W_]|[ ,.%()^=-])+")
+_PLAIN_TITLE = re.compile(r"(?:[^\W_]|[ ,.:%()^=+-])+")
 # A zero-width space keeps "@everyone" and "<!channel>" from calling a whole chat room.
 _MENTION = re.compile(r"[@<]")
 
@@ -30,7 +32,7 @@ def after_a_run(out: Path, told: Memory, lines: Sequence[Line], notify: SecretSt
     def update(memory: Memory) -> None:
         memory.days, memory.changes, memory.failure = told.days, told.changes, None
         if notify and (alerts := memory.new_alerts(lines)):
-            headline = re.split(r"\.(?: |$)|: ", alerts[0].text)[0]
+            headline = re.split(r"\.(?: |$)", alerts[0].text)[0]
             title = headline if _PLAIN_TITLE.fullmatch(headline) else f"an alert on {alerts[0].date}"
             _queue(memory, title, "\n\n".join(line.text for line in alerts), notify)
 
@@ -41,8 +43,7 @@ def after_a_failure(out: Path, error: Exception, notify: SecretStr) -> list[str]
     """Send the error, unless it was sent already for this trading day. Returns warnings."""
     # Only the project's own messages are known to hold nothing private.
     text = str(error) if isinstance(error, ResidnetError) else f"{type(error).__name__}. See the run's log."
-    for url in _urls(notify):
-        text = text.replace(url, "(the URL)")
+    text = without_urls(text)
     # Figures such as the free memory differ between tries.
     mark = f"{window.last_finished_day()} {re.sub(r'[0-9]', '', text)}"
 
@@ -74,7 +75,7 @@ def _update_and_send(out: Path, update: Callable[[Memory], None], notify: Secret
             stack.enter_context(FileLock((out / FILE).with_suffix(".lock"), timeout=LOCK_SECONDS))
         memory = read_memory(out, [])
         update(memory)
-        if notify and memory.outbox:
+        if notify:
             # Saved first, so that a run which is killed while sending leaves the message for the next.
             with suppress(OutputError):
                 write_memory(memory, out)
@@ -87,14 +88,27 @@ def _update_and_send(out: Path, update: Callable[[Memory], None], notify: Secret
 
 
 def _send(memory: Memory, urls: list[str]) -> list[str]:
-    """Empty the outbox as far as each URL allows, oldest first."""
+    """Empty the outbox as far as each URL allows, oldest first.
+
+    A URL is checked on quiet nights too, so that a slip shows before the first alert is due.
+    """
+    try:
+        import apprise
+    except ImportError:
+        return ["Nothing can be sent to `notify` without Apprise. Install residnet[notify]."]
     warnings = []
     for position, url in enumerate(urls):
+        which = f"URL {position + 1} of `notify`" if len(urls) > 1 else "the URL in `notify`"
+        service = apprise.Apprise(asset=apprise.AppriseAsset(async_mode=False))
+        if not _quietly(service.add, url):
+            warnings.append(f"Apprise does not understand {which}, so nothing is sent to it. Check its form.")
+            continue
         for message in (message for message in memory.outbox if position in message.waiting):
-            if trouble := _deliver(message, url):
-                which = f"URL {position + 1} of `notify`" if len(urls) > 1 else "the URL in `notify`"
+            kind = apprise.NotifyType.FAILURE if message.is_failure else apprise.NotifyType.WARNING
+            if not _quietly(service.notify, message.body, message.title, kind, apprise.NotifyFormat.TEXT):
                 warnings.append(
-                    f"A message was not delivered to {which}: {trouble}. The next run tries again."
+                    f"A message was not delivered to {which}: the service refused it or could not be "
+                    "reached. The next run tries again."
                 )
                 break
             message.waiting.remove(position)
@@ -102,28 +116,13 @@ def _send(memory: Memory, urls: list[str]) -> list[str]:
     return warnings
 
 
-def _deliver(message: Message, url: str) -> str | None:
-    """What went wrong, if anything did."""
-    try:
-        import apprise
-    except ImportError:
-        return "Apprise is missing; install residnet[notify]"
-    kind = apprise.NotifyType.FAILURE if message.is_failure else apprise.NotifyType.WARNING
-    # Whatever a service's plugin logs or raises may quote the URL.
-    with _no_logging(), suppress(Exception):
-        service = apprise.Apprise(asset=apprise.AppriseAsset(async_mode=False))
-        if not service.add(url):
-            return "Apprise does not understand it; check its form"
-        if service.notify(message.body, message.title, kind, body_format=apprise.NotifyFormat.TEXT):
-            return None
-    return "the service refused it or could not be reached"
-
-
-@contextmanager
-def _no_logging() -> Iterator[None]:
+def _quietly(call: Callable[..., Any], *arguments: Any) -> bool:
+    """Whether the call succeeded. Whatever a service's plugin logs or raises may quote the URL."""
     before = logging.root.manager.disable
     logging.disable()
     try:
-        yield
+        return bool(call(*arguments))
+    except Exception:
+        return False
     finally:
         logging.disable(before)
