@@ -111,7 +111,7 @@ TOTAL,,,2,2,1412.5
 Generated at Jan 2 2024
 """,
         {"JPM": 1000, "XOM": 400, "CASH": 12.5},
-        ["no weight or value: DEAD"],
+        [],
     ),
     "a statement in sections": (
         """Statement,Header,Field Name,Field Value

@@ -14,20 +14,21 @@ _MONEY = rf"({_CODE}|(in)?local(currency|ccy)?|(x1)?000s?)?"
 _BASE = r"(in)?(base|account|portfolio|reporting|fund)(currency|ccy)?"
 _MARKET_VALUE = (
     r"(total|current|net|local)?((market|mkt|mark)val(ue)?|mv)|(current|cur|position|present|closing)val(ue)?"
-    r"|netliq|marktwert|kurswert|valeur(de)?march(e|ande)|marknadsvarde|markedsverdi|valor(de)?mercado"
-    r"|valoredimercato|市值|(時価)?評価額"
+    r"|netliq|marktwert|kurswert|marktwaarde|markkinaarvo|valeur(de)?march(e|ande)|marknadsvarde|markedsverdi|valor(de)?mercado"
+    r"|valore?di?mercato|markedsv(ae|æ)rdi|(最新|参考|持仓)?市[值値]|(時価)?評価金?額円?|평가금액"
 )
 _VALUE = (
     r"(total|holdings?|ending|dollar|latest)?val(ue)?|wert|valeur|valorisation|valore?|controvalore|waarde"
-    r"|valuation|varde|verdi|vaerdi|wartosc"
+    r"|valuation|varde|verdi|v(ae|æ)rdi|wartosc"
 )
 _CURRENCY = r"(currency|ccy|curr|wahrung|devise|valuta|divisa|moneda)(code)?"
 _HEADINGS = {
     "ticker": (
         r"(stock|security|holdings?|issuer|yahoo|trading|bbg|bloomberg|constituent|component|instrument|local)?"
         r"(ticker|symbol|sym)s?(symbol|cusip|code|isin)?",
-        r"(stock|security|asx|scrip)?code|epic|tidm|ric|tic|kurzel|kortnamn|(symbole|symbool|simbolo)(isin)?"
-        r"|(financial)?instrument|(证券|股票)?代码|(銘柄)?コード",
+        r"(stock|security|asx|scrip|instrument)?code|epic|tidm|ric|tic|kurzel|kortnamn|scrip"
+        r"|(symbole|symbool|simbolo)(isin)?|(financial)?instrument|(证券|股票)?代[码碼號]|(銘柄)?コード|종목코드"
+        r"|(?!.*(underlying|fund|etf|parent|index|bench|composite)).*(ticker|symbol|ティッカー).*",
         r"(your)?(stock|asset|security|holding|investment|position|equity|fund|titre|wertpapier)s?",
     ),
     "identifier": (
@@ -36,7 +37,8 @@ _HEADINGS = {
     ),
     "name": (
         r"(security|investment|company|holdings?|stock|issuer|instrument|asset|product)?(description|name)"
-        r"|nameofissuer|company|issuer|bezeichnung|produ(ct|kt|it|cto)|prodotto|naam|namn|navn|nom(bre|e)?"
+        r"|(short|long|wertpapier|scrip)name|nameof(the)?(issuer|instrument|security)|company|issuer"
+        r"|bezeichnung|produ(ct|kt|it|cto)|prodotto|naam|namn|navn|nom(bre|e)?"
         r"|libelle|(证券|股票)?名称|銘柄名?",
         r"security|stock|holdings?|investment|fundname",
     ),
@@ -48,39 +50,47 @@ _HEADINGS = {
         rf"(net|dollar)?(amount|exposure|notional|balance|equity|betrag|montant|importe){_MONEY}",
     ),
     "weight": (
-        r"(portfolio|current|net|index|fund|active|etf)?(weight(ing)?|wgt|wt|w)s?(in)?(pct|percent(age)?)?"
+        r"(portfolio|current|net|index|fund|active|etf|market)?(weight(ing)?|wgt|wt|w)s?(in)?(pct|percent(age)?)?"
         r"|(pct|percent)weight",
-        r"(pct|percent(age)?)(of)?(the)?(total)?(portfolio|port|account|acct|nav|(net)?assets|funds?|holdings?"
+        r"(pct|percent(age)?)(of|to)?(the)?(total)?(portfolio|port|account|acct|nav|(net)?assets|funds?|holdings?"
+        r"|positions?"
         r"|marketvalue)?|(portfolio|holdings?|netassets|marketvalue)(pct|percent(age)?|weight)",
         r"(target(weight)?|(target)?alloc(ation)?|fraction|proportion|gewicht(ung)?|anteil|poids|peso|权重)"
         r"(in)?(pct|percent)?",
     ),
     "quantity": (
-        r"(quantity|qty|(number|no|num)?(of)?(shares|units))(held|owned|available|parvalue)?|stuck(zahl)?"
-        r"|anzahl|quantite|quantita|cantidad|aantal|antall?|position|pos",
+        r"(total|net|owned|open|avail(able)?)?(quantity|qty|(number|no|num)?(of)?(shares|units))"
+        r"(held|owned|available|par(value)?)?|stu(e)?ck(zahl|nom(inale?)?)?|nominale|bestand|anzahl|quantite"
+        r"|quantita|cantidad|aantal|antall?|volym|(持有|保有|持仓)?(数量|株数)|position|pos",
     ),
+    "pledged": (r"(quantity|qty)pledged.*",),
     "price": (
-        rf"(last|latest|current|market|mkt|close|closing|mark)price{_MONEY}|last|close|mark|ltp|slotkoers"
-        r"|aktuellerkurs|schlusskurs",
+        rf"(last(traded?)?|latest|current|market|mkt|(prev(ious)?)?clos(e|ing)|mark)price{_MONEY}|last|mark"
+        r"|clos(e|ing)|ltp|cmp|slotkoers|(akt(ueller)?|schluss|bewertungs|senaste|siste)kurs|现价|現在値",
         rf"(share|unit)?price(pershare)?{_MONEY}|kurs|koers|cours|precio|prezzo",
     ),
     "multiplier": (r"mult(iplier)?|contractsize",),
     "rate": (rf"(fx|exchange|conversion|currency)(rate)?(to)?({_BASE}|{_CODE})?|(wechsel|devisen)kurs",),
     "other number": (r".*(cost|price|gain|loss|return|change|yield|beta|volume|date|pnl).*",),
     "side": (r"side|longshort|ls|direction|positiontype|position|buysell|(transaction|trade)?type|action",),
-    "kind": (r"(asset|security|sec|instrument|product|investment|holding)(class|type|category)", r"type"),
+    "kind": (
+        r"(asset|security|sec|instrument|product|investment|holding)(class|type|category)|anlageklasse",
+        r"type?",
+    ),
     "option": (r"putcall|callput|optiontype|strike(price)?|right",),
     "bond": (r"maturity(date)?|coupon(rate|pct)?",),
     "level": (r"levelofdetail|datadiscriminator|(row|record)type",),
     "account": (r"(client)?(account|acct)(number|name|id|no)?|portfolio|fund(ticker)?",),
     "currency": (rf"{_CURRENCY}(primary)?",),
     "quote currency": (
-        rf"(market|local|trading|trade|quote|listing|instrument|security|(market)?price){_CURRENCY}",
+        rf"(marke?t|local|trading|trade|quote|listing|instrument|security|(market)?price){_CURRENCY}",
     ),
     "exchange": (
-        r"(listing|primary|stock)?(exchange|exch)(code|name)?|mic|market|venue|borse|beurs|bourse|marknad",
+        r"(listing|primary|stock)?(exchange|exch)(code|name)?|mic|market(code)?|venue|borse|beurs|bourse|marknad",
     ),
-    "country": (r"(trade|issuer|listing)?country(code|name|ofrisk)?|location(ofrisk)?|domicile|land|pays",),
+    "country": (
+        r"(trade|issuer|listing)?country(code|name|ofrisk)?|location(ofrisk)?|domicile|land|pays|standort",
+    ),
     "date": (r"(asof|report|holdings?|position)?date|asof|datum",),
 }
 _PATTERNS = {role: [re.compile(pattern) for pattern in patterns] for role, patterns in _HEADINGS.items()}

@@ -16,12 +16,13 @@ _OFTEN_IN_NEW_YORK = frozenset({"IE", "GB", "CH", "NL", "CA", "IL", "SG"})
 # A company's legal form shows its home, in a file that is kept in that home's currency.
 _LEGAL_FORMS = {
     "GBP": (r"plc", "GB"), "EUR": (r"ag|se|s\.?a|n\.?v|s\.?p\.?a|oyj|kgaa", ""), "CHF": (r"ag|sa", "CH"),
-    "AUD": (r"ltd|limited|fpo", "AU"), "SEK": (r"ab", "SE"), "NOK": (r"asa", "NO"), "INR": (r".*", "IN"),
+    "AUD": (r"ltd|limited|fpo", "AU"), "SEK": (r"ab", "SE"), "NOK": (r"asa", "NO"), "INR": ("ltd", "IN"),
 }  # fmt: skip
 _RECEIPT = re.compile(r"\b(ADR|ADS|depositary)", re.IGNORECASE)
-# Bloomberg's VOD LN Equity, Google's LON:VOD, and VOD:xlon.
+# Bloomberg's VOD LN Equity, Google's LON:VOD, VOD LSE and VOD:xlon.
 _WITH_MARKET = (
     re.compile(r"(?P<ticker>[A-Z0-9/*&-]{1,8}) (?P<market>[A-Z][A-Z12])( (?i:equity))?"),
+    re.compile(r"(?P<ticker>[A-Z0-9.]{1,6}) (?P<market>[A-Z]{3,6}2?)"),
     re.compile(r"(?P<market>\w{3,}): ?(?P<ticker>.+)"),
     re.compile(r"(?P<ticker>.+):(?P<market>\w{2,})"),
 )
@@ -31,7 +32,7 @@ PRICES_APART = 0.2
 QUOTES_APART = 0.02
 
 
-def identify(lines: list[Line], suffix: str | None, file_currency: str) -> list[str]:
+def identify(lines: list[Line], suffix: str | None, file_currency: str, decimal: str) -> list[str]:
     """Give each share the label that Yahoo knows it by, or one that no namesake has. Returns any notes."""
     shares = [line for line in lines if line.fate == POSITION and line.ticker and not line.instrument]
     if suffix == "none":
@@ -47,8 +48,10 @@ def identify(lines: list[Line], suffix: str | None, file_currency: str) -> list[
         place = beside or _place(line, homes[line], is_local, len(quotes) > 1)
         if suffix and not isinstance(place, Market):
             place = market_of(f".{suffix.lstrip('.')}")
-        place = place or _by_legal_form(line, file_currency)
+        place = place or _by_spelling(line, file_currency or "EUR" * (decimal == ","))
         if place and place != NEW_YORK and yahoo_symbol(_local(ticker, 0)):
+            # A small letter after a ticker marks its venue, as in MUV2d.
+            ticker = marked[1] if (marked := re.fullmatch(r"([A-Z0-9]{2,})[a-z]", line.ticker)) else ticker
             line.ticker, line.is_foreign = ticker, True
             line.label = _at(place, ticker) if isinstance(place, Market) else f"{ticker} ({place})"
         elif (
@@ -68,11 +71,12 @@ def identify(lines: list[Line], suffix: str | None, file_currency: str) -> list[
 
 def isin_of(line: Line) -> str:
     cells = (line.cells[column] for column in line.table.headings.roles["identifier"])
-    return next(filter(is_isin, [line.ticker, *cells]), "")
+    return next(filter(is_isin, [line.ticker, *cells, line.text("identifier")]), "")
 
 
 def _currency(line: Line) -> str:
-    return next(filter(is_currency, (line.text("quote currency"), line.text("currency"))), "")
+    in_pence = "GBp" if re.search(r"\dp$", line.text("price")) else ""
+    return next(filter(is_currency, (line.text("quote currency"), line.text("currency"), in_pence)), "")
 
 
 def _home(line: Line) -> str:
@@ -93,7 +97,8 @@ def _has_local_tickers(homes: dict[Line, str]) -> bool:
 
 def _split(label: str) -> tuple[str, Market | None]:
     """A ticker, and the market that is written beside it."""
-    for pattern in _WITH_MARKET:
+    # SE and AB end the names of companies more often than they mean Zurich and Riyadh.
+    for pattern in () if re.search("[A-Z] (SE|AB)$", label) else _WITH_MARKET:
         if (parts := pattern.fullmatch(label)) and (market := _exchange(parts["market"], parts["ticker"])):
             return parts["ticker"], market
     return label, NEW_YORK if us_spelling(label)[-1:] != label[-1:].upper() else None
@@ -141,13 +146,15 @@ def _main(markets: list[Market], ticker: str) -> Market | None:
     return markets[0]
 
 
-def _by_legal_form(line: Line, file_currency: str) -> Market | str | None:
+def _by_spelling(line: Line, file_currency: str) -> Market | str | None:
+    """From the form of the ticker or of the company, in a file that is kept in a currency of theirs."""
+    if line.label[:1].isdigit():
+        return _main([m for m in MARKETS if m.digits and m.currency == file_currency], line.label)
     if re.fullmatch(r"[A-Z]{2}\.", line.label):
         return market_of(".L")  # London pads its short tickers with a point
-    forms, home = _LEGAL_FORMS.get(file_currency, ("", ""))
-    if not forms or (
-        not re.search(rf"(^| )({forms})\b", line.text("name") or "-x", re.IGNORECASE) and forms != ".*"
-    ):
+    form, home = _LEGAL_FORMS.get(file_currency, ("", ""))
+    # An account in rupees holds nothing but India's shares.
+    if file_currency != "INR" and not (form and re.search(rf" ({form})\b", line.text("name"), re.IGNORECASE)):
         return None
     return _main([market for market in MARKETS if market.country == home], line.label) or file_currency
 

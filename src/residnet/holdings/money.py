@@ -9,6 +9,8 @@ import numpy as np
 
 from residnet.holdings.checks import QUOTE_MOVES, weights_agree
 from residnet.holdings.columns import is_in_base
+from residnet.holdings.options import LOCAL
+from residnet.holdings.positions import is_new_york_shape
 from residnet.holdings.rows import CASH, TOTAL, Line, agree
 from residnet.prices.currency import is_currency, major_unit, quoted_in
 
@@ -29,7 +31,7 @@ _CLEARLY_APART = 1.12
 
 def currency_in(text: str) -> str:
     """The currency that a heading or a cell names, with "$" for any dollar; else nothing."""
-    if re.search(r"pence|\(p\)", text, re.IGNORECASE):
+    if re.search(r"pence|\(p\)|\dp$", text, re.IGNORECASE):
         return "GBp"
     words = re.findall(r"(?<![A-Za-z])[A-Za-z]{3}(?![A-Za-z])|(?<=[a-z])[A-Z]{3}$", text)
     signs = (code for sign, code in _SIGNS.items() if sign in text)
@@ -37,23 +39,28 @@ def currency_in(text: str) -> str:
 
 
 def file_currency(held: list[Line]) -> str:
-    """The one currency that the file states for all of its amounts; else nothing."""
-    stated = {major_unit(_own(line) or _beside(line))[0] for line in held if line.fate != CASH} - {""}
+    """The one currency that the file states for all of its amounts, or else of its prices."""
+    said = (_own(line) or _beside(line) or _quote(line) for line in held if line.fate != CASH)
+    stated = {major_unit(code)[0] for code in said} - {""}
     return stated.pop().replace("$", "USD") if len(stated) == 1 else ""
 
 
 def set_currencies(lines: list[Line], amounts_in: str | None) -> str:
     """Set each line's currency, and convert by the file's own rates. Returns how, in words."""
     held = [line for line in lines if line.is_held]
-    if amounts_in:
+    if amounts_in and amounts_in != LOCAL:
         return _all_in(held, amounts_in, "as set")
     for line in held:
         _set_currency(line)
     _settle_dollars(held)
     majors = {major_unit(line.currency)[0] for line in held} - {""}
     table = held[0].table
+    if amounts_in:
+        return f"{', '.join(sorted(majors))}, as set"
     if table.source == "value" and is_in_base(table.heading("value")):
         return _all_in(held, _base(held), "the base currency")
+    if home := _home_currency(held, majors):
+        return _all_in(held, home, "which a heading names, since no price shows them to be local")
     if len(majors) < 2:
         return "".join(majors) or "not stated"
     rates = _rates_in_column(held)
@@ -87,13 +94,29 @@ def _beside(line: Line) -> str:
     return next(filter(is_currency, (line.text("currency"), line.text("quote currency"))), "")
 
 
+def _quote(line: Line) -> str:
+    """What the price's heading or cell says. LTP, the last traded price, is India's term."""
+    heading = line.table.heading("price")
+    return currency_in(heading) or currency_in(line.text("price")) or "INR" * (heading.upper() == "LTP")
+
+
+def _home_currency(held: list[Line], found: set[str]) -> str:
+    """The one currency in the other headings, where a column of currencies may only be the listings'."""
+    table = held[0].table
+    named = {code for heading in table.headings.cells if is_currency(code := currency_in(heading))}
+    is_open = table.source == "value" and "rate" not in table.columns and "quantity" in table.columns
+    if not is_open or len(named) != 1 or found <= named or any(_own(x) or x.worth > 0 for x in held):
+        return ""
+    return named.pop()
+
+
 def _set_currency(line: Line) -> None:
     line.currency = _own(line) or _beside(line)
     if line.fate == CASH:
         # "USD cash" may be shown in another currency, so its name counts only beside local amounts.
         return
-    quote = currency_in(line.table.heading("price")) or currency_in(line.text("price"))
-    listed = quote or quoted_in(line.label) or ("" if line.is_foreign or line.instrument else "USD")
+    quote = _quote(line)
+    listed = quote or quoted_in(line.label) or ("USD" if is_new_york_shape(line.label) else "")
     major, parts = major_unit(line.currency or listed)
     in_major_unit = parts > 1 and agree(abs(line.amount) * parts, line.worth, QUOTE_MOVES)
     if not line.currency and (in_major_unit or agree(abs(line.amount), line.worth, QUOTE_MOVES)):
@@ -170,8 +193,10 @@ def _right_way_round(held: list[Line], rates: dict[str, float]) -> dict[str, flo
 def _rates_in_totals(lines: list[Line], currencies: set[str]) -> dict[str, float]:
     """A statement follows a currency's total with the same total in the base currency."""
     rates, bases = {}, set()
+    above = ""
     for local, base in pairwise(lines):
-        codes = _beside(local), _beside(base)
+        above = _beside(local) or above
+        codes = above, _beside(base) or currency_in(" ".join(base.cells))
         if local.fate == base.fate == TOTAL and all(codes) and codes[0] != codes[1] and local.written:
             rates[codes[0]] = base.written / local.written
             bases.add(codes[1])

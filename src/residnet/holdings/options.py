@@ -11,6 +11,8 @@ from residnet.prices.listings import market_of
 from residnet.settings import Word
 
 Unit = Literal["fractions", "percent", "values"]
+# For `amounts_in`: each line is in its own currency.
+LOCAL = "local"
 
 
 def _as_pairs(given: Any) -> Any:
@@ -30,7 +32,7 @@ def _as_code(given: str | None) -> str | None:
 
 
 def _as_unit(given: str | None) -> str | None:
-    return given if given in MINOR_UNITS else _as_code(given)
+    return given if given in (LOCAL, *MINOR_UNITS) else _as_code(given)
 
 
 def _as_suffix(given: str | None) -> str | None:

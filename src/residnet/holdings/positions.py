@@ -15,7 +15,8 @@ from residnet.tables.tickers import us_spelling
 
 _CASH = re.compile(
     r"\W*(usd|eur|gbp|chf|jpy|cad|aud|us dollars?|[a-z]{3}xx|fcash|pending activity)\W*"
-    r"|(.*[\W_])?(cash|money market|sweep|kasse|bargeld|liquidit\w+|liquidez|efectivo)([\W_].*)?",
+    r"|(.*[\W_])?(cash|money market|sweep|kasse|bargeld|barmittel|liquidit\w+|liquidez|efectivo"
+    r"|likvida medel)([\W_].*)?",
     re.IGNORECASE,
 )
 _SYMBOL = re.compile(r"\^?[A-Z0-9&]{1,12}(-[A-Z0-9]{1,4})?([.=][A-Z]{1,3})?")
@@ -23,34 +24,9 @@ _ISIN = re.compile(r"[A-Z]{2}[A-Z0-9]{9}\d")
 _CUSIP_OR_SEDOL = re.compile(r"[A-Z0-9]\d{2}[A-Z0-9]{5}\d|B[B-DF-HJ-NP-TV-Z0-9]{5}\d")
 # New York's share classes, which funds write without the hyphen. Nasdaq's, such as FOXA, have none.
 _CLASS_RUN_ON = re.compile(r"(BRK|BF|LEN|HEI|MOG|GEF|CWEN|UHAL|LGF|CRD|WSO|PBR)([AB])")
-_FILLER = frozenset(
-    [
-        "inc",
-        "corp",
-        "corporation",
-        "co",
-        "company",
-        "ltd",
-        "limited",
-        "plc",
-        "the",
-        "and",
-        "of",
-        "group",
-        "holding",
-        "holdings",
-        "class",
-        "cl",
-        "com",
-        "common",
-        "stock",
-        "shares",
-        "sa",
-        "ag",
-        "nv",
-        "se",
-        "new",
-    ]
+_FILLER = re.compile(
+    r"inc|corp(oration)?|co(m|mpany|mmon)?|ltd|limited|plc|the|and|of|group|holdings?|class|cl|stock|shares"
+    r"|sa|ag|nv|se|new"
 )
 _EXAMPLE = "{'JPM': 0.6, 'XOM': 0.4}"
 
@@ -61,6 +37,7 @@ class Position:
 
     ``currency`` is the amount's, if known, and ``is_presumed`` if only the ticker suggests it. ``written`` is
     the ticker before its market was added. ``aliases`` are what else `rename` and `proxies` may call it.
+    ``price`` is the file's quote, where only the ticker says which security it is.
     """
 
     label: str
@@ -73,6 +50,7 @@ class Position:
     written: str = ""
     name: str = ""
     aliases: tuple[str, ...] = ()
+    price: float | None = None
 
     @property
     def symbol(self) -> str | None:
@@ -83,11 +61,15 @@ class Position:
 
 @dataclass(frozen=True)
 class Holdings:
-    """``unit`` is "values", "percent" or "fractions" where the source says so. ``notes`` are for the user."""
+    """``unit`` is "values", "percent" or "fractions" where the source says so. ``notes`` are for the user.
+
+    ``unsized`` are the labels of what is held in some quantity, but with no amount.
+    """
 
     positions: tuple[Position, ...]
     unit: str | None = None
     notes: list[str] = field(default_factory=list)
+    unsized: tuple[str, ...] = ()
 
     @property
     def amounts(self) -> dict[str, float]:
@@ -115,12 +97,19 @@ def yahoo_symbol(label: str) -> str | None:
     return symbol if _SYMBOL.fullmatch(symbol) and not is_identifier(symbol) and not is_cash(label) else None
 
 
+def is_new_york_shape(label: str) -> bool:
+    """Up to five letters, and perhaps a class."""
+    return bool(re.fullmatch("[A-Z]{1,5}(-[A-Z]{1,3})?", yahoo_symbol(label) or ""))
+
+
 def names_agree(first: str, second: str) -> bool:
     """Whether two names can be one company's: a word of one starts a word of the other, or its initials."""
     plain = (
         unicodedata.normalize("NFKD", name.casefold()).encode("ascii", "ignore") for name in (first, second)
     )
-    words = [[w for w in re.findall(r"[a-z0-9&]+", name.decode()) if w not in _FILLER] for name in plain]
+    words = [
+        [w for w in re.findall(r"[a-z0-9&]+", name.decode()) if not _FILLER.fullmatch(w)] for name in plain
+    ]
     if not all(words):
         return True
     for own, other in (words, words[::-1]):

@@ -6,15 +6,19 @@ from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
 from residnet.errors import DataError, listing
-from residnet.holdings.columns import is_percent, scale_of
+from residnet.holdings.columns import headings_of, is_percent, scale_of
 from residnet.holdings.identity import identify, isin_of
 from residnet.holdings.money import file_currency, set_currencies
-from residnet.holdings.options import HoldingsOptions
-from residnet.holdings.positions import Holdings, Position
+from residnet.holdings.options import LOCAL, HoldingsOptions
+from residnet.holdings.positions import Holdings, Position, yahoo_symbol
 from residnet.holdings.reconcile import Findings, reconcile
 from residnet.holdings.rows import CASH, LOT, POSITION, TOTAL, Line, lines_in
-from residnet.holdings.sections import ADVICE, Table, column_named, find_tables, runs_across
+from residnet.holdings.sections import ADVICE, Table, column_named, descriptions, find_tables, runs_across
 from residnet.holdings.totals import drop_repeats, repeats_a_table, stated_outside
 from residnet.holdings.weights import ROUNDING
 from residnet.prices.currency import major_unit
@@ -23,6 +27,7 @@ from residnet.tables.grid import Grid
 from residnet.tables.numbers import decimal_mark, looks_like_number, read_numbers, written_cells
 
 MOST_CELLS = 1_000_000
+_EVIDENCE = ("currency", "quote currency", "exchange", "country", "identifier", "quantity", "side", "kind")
 
 
 @dataclass(frozen=True)
@@ -41,9 +46,30 @@ def read_holdings(
     path: str | PathLike[str], options: HoldingsOptions | None = None, shared: HoldingsOptions | None = None
 ) -> Holdings:
     """Each line's weight or market value. See `read_statement`."""
-    statement = read_statement(path, options, shared)
-    if (options is None or options.reconcile) and (error := statement.findings.error()):
-        raise DataError(f"{path}: {error}")
+    return _reconciled(read_statement(path, options, shared), options or HoldingsOptions(), f"{path}: ")
+
+
+def is_statement(frame: pd.DataFrame) -> bool:
+    """Whether a table's headings say more than tickers and weights, so that it must be read as a file is."""
+    roles = headings_of([str(name) for name in frame.columns]).roles
+    is_sized = roles["value"] or roles["weight"] or (roles["quantity"] and roles["price"])
+    return bool(is_sized) and any(roles[role] for role in _EVIDENCE)
+
+
+def read_frame(frame: pd.DataFrame, options: HoldingsOptions) -> Holdings:
+    if not pd.api.types.is_integer_dtype(frame.index):
+        frame = frame.reset_index(
+            names=[name or "ticker" for name in frame.index.names], allow_duplicates=True
+        )
+    rows = [list(frame.columns), *frame.itertuples(index=False)]
+    cells = pa.array(["" if pd.isna(c) else str(c).strip() for row in rows for c in row], pa.large_string())
+    grid = Grid.of(cells, np.full(len(rows), frame.shape[1]), np.arange(len(rows)) + 1)
+    return _reconciled(_statement(grid, options, "."), options, "")
+
+
+def _reconciled(statement: Statement, options: HoldingsOptions, source: str) -> Holdings:
+    if options.reconcile and (error := statement.findings.error()):
+        raise DataError(f"{source}{error}")
     return statement.holdings
 
 
@@ -80,11 +106,14 @@ def _statement(grid: Grid, options: HoldingsOptions, decimal: str | None) -> Sta
     numbers = read_numbers(grid, range(grid.height), range(grid.width), mark)
     places = [grid.place(row) for row in range(grid.height)]
     lines: list[Line] = []
+    described = descriptions(cells, tables)
     for table in tables:
         own = lines_in(_filtered(table, cells, options.where or {}), cells, numbers, places)
         for line in own if repeats_a_table(own, lines) else ():
             line.fate = LOT
         lines += own
+    for line in lines:
+        line.described = described.get(line.ticker, {})
     if not any(line.is_held for line in lines):
         raise DataError(f"It lists no positions. {ADVICE}")
 
@@ -100,7 +129,8 @@ def _statement(grid: Grid, options: HoldingsOptions, decimal: str | None) -> Sta
     held = [line for line in lines if line.is_held]
     _refuse_history(held)
 
-    notes = identify(lines, options.suffix, options.amounts_in or file_currency(held))
+    stated = options.amounts_in if options.amounts_in != LOCAL else None
+    notes = identify(lines, options.suffix, stated or file_currency(held), mark)
     is_money = tables[0].source in ("value", "quantity", "amount")
     currencies = set_currencies(lines, options.amounts_in) if is_money else ""
     if _weights_must_serve(held, options):
@@ -109,7 +139,9 @@ def _statement(grid: Grid, options: HoldingsOptions, decimal: str | None) -> Sta
         )
     findings = reconcile(lines, cash, outside, is_chosen=bool(options.column))
     notes += [*findings.notes, *findings.failed, *findings.grave]
-    if empty := [line.label for line in lines if line.fate in (POSITION, CASH) and not line.is_held]:
+    blank = [line for line in lines if _lacks_amount(line, findings)]
+    unsized = tuple(dict.fromkeys(line.label for line in blank if abs(line.number("quantity")) > 0))
+    if empty := [line.label for line in blank if line.label not in unsized]:
         notes.append(f"Left out, with no weight or value: {listing(empty, 30)}.")
     if tables[0].headings.cells[1:2] == ["Header"] and not findings.cash:
         notes.append(f"Only the section {tables[0].headings.cells[0]} is read, so cash is not counted.")
@@ -124,7 +156,18 @@ def _statement(grid: Grid, options: HoldingsOptions, decimal: str | None) -> Sta
         distinct = {position.label: position for position in positions}.values()
         positions = [replace(position, amount=1 / len(distinct)) for position in distinct]
     unit = options.unit or _unit(tables[0], held, notes)
-    return Statement(grid, tables, lines, findings, currencies, Holdings(tuple(positions), unit, notes))
+    return Statement(
+        grid, tables, lines, findings, currencies, Holdings(tuple(positions), unit, notes, unsized)
+    )
+
+
+def _lacks_amount(line: Line, findings: Findings) -> bool:
+    """A holding with no amount, as opposed to a heading or a figure of the footer."""
+    if line.fate not in (POSITION, CASH) or line.is_held or line.row in (cash.row for cash in findings.cash):
+        return False
+    filled = sum(map(bool, line.cells))
+    is_heading = filled == 1 and len(line.table.columns) > 3
+    return not is_heading and (filled > 2 or line.fate == CASH or bool(yahoo_symbol(line.label)))
 
 
 def _header_row(grid: Grid, line: int | None) -> int | None:
@@ -190,7 +233,14 @@ def _position(line: Line, scale: float) -> Position:
         written=line.ticker,
         name=line.text("name"),
         aliases=tuple(filter(None, others)),
+        price=line.number("price") if _is_bare(line) else None,
     )
+
+
+def _is_bare(line: Line) -> bool:
+    """Whether its ticker and a price, in dollars for all that it says, are all that identifies it."""
+    is_placed = line.is_foreign or line.text("exchange") or line.text("identifier")
+    return line.number("price") > 0 and line.currency in ("", "USD") and not (is_placed or line.instrument)
 
 
 def _unit(table: Table, held: list[Line], notes: list[str]) -> str | None:

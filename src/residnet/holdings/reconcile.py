@@ -37,10 +37,11 @@ def reconcile(lines: list[Line], cash: list[Stated], outside: list[Stated], is_c
     is_money = source in ("value", "quantity") and len({major_unit(x.currency)[0] for x in held} - {""}) < 2
     if source == "value" and not is_chosen:
         _check_prices(held, found)
-        if is_money:
-            _check_weights(held, found)
+    is_weighted = source == "value" and is_money and not is_chosen and _check_weights(held, found)
     if is_money or source in ("weight", "amount"):
         _check_totals(lines, cash if is_money else [], outside if is_money else [], found)
+    if is_weighted and not found.cash:
+        found.notes += _excerpt(held)
     return found
 
 
@@ -56,7 +57,7 @@ def _check_prices(held: list[Line], found: Findings) -> None:
         found.failed.append(f"The value is not quantity times price for {examples}.")
 
 
-def _check_weights(held: list[Line], found: Findings) -> None:
+def _check_weights(held: list[Line], found: Findings) -> bool:
     table, agreed = held[0].table, weights_agree(held)
     if agreed is False:
         found.failed.append(
@@ -65,15 +66,20 @@ def _check_weights(held: list[Line], found: Findings) -> None:
         )
     elif agreed:
         found.passed.append(f"{table.heading('weight')!r} is in proportion to the values.")
-        weights = [x for line in held if (x := line.number("weight")) == line.number("weight")]
-        share = sum(weights) * (
-            1 if sum(map(abs, weights)) > 1 + ROUNDING / 100 or "%" in held[0].text("weight") else 100
-        )
-        if 0 < share < 100 - ROUNDING and min(weights) >= 0 and len(weights) == len(held):
-            found.notes.append(
-                f"Its weights add up to {share:.1f}%, but its lines are taken as the whole portfolio. "
-                "If they are a part, set `capital`."
-            )
+    return bool(agreed)
+
+
+def _excerpt(held: list[Line]) -> list[str]:
+    """A note if the weights show the lines to be only a part of a portfolio."""
+    weights = [line.number("weight") for line in held]
+    in_percent = sum(weights) > 1 + ROUNDING / 100 or "%" in held[0].text("weight")
+    share = sum(weights) * (1 if in_percent else 100)
+    if not (0 < share < 100 - ROUNDING and min(weights) >= 0):
+        return []
+    return [
+        f"Its weights add up to {share:.1f}%, but its lines are taken as the whole portfolio. "
+        "If they are a part, set `capital`."
+    ]
 
 
 def _check_totals(lines: list[Line], cash: list[Stated], outside: list[Stated], found: Findings) -> None:

@@ -16,6 +16,8 @@ from residnet.prices.listings import market_of
 from residnet.tables.tickers import match_tickers
 
 _FOREIGN_FORM = re.compile(r" (plc|ag|se|s\.?a|n\.?v|ab|asa|s\.?p\.?a|oyj|a/s|ltd|limited)\b", re.IGNORECASE)
+# Beyond this factor outside a series' range, a quote is not explained by dividends or by a later date.
+PRICES_FAR = 2
 
 
 def given_for(positions: Iterable[Position], mapping: Mapping[str, str]) -> dict[str, str]:
@@ -36,7 +38,7 @@ def renamed(holdings: Holdings, rename: Mapping[str, str]) -> Holdings:
     labels = given_for(holdings.positions, rename)
 
     def anew(old: Position, label: str) -> Position:
-        currency = (quoted_in(label) or old.currency) if old.is_presumed else old.currency
+        currency = (quoted_in(label) or "USD") if old.is_presumed else old.currency
         return Position(label, old.amount, currency, is_cash(label), old.is_presumed, aliases=(old.label,))
 
     positions = (anew(old, labels[old.label]) if old.label in labels else old for old in holdings.positions)
@@ -141,15 +143,41 @@ def find_series(
 
 
 def identifier_advice(positions: Iterable[Position]) -> str:
-    coded = [position for position in positions if is_identifier(position.label) and not position.is_cash]
+    """How to give a ticker to the shares that have none which Yahoo knows."""
+    shares = [position for position in positions if position.is_share and not position.is_cash]
+    coded = [position for position in shares if is_identifier(position.label)]
     if not coded:
-        return ""
+        unplaced = list(dict.fromkeys(p.label for p in shares if p.is_foreign and not market_of(p.label)))
+        remedy = "Set `suffix` in `holdings_reading`, or map each to Yahoo's ticker with `rename`."
+        return f"Listed abroad, on a market that is not named: {listing(unplaced, 4)}. {remedy}" * bool(
+            unplaced
+        )
     first, count = coded[0], len({position.label for position in coded})
     return (
         f"{f'{count} lines have' if count > 1 else 'One line has'} an ISIN or another identifier in place of "
         f"a ticker, such as {first.label}{f' ({first.name})' * bool(first.name)}. "
         f"Map each to its ticker with `rename`, as {{{first.label}: TICKER}}."
     )
+
+
+def prices_at_odds(holdings: Holdings, found: Mapping[str, str], prices: pd.DataFrame) -> list[str]:
+    """A warning if most of the file's quotes are far from any price of the series with the same ticker.
+
+    One that is far may have been split. When most are, the tickers are those of another market.
+    """
+    quotes = {p.label: p.price for p in holdings.positions if p.price and p.label in found}
+    series = {label: prices[found[label]].dropna() for label in quotes}
+    far = [
+        f"{label} at {quotes[label]:,.2f} against {own.iloc[-1]:,.2f}"
+        for label, own in series.items()
+        if len(own) and not own.min() / PRICES_FAR <= quotes[label] <= own.max() * PRICES_FAR
+    ]
+    if 2 * len(far) <= len(quotes):
+        return []
+    return [
+        f"The holdings may be other companies with the same tickers, since their prices do not fit: "
+        f"{listing(far, 3)}. If they are listed elsewhere, set `suffix` in `holdings_reading`, or `rename`."
+    ]
 
 
 def _seems_foreign(line: Position) -> bool:

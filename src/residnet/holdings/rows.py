@@ -2,7 +2,8 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import islice, takewhile
 
 import numpy as np
 
@@ -17,17 +18,22 @@ from residnet.prices.files.names import clean_text, clean_ticker
 POSITION, CASH, LOT, TOTAL, TEXT = "position", "cash", "lot", "total", "text"
 
 _TOTAL = re.compile(
-    r"(\S+ ){0,2}(sub-?|grand)?total[es]?:?|summe|gesamt\w*|totaal|totalt|合计|合計"
+    r"(\S+ ){0,2}(sub-?|grand)?total[es]?:?|(gesamt)?summe|(\w+-)?gesamt\w*|totaal|totalt|合计|合計"
     r"|total (portfolio|account|net|market|assets|value|holdings|positions|investments)( \w+)?:?",
     re.IGNORECASE,
 )
 # Funds have "Total" in their names, and SUM is a ticker. Such a row is a total only if it adds up.
 _MAYBE_TOTAL = re.compile(r"\b((sub)?totals?|sum|net assets|nav|balances?)\b", re.IGNORECASE)
+_TOTAL_OF = re.compile(r"(sub-?|grand )?totals?\b.{0,60}|.{0,60}\b(sub-?)?totals?:?", re.IGNORECASE)
 _NOT_THE_STOCK = re.compile(
     r"^(opt|fop|fut|war|bond|call|put)$|option|future|warrant|swap|forward|^fx$", re.IGNORECASE
 )
 # As the OCC writes one, or in words.
-_OPTION = re.compile(r"\d{6}[CP]\d|\d.* (call|put|[CP])$|^(call|put) .*\d", re.IGNORECASE)
+_OPTION = re.compile(r"\d{6} ?[CP]\d|\d.* (call|put|[CP])$|/\d+ [CP][\d.]+$|^(call|put) .*\d", re.IGNORECASE)
+# A coupon and a maturity.
+_BOND = re.compile(r"\d ?%.*\b(\d\d?/\d\d|20\d\d)\b|\btreas\w* (bill|note|bond)s?\b.*\d", re.IGNORECASE)
+# An option on shares is quoted for one of the hundred that it covers.
+CONTRACT_SIZE = 100
 _CASH_KIND = re.compile(r"^cash|^money market|^currency$", re.IGNORECASE)
 _NAME_WITH_TICKER = re.compile(r".{3,} \((\w+: ?)?([A-Z][A-Z0-9.-]{0,9})\)")
 _SHORT = re.compile(r"short|s|sell|sold|sale|sell short|short sell", re.IGNORECASE)
@@ -41,7 +47,7 @@ class Line:
     """A row of a table, and what has been made of it so far. ``amount`` is NaN where it gives none.
 
     ``written`` is the amount before any conversion, and ``instrument`` is set for what is not a share.
-    ``is_presumed`` marks a currency that only the ticker suggests.
+    ``is_presumed`` marks a currency that only the ticker suggests. ``described`` is from other tables.
     """
 
     table: Table
@@ -58,19 +64,28 @@ class Line:
     currency: str = ""
     is_presumed: bool = False
     is_foreign: bool = False
+    described: dict[str, str] = field(default_factory=dict)
 
     def text(self, role: str) -> str:
         column = self.table.columns.get(role)
-        return self.cells[column] if column is not None and has_text(self.cells[column]) else ""
+        own = self.cells[column] if column is not None and has_text(self.cells[column]) else ""
+        return own or self.described.get(role, "")
 
     def number(self, role: str) -> float:
         column = self.table.columns.get(role)
         number = math.nan if column is None else float(self.numbers[column])
+        if role == "quantity" and "pledged" in self.table.columns:
+            number += np.nansum(self.numbers[self.table.headings.roles["pledged"]])
         return number if math.isfinite(number) else math.nan
 
     @property
     def is_held(self) -> bool:
         return self.fate in (POSITION, CASH) and not math.isnan(self.amount)
+
+    @property
+    def is_counted(self) -> bool:
+        """Whether it has a quantity or a price, as no total of several securities has."""
+        return abs(self.number("quantity")) > 0 or self.number("price") > 0
 
     @property
     def worth(self) -> float:
@@ -90,6 +105,7 @@ def lines_in(table: Table, cells: list[list[str]], numbers: Floats, places: list
     has_sides = not any(line.text("side").casefold() == "hold" for line in lines)
     for line in lines:
         _read(line, has_sides)
+    _find_groups(lines)
     _find_lots(lines)
     _find_totals(lines)
     return lines
@@ -99,8 +115,10 @@ def _read(line: Line, has_sides: bool) -> None:
     table, ticker = line.table, line.text("ticker")
     written = [line.cells[column] for column in table.amount]
     amount = float(line.numbers[list(table.amount)].prod())
-    if table.source == "quantity" and line.number("multiplier") > 0:
-        amount *= line.number("multiplier")
+    if table.source == "quantity" and math.isfinite(amount):
+        size = CONTRACT_SIZE if _OPTION.search(ticker) else 1
+        amount = line.number("quantity") * line.number("price")
+        amount *= line.number("multiplier") if line.number("multiplier") > 0 else size
     if not (math.isfinite(amount) and written) and not yahoo_symbol(ticker) and not is_cash(ticker):
         if not ticker or not (any(written) or np.isfinite(line.numbers).any()):
             line.fate = TEXT
@@ -109,6 +127,11 @@ def _read(line: Line, has_sides: bool) -> None:
     words = [ticker] if ticker else _words(line)
     is_tagged = any(tag.casefold() in ("total", "subtotal") for tag in line.cells[:2] if tag != ticker)
     has_size = line.number("quantity") != 0 and line.number("price") > 0
+    is_tagged |= (
+        "quantity" in table.columns
+        and not line.is_counted
+        and any(_TOTAL_OF.fullmatch(word) and not is_cash(word) for word in words)
+    )
     if any(map(_TOTAL.fullmatch, words)) or (is_tagged and not has_size and not yahoo_symbol(ticker)):
         line.fate, line.written = TOTAL, amount if math.isfinite(amount) else math.nan
         return
@@ -134,12 +157,13 @@ def _name(line: Line) -> None:
     label = (
         line.ticker.rstrip("*") or name or next(filter(is_cash, line.cells), "") or line.text("identifier")
     )
-    if (named := _NAME_WITH_TICKER.fullmatch(label)) and not is_cash(label):
+    if (named := _NAME_WITH_TICKER.fullmatch(label)) and not is_cash(label) and not is_currency(named[2]):
         label = (named[1] or "").replace(" ", "") + named[2]
     label = clean_text(label[:150])
     at_par = price == 1 or (math.isnan(price) and line.number("quantity") == line.amount)
     # A fund of "cash cows" has a price of its own, and so has the bank whose ticker is CASH.
     is_money = is_cash(label) and (at_par or not price > 0 or is_currency(label))
+    is_money |= is_currency(label) and is_cash(name)
     is_money |= at_par and (is_cash(name) or not line.ticker)
     # A bare "Type" of Cash is the account's, as opposed to Margin.
     is_money |= bool(_CASH_KIND.search(kind)) and (
@@ -159,6 +183,35 @@ def _name(line: Line) -> None:
     line.label = f"{label} ({line.instrument})" if label and line.instrument else label
     if not line.instrument and _OPTION.search(label):
         line.instrument = "option"
+    elif not (line.instrument or line.fate == CASH or yahoo_symbol(label)) and _BOND.search(
+        f"{label} {name}"
+    ):
+        line.instrument = "bond"
+
+
+def _find_groups(lines: list[Line]) -> None:
+    """A symbol with no quantity may head the rows that describe its shares and its options."""
+    for place, head in enumerate(lines):
+        roles, is_symbol = head.table.columns, head.ticker.isupper() and yahoo_symbol(head.ticker)
+        if (
+            head.fate != POSITION
+            or head.is_counted
+            or not is_symbol
+            or "quantity" not in roles
+            or "name" in roles
+        ):
+            continue
+        members = list(takewhile(_is_described, islice(lines, place + 1, None)))
+        is_sum = math.isnan(head.amount) or agree(head.amount, sum(line.amount for line in members))
+        shares = [line for line in members if not line.instrument]
+        if members and is_sum and len(shares) < 2 and sum(map(bool, head.cells)) > 1:
+            head.fate = LOT
+            for line in shares:
+                line.label = line.ticker = head.label
+
+
+def _is_described(line: Line) -> bool:
+    return line.fate == POSITION and line.is_counted and " " in line.ticker and not is_date(line.ticker)
 
 
 def _find_lots(lines: list[Line]) -> None:
@@ -199,7 +252,10 @@ def _find_totals(lines: list[Line]) -> None:
         is_labelled = any(map(_MAYBE_TOTAL.search, words))
         # "Equities" heads a group, and has no price where its members have one.
         is_heading = not line.label.isupper() and "price" in line.table.columns and not line.text("price")
-        if not is_labelled and (line.fate == CASH or (line.ticker and not is_heading)):
+        # A currency's code alone may label that currency's total.
+        is_money = line.fate == CASH and not (is_currency(line.label) and not line.ticker)
+        is_security = line.worth > 0 or (line.is_counted and line.label and not is_labelled)
+        if is_security or (not is_labelled and (is_money or (line.ticker and not is_heading))):
             continue
         place = held.index(line)
         fewest = 1 if (is_labelled and not yahoo_symbol(line.ticker)) or (is_heading and line.ticker) else 2

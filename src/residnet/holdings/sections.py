@@ -18,7 +18,9 @@ ADVICE = (
 # By precedence: the weights in a file of several accounts add up to 100% in each.
 _SOURCES = (("value",), ("weight",), ("quantity", "price"))
 _NUMERIC = ("value", "weight", "quantity", "price", "multiplier", "rate")
-_PLAIN_SYMBOL = re.compile(r"[A-Z]{1,5}([./-][A-Z]{1,2})?")
+_PLAIN_SYMBOL = re.compile(r"[A-Z]{1,5}([./ -][A-Z]{0,2})?")
+# Such a column has short codes too: SH and PRN, or AA and BBB.
+_OF_CLASSES = re.compile("typ|class|categ|sector|rating|status|flag|discretion|region|account", re.IGNORECASE)
 Cells = list[list[str]]
 
 
@@ -68,6 +70,24 @@ def find_tables(cells: Cells, options: HoldingsOptions, header: int | None) -> t
     best = min(tables, key=lambda table: _rank(table, cells))
     others = [*signs, *(table.header or 0 for table in tables if kind(table) != kind(best))]
     return [table for table in tables if kind(table) == kind(best)], sorted(others)
+
+
+def descriptions(cells: Cells, tables: list[Table]) -> dict[str, dict[str, str]]:
+    """What a statement's other tables say of each ticker: its name, its identifier and its exchange."""
+    starts = {r: found for r, row in enumerate(cells) if (found := _as_header(row, HoldingsOptions()))}
+    said: dict[tuple[str, str], set[str]] = {}
+    for start, stop in pairwise([*starts, len(cells)]):
+        roles = starts[start].roles
+        if not (roles["ticker"] and roles["exchange"]) or start in (table.header for table in tables):
+            continue
+        # A table of trades names the venue of each, which is not the listing.
+        for r in () if roles["quantity"] else _own_rows(cells, start, stop):
+            for role in filter(roles.get, ("name", "identifier", "exchange")):
+                said.setdefault((cells[r][roles["ticker"][0]], role), set()).add(cells[r][roles[role][0]])
+    described: dict[str, dict[str, str]] = {}
+    for (ticker, role), texts in said.items():
+        described.setdefault(ticker, {})[role] = min(texts) if len(texts) == 1 else ""
+    return described
 
 
 def has_text(cell: str) -> bool:
@@ -158,6 +178,13 @@ def _columns(headings: Headings, rows: Cells) -> dict[str, int]:
 
     found = {role: next((c for c in own if serves(role, c)), None) for role, own in headings.roles.items()}
     columns = {role: column for role, column in found.items() if column is not None}
+    if "pledged" in columns and "avail" not in headings.cells[columns.get("quantity", 0)].casefold():
+        del columns["pledged"]
+    # Where several columns are headed Currency, each belongs to the number before it.
+    if len(headings.roles["currency"]) > 1:
+        for role, owner in (("value currency", "value"), ("currency", "price")):
+            if columns.get(owner, -2) + 1 in headings.roles["currency"]:
+                columns[role] = columns[owner] + 1
     # Codes under no known heading are the quotes' currency, unless they are said to be the amounts'.
     for column in range(len(headings.cells)):
         codes = [row[column] for row in rows if row[column]]
@@ -189,7 +216,11 @@ def _ticker_column(headings: Headings, rows: Cells, amount: tuple[int, ...]) -> 
     varied = [c for c in headed if len(distinct(c)) > 1 or c not in roles["account"]] or headed
     if varied and varied[0] in roles["ticker"] and not any(" " in cell for cell in distinct(varied[0])):
         return varied[0]
-    unknown = [c for c in range(len(headings.cells)) if c not in headings.known and len(rows) > 1]
+    unknown = [
+        c
+        for c, heading in enumerate(headings.cells)
+        if c not in headings.known and len(rows) > 1 and not _OF_CLASSES.search(heading)
+    ]
     if varied and varied[0] in roles["ticker"] and varied[0] not in roles["name"]:
         return varied[0]
     return next(filter(has_symbols, [*varied, *unknown]), next(iter(varied), None))

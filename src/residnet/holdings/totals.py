@@ -62,12 +62,14 @@ def stated_outside(
 def drop_repeats(lines: list[Line], totals: list[float]) -> None:
     """Set aside rows that restate others: a summary beside its lots, a group's subtotal, a second table.
 
-    Equal sums can be chance, so it takes a total that adds up only without them, or dates on the lots alone.
+    Equal sums can be chance, so it takes a total that adds up only without them, or dates or accounts on the
+    lots alone.
     """
     held = [line for line in lines if line.is_held]
     lots = list(_restated(held))
     for summary, own in lots:
-        if not any(map(is_date, summary.cells)) and all(any(map(is_date, lot.cells)) for lot in own):
+        is_dated = not any(map(is_date, summary.cells)) and all(any(map(is_date, x.cells)) for x in own)
+        if is_dated or (not summary.text("account") and all(lot.text("account") for lot in own)):
             _set(own, LOT)
     if not totals or unreconciled(lines, totals) != totals:
         return
@@ -156,11 +158,17 @@ def _set(lines: list[Line], fate: str) -> None:
 def _restated(held: list[Line]) -> Iterator[tuple[Line, list[Line]]]:
     """Each line that equals the other lines of its security and account together, with those."""
 
+    across_accounts = {line.label for line in held if not line.text("account")}
+
     def key(line: Line) -> tuple[str, str, int]:
-        return line.label, line.text("account"), line.table.header or 0
+        return (
+            line.label,
+            "" if line.label in across_accounts else line.text("account"),
+            line.table.header or 0,
+        )
 
     for _, group in groupby(sorted(held, key=key), key):
-        own = sorted(group, key=lambda line: any(map(is_date, line.cells)))
+        own = sorted(group, key=lambda line: (line.text("account"), any(map(is_date, line.cells))))
         whole = sum(line.written for line in own)
         if len(own) > 1 and (summary := next((x for x in own if agree(2 * x.written, whole)), None)):
             yield summary, [line for line in own if line is not summary]

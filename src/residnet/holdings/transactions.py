@@ -18,7 +18,10 @@ _DATE = re.compile(
     r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/. ]\w{1,9}[-/. ]\d{2}|\w{3,9} \d\d?,? \d{4}|(19|20)\d{6}\b"
 )
 # Only a trade has these.
-_SETTLED = re.compile(r"proceeds|(order|trade|transaction)(id|no|number)|settle(ment)?date|rundate")
+_SETTLED = re.compile(
+    r"proceeds|(order|trade|transaction)(id|no|number)|settle(ment)?date|rundate|(debit|credit)(usd|gbp)?"
+    r"|buchungs(tag|datum)|ausfuhrung.*"
+)
 # A lot may have these too.
 _TRADED = re.compile(
     r".*(commission|fees|brokerage).*|fee|(trade|transaction|activity|execution)(date|time|type)"

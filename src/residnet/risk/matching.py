@@ -12,13 +12,15 @@ from residnet.errors import ConfigError, DataError, listing, suggestion
 from residnet.fit.result import Fit
 from residnet.holdings.options import HoldingsOptions, PortfolioOptions
 from residnet.holdings.positions import Holdings, added_up, as_holdings
+from residnet.holdings.read import is_statement, read_frame, read_holdings
 from residnet.holdings.resolve import find_series, given_for, identifier_advice, in_one_currency, renamed
 from residnet.holdings.weights import read_amounts
 from residnet.prices.currency import major_unit, quoted_in
 from residnet.settings import validated
+from residnet.tables.frames import as_pandas
 from residnet.tables.tickers import match_tickers
 
-CASH, ABSENT, UNTESTED = "cash", "not in the run", "not tested"
+CASH, ABSENT, UNTESTED, UNSIZED = "cash", "not in the run", "not tested", "no weight or value"
 # In `proxies`, every share or fund that has no prices and no stand-in of its own.
 ALL_OTHERS = "*"
 
@@ -95,11 +97,12 @@ def match(
     )
     if not any(held.values()):
         raise none_held(holdings, tested, notes)
-    left_out = {
+    left_out: dict[str, tuple[float | None, str]] = {
         key: (weight, CASH if key in cash else UNTESTED if key in fit.stocks else ABSENT)
         for key, weight in shares.items()
         if key not in priced and key not in proxies and (weight or key in fit.stocks)
     }
+    left_out |= {label: (None, UNSIZED) for label in holdings.unsized if label not in left_out}
     words = read.words
     if proxies:
         share = sum(abs(shares[key]) for key in proxies)
@@ -124,7 +127,7 @@ def match(
 
 def as_record(held: Matched) -> dict[str, Any]:
     """All that `stored_match` needs, so that a stored run reads the same without its files."""
-    tables = {"left_out": held.left_out, "stand_ins": held.stand_ins}
+    tables = {"left_out": held.left_out.replace({np.nan: None}), "stand_ins": held.stand_ins}
     return {
         "weights": held.weights.to_dict(),
         **{name: {key: row for key, *row in table.itertuples()} for name, table in tables.items()},
@@ -169,11 +172,11 @@ def _holdings(weights: Any, series: list[str], tested: pd.Index, reading: dict[s
     if isinstance(weights, str) and match_tickers([weights], series):
         weights = {weights: 1.0}
     if isinstance(weights, str | PathLike):
-        from residnet.holdings.read import read_holdings
-
         return read_holdings(weights, options)
+    if isinstance(table := as_pandas(weights), pd.DataFrame) and (reading or is_statement(table)):
+        return read_frame(table, options)
     if reading:
-        raise ConfigError(f"{listing(reading)}: only a holdings file takes this. Leave it out.")
+        raise ConfigError(f"{listing(reading)}: only a holdings file or table takes this. Leave it out.")
     return weights if isinstance(weights, Holdings) else as_holdings(weights, list(tested))
 
 

@@ -8,6 +8,7 @@ from residnet.config.model import Config
 from residnet.errors import SourceError, listing
 from residnet.holdings.resolve import currencies_of, with_currencies
 from residnet.prices.yahoo.refresh import Refresh
+from residnet.runs.candidates import candidate_tickers
 from residnet.runs.currency import in_run_currency
 from residnet.runs.holdings import read_books, with_held_stocks
 from residnet.runs.inputs import Inputs
@@ -18,7 +19,11 @@ def fill_cache(config: Config, session: Any = None) -> tuple[pd.DataFrame, Refre
     """Fill the cache. Since that is the whole job, a series that it still lacks is a failure."""
     books = read_books(config)
     online = {"offline": False, "max_lost_share": 1, "prices": ()}
-    config = with_held_stocks(config, books).model_copy(update=online)
+    config = with_held_stocks(config, books)
+    extra = set(map(str.upper, candidate_tickers(config))) - set(
+        map(str.upper, config.stocks + config.factors)
+    )
+    config = config.model_copy(update=online | {"stocks": (*config.stocks, *sorted(extra))})
     prices, refresh = refreshed(config, session)
     wanting = refresh.failed if config.force_download else refresh.lost | refresh.stale
     if wanting:

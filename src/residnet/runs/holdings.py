@@ -19,6 +19,7 @@ from residnet.holdings.resolve import (
     given_for,
     identifier_advice,
     in_one_currency,
+    prices_at_odds,
     renamed,
     with_currencies,
 )
@@ -42,13 +43,15 @@ def prices_and_holdings(config: Config, session: Any) -> tuple[pd.DataFrame, Inp
     else:
         prices, inputs = from_yahoo(with_held_stocks(config, books), session)
     books = [with_currencies(book, inputs.currencies | config.currencies) for book in books]
-    held = [code for book in books for code in currencies_of(book)]
-    prices, inputs = in_run_currency(config, prices, inputs, held, session)
-    books = [in_one_currency(book, config.currency, inputs.rates) for book in books]
     for book in books:
         found, notes = find_series(book, list(prices), partial(_dates, prices), {})
         if not found and not config.proxies:
             raise none_held(book, prices.columns, notes)
+        not_prices = match_tickers(prices, prices.attrs.get("kinds", {}) | config.kinds)
+        inputs.alerts += prices_at_odds(book, {x: t for x, t in found.items() if t not in not_prices}, prices)
+    held = [code for book in books for code in currencies_of(book)]
+    prices, inputs = in_run_currency(config, prices, inputs, held, session)
+    books = [in_one_currency(book, config.currency, inputs.rates) for book in books]
     inputs.holdings, inputs.benchmark, *_ = *books, None, None
     return prices, inputs
 

@@ -133,6 +133,7 @@ def _lines(config: Config, statement: Statement, shares: dict[str, float]) -> It
             label = labels.get(line.label, line.label)
             use = _FATES.get(fate) or (CASH if fate == CASH else shown(label, 40))
             use += f", or {proxies[label]} in its place" if fate == POSITION and label in proxies else ""
+            use += ", left out: no amount" * (fate in (POSITION, CASH) and not line.is_held)
             amount = line.amount if line.is_held else line.written
             figures = "" if math.isnan(amount) else f"{amount:,.2f}", line.currency + "?" * line.is_presumed
             yield (

@@ -21,6 +21,7 @@ class Inputs:
     names: dict[str, str] = field(default_factory=dict)
     holdings: Holdings | None = None
     benchmark: Holdings | None = None
+    whole: tuple[pd.DataFrame, pd.DataFrame] | None = None
     rates: pd.DataFrame = field(default_factory=pd.DataFrame)
     currencies: dict[str, str] = field(default_factory=dict)
     stale: list[str] = field(default_factory=list)

@@ -15,6 +15,7 @@ from residnet.prices.files.sectors import read_companies
 from residnet.prices.periods import Period
 from residnet.prices.returns import compute_returns
 from residnet.prices.window import trailing_start
+from residnet.runs.earlier_returns import whole_history
 from residnet.runs.file_inputs import match_names
 from residnet.runs.holdings import prices_and_holdings
 from residnet.runs.inputs import Inputs
@@ -30,7 +31,7 @@ def load_inputs(config: Config, session: Any = None, periods: Sequence[Period] =
     factors = match_names(config.factors, prices.columns)
     if config.last and config.prices:
         start = trailing_start(config.last, _last_day(prices, factors, end))
-    prices = _within(prices, start, end)
+    all_prices, prices = prices, _within(prices, start, end)
     declared = {name.casefold(): kind for name, kind in config.kinds.items()}
     kinds = {name: declared[name.casefold()] for name in prices if name.casefold() in declared}
 
@@ -40,6 +41,8 @@ def load_inputs(config: Config, session: Any = None, periods: Sequence[Period] =
         raise DataError(f"Too few rows: fewer than two {unit} from {start} to {end}. Widen the dates.")
     inputs.returns, inputs.factors = returns.table.drop(columns=factors), returns.table[factors]
     inputs.first_price, inputs.flags = returns.dates[0], returns.flags
+    if not periods:
+        inputs.whole = whole_history(all_prices, inputs, kinds, config.frequency, config.proxies.values())
     dates = returns.table.index
     used = (
         np.any([(p.start <= dates) & (dates <= p.end) for p in periods], axis=0) if periods else slice(None)
