@@ -9,10 +9,10 @@ from scipy import special
 
 from residnet.arrays import Bools, Floats, Ints
 from residnet.inference.cosines import cosine_count
+from residnet.inference.student import critical_value, upper_tail
 from residnet.inference.typical import from_typical, to_typical
 from residnet.settings import SERIAL, Variance
 
-MOST_QUANTILES = 5000
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Scores:
     def without(self, untestable: Bools) -> Self:
         return replace(self, rho=np.where(untestable, np.nan, self.rho))
 
-    def take(self, pairs: Ints) -> Self:
+    def take(self, pairs: Ints | slice) -> Self:
         arrays = {name: getattr(self, name)[pairs] for name in ("n", "rho", "qq", "qw", "ww")}
         return replace(self, **arrays)
 
@@ -104,21 +104,3 @@ class Scores:
         return np.where(exact, self.rho, low + 0 * self.rho), np.where(exact, self.rho, high + 0 * self.rho)
 
 
-def upper_tail(statistic: Floats, dof: Floats) -> Floats:
-    """Computed directly, never as 1 - cdf, so that small p-values keep their digits."""
-    return special.ndtr(-statistic) if np.isinf(dof).all() else special.stdtr(dof, -statistic)
-
-
-def critical_value(alpha: float, dof: Floats) -> Floats:
-    if np.isinf(dof).all():
-        return np.full(len(dof), -special.ndtri(alpha / 2))
-    distinct, position = np.unique(dof, return_inverse=True)
-    if len(distinct) > MOST_QUANTILES:
-        # Welch's degrees of freedom differ for every pair, and the quantile is smooth in their inverse.
-        quantile = np.polynomial.Chebyshev.interpolate(
-            lambda inverse: -special.stdtrit(1 / inverse, alpha / 2),
-            24,
-            (0.99 / np.nanmax(dof), 1 / np.nanmin(dof)),
-        )
-        return quantile(1 / dof)
-    return -special.stdtrit(distinct, alpha / 2)[position]
