@@ -8,7 +8,7 @@ from scipy.stats import false_discovery_control
 from statsmodels.stats.multitest import multipletests
 
 from residnet.inference.moments import pair_products, pair_scores
-from residnet.inference.multiple import adjust
+from residnet.inference.multiple import adjust, significant
 from residnet.settings import Settings
 from residnet.simulation.models import turbulent_errors
 
@@ -62,3 +62,10 @@ def test_benjamini_hochberg_equals_statsmodels(p_values):
     np.testing.assert_allclose(
         adjust(np.array(p_values), Settings(), None), multipletests(p_values, method="fdr_bh")[1]
     )
+
+
+@given(st.lists(st.floats(0, 0.2) | st.sampled_from([0.01, 0.05, 1.0, np.nan]), max_size=40))
+def test_significant_pairs_are_those_whose_adjusted_p_value_is_small(p_values):
+    p_values, settings = np.array(p_values), Settings.of()
+    expected = adjust(p_values, settings, None) <= settings.alpha
+    assert significant(p_values, settings, None).tolist() == expected.tolist()

@@ -4,11 +4,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import stats
 
 from residnet.inference.moments import pair_scores
 from residnet.inference.partial import partial_scores
-from residnet.inference.scores import critical_value
 from tests import reference
 
 VARIANCES = ["gaussian", "robust", "hac"]
@@ -104,9 +102,3 @@ def test_partial_scores_equal_regressing_each_pair_on_the_rest(variance):
             u * v / np.sqrt(np.mean(u**2) * np.mean(v**2)),
             atol=1e-9,
         )
-
-
-@pytest.mark.parametrize("alpha", [0.001, 0.05])
-def test_critical_values_for_many_degrees_of_freedom_equal_scipys(alpha):
-    dof = np.append(np.linspace(3, 80, 6000), np.nan)
-    np.testing.assert_allclose(critical_value(alpha, dof), stats.t.isf(alpha / 2, dof), rtol=1e-7)

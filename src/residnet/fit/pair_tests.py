@@ -1,7 +1,9 @@
 """Test every pair's residual correlation."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -9,9 +11,13 @@ from residnet.arrays import Bools, Floats, Ints, row_patterns
 from residnet.fit.conditioning import Conditioning
 from residnet.fit.panel import Panel
 from residnet.inference.moments import FEWEST_ROWS, pair_products, pair_scores
-from residnet.inference.multiple import adjust
+from residnet.inference.multiple import adjust, significant
 from residnet.inference.scores import Scores
 from residnet.inference.screening import EXACT_FIT
+from residnet.parallel import run_tasks
+from residnet.settings import Settings
+
+PAIRS_A_BLOCK = 32_768
 
 
 @dataclass(frozen=True)
@@ -27,7 +33,7 @@ class PairTests:
         all_days = self.all_days.take(pairs)
         tested = all_days if self.tested is self.all_days else self.tested.take(pairs)
         # Popped one at a time, so that a large table is never held twice.
-        columns = {name: self.columns.pop(name)[pairs] for name in list(self.columns)}
+        columns = {name: self.columns.pop(name).take(pairs) for name in list(self.columns)}
         return PairTests(all_days, tested, self.duplicate[pairs], columns)
 
 
@@ -56,30 +62,47 @@ def pair_tests(given: Conditioning, duplicate: Bools, jobs: int | None) -> PairT
         partial(pair_products, np.asfortranarray(series), first=first, second=second)
         for series in (given.series, given.residuals)
     )
-    low, high = scores.interval(settings.alpha)
-    p_value, strong_p_value = tested.p_value(), tested.strength_p_value(settings.min_strength)
-    adjusted = adjust(p_value, settings, products)
+    columns = _pair_by_pair(scores, tested, settings, jobs)
+    adjusted = adjust(columns["p_value"], settings, products)
     # The bootstrap mimics "no correlation", not a minimum strength; Holm controls the same error.
     fallback = {"correction": "holm"} if settings.correction == "romano-wolf" else {}
-    strong_adjusted = adjust(strong_p_value, settings.model_copy(update=fallback), products)
-    wald = scores.wald_p_value()
-    columns = {
+    strong_adjusted = adjust(columns["strong_p_value"], settings.model_copy(update=fallback), products)
+    columns |= {
         "n": scores.n,
         "rho": scores.rho,
-        "se": scores.se_at(scores.rho),
-        "ci_low": low,
-        "ci_high": high,
-        "p_value": p_value,
         "p_adjusted": adjusted,
         "edge": adjusted <= settings.alpha,
-        "wald_p_value": wald,
-        "wald_edge": adjust(wald, settings, all_days_products) <= settings.alpha,
-        "strong_p_value": strong_p_value,
+        "wald_edge": significant(columns["wald_p_value"], settings, all_days_products),
         "strong_p_adjusted": strong_adjusted,
         "strong_edge": strong_adjusted <= settings.alpha,
-        **tested.typical_columns(settings.alpha),
     }
     return PairTests(scores, tested, duplicate, columns)
+
+
+def _pair_by_pair(scores: Scores, tested: Scores, settings: Settings, jobs: int | None) -> dict[str, Any]:
+    """The columns that need no other pair, in blocks that stay in the processor's cache."""
+
+    def of_block(block: slice) -> dict[str, Floats]:
+        all_days, some = scores.take(block), tested.take(block)
+        low, high = all_days.interval(settings.alpha)
+        return {
+            "se": all_days.se_at(all_days.rho),
+            "ci_low": low,
+            "ci_high": high,
+            "p_value": some.p_value(),
+            "wald_p_value": all_days.wald_p_value(),
+            "strong_p_value": some.strength_p_value(settings.min_strength),
+            **some.typical_columns(settings.alpha),
+        }
+
+    count = len(scores.rho)
+    blocks = [slice(start, start + PAIRS_A_BLOCK) for start in range(0, count, PAIRS_A_BLOCK)]
+    columns: dict[str, Floats] = defaultdict(lambda: np.empty(count))
+    parts = run_tasks([partial(of_block, block) for block in blocks], jobs=jobs, where="threads")
+    for part, block in zip(parts, blocks, strict=True):
+        for name, values in part.items():
+            columns[name][block] = values
+    return dict(columns)
 
 
 def why_untested(panel: Panel, tests: PairTests) -> tuple[tuple[str, ...], np.ndarray]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from residnet.arrays import Ints
+from residnet.arrays import Bools, Ints
 from residnet.errors import DataError, listing
 from residnet.inference.screening import fewest_rows, target_problems, useless_factors
 from residnet.prices.alignment import line_up
@@ -42,8 +42,8 @@ def build_panel(returns: Any, factors: Any) -> Panel:
         raise DataError(f"A network takes 2 to {MOST_STOCKS:,} stocks; {returns.shape[1]:,} were given.")
     factors, warnings = line_up(returns, factors, unlabelled)
     given_order = list(returns.columns)
-    returns = returns[~np.isnan(returns.to_numpy()).all(axis=1)].sort_index(axis=1)
-    factors = factors.reindex(returns.index).sort_index(axis=1)
+    traded = ~np.isnan(returns.to_numpy()).all(axis=1)
+    returns, factors = _by_name(returns, traded), _by_name(factors, traded)
 
     gaps = np.isnan(factors.to_numpy())
     counts = zip(factors.columns, gaps.sum(axis=0), strict=True)
@@ -68,7 +68,7 @@ def build_panel(returns: Any, factors: Any) -> Panel:
     useless = useless_factors(factors.to_numpy())
     for name in factors.columns[useless]:
         warnings.append(_why_useless(name, factors, useless))
-    factors = factors.loc[:, ~useless]
+    factors = factors.loc[:, ~useless] if useless.any() else factors
 
     y = returns.to_numpy()
     problems = {returns.columns[i]: why for i, why in sorted(target_problems(y, factors.to_numpy()).items())}
@@ -79,6 +79,10 @@ def build_panel(returns: Any, factors: Any) -> Panel:
         names = [name for name in problems if problems[name] == why]
         warnings.append(f"Not tested: {listing(names, 30)}, {'each of ' * (len(names) > 1)}which {why}.")
     return Panel(returns, factors, given_order, problems, warnings)
+
+
+def _by_name(table: pd.DataFrame, rows: Bools) -> pd.DataFrame:
+    return (table if rows.all() else table[rows]).sort_index(axis=1)
 
 
 def _why_useless(name: str, factors: pd.DataFrame, useless: np.ndarray) -> str:

@@ -1,4 +1,4 @@
-"""The low-frequency cosine coefficients behind the `hac` variance."""
+"""The low-frequency cosine coefficients behind `hac`, the equal-weighted cosine (EWC) long-run variance."""
 
 from functools import lru_cache
 

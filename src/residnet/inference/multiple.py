@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from residnet.arrays import Floats, Ints, chunks
+from residnet.arrays import Bools, Floats, Ints, chunks
 from residnet.inference.cosines import cosine_count
 from residnet.settings import SERIAL, Settings
 
@@ -34,6 +34,15 @@ def adjust(p_values: Floats, settings: Settings, series: ScoreSeries) -> Floats:
 
         adjusted[tested] = multipletests(p_values[tested], method=_STATSMODELS_NAMES[settings.correction])[1]
     return adjusted
+
+
+def significant(p_values: Floats, settings: Settings, series: ScoreSeries) -> Bools:
+    """Where the adjusted p-value is at most alpha. Benjamini-Hochberg needs only the small ones sorted."""
+    if settings.correction != "bh":
+        return adjust(p_values, settings, series) <= settings.alpha
+    small = np.sort(p_values[p_values <= settings.alpha])
+    shares = np.arange(1, len(small) + 1) / max(np.count_nonzero(np.isfinite(p_values)), 1)
+    return p_values <= small[small / shares <= settings.alpha].max(initial=-1)
 
 
 def _benjamini_hochberg(p_values: Floats) -> Floats:

@@ -49,15 +49,52 @@ def residual_test(
     Parameters
     ----------
     x, y : array-like of shape (n,)
-    z : array-like of shape (n,) or (n, p)
         Rows are matched by position, and a row with a missing value is left out.
+    z : array-like of shape (n,) or (n, p), optional
+        What to condition on.
     method : {"default", "RPCS", "RPCF", "PaCo", "RHSIC", "RRIT", "RCIT", "RCoT"}
-        The paper's tests use the preset's learners; add ``preset="paper"`` for its own six.
-    variance : {"robust", "adaptive", "hac", "gaussian"}
+        The default is a score test of the cross-fitted residual correlation. The rest are the paper's
+        tests, on the preset's learners.
+    preset : {"default", "paper"}
+        Supplies every setting that is left as ``None``; "paper" brings the paper's six learners.
+    learners : list of names or scikit-learn regressors, optional
+        The Super Learner's library.
+    folds : int or "halves", optional
+        Of the cross-fitting; 1 means no splitting.
+    repeats : int, optional
+        Residuals are averaged over this many assignments to folds.
+    variance : {"robust", "adaptive", "hac", "gaussian"}, optional
         "robust" under the default preset, since the rows need have no order. Use "adaptive" for
         time series; it also adds the `drift` learner to the default library.
+    alpha : float
+        The intervals cover with probability 1 - alpha.
+    seed : int
+        Fixes every random choice.
+    jobs : int, optional
+        Cores to use; ``None`` for all.
 
-    The other parameters are those of `estimate_network`.
+    Returns
+    -------
+    TestResult
+        The p-value and, but for the kernel tests, the residual correlation with its interval.
+
+    References
+    ----------
+    Tang, Ma and Li, "Semiparametric Efficiency of Residual Correlation Testing under
+    Gaussian Additive Noise Models".
+
+    Examples
+    --------
+    Two series that share only a curve in ``z``:
+
+    >>> import numpy as np
+    >>> import residnet
+    >>> z, a, b = np.random.default_rng(0).standard_normal((3, 500))
+    >>> x, y = z**2 + a, z**2 + b
+    >>> residnet.residual_test(x, y, z).p_value < 0.05
+    False
+    >>> residnet.residual_test(x, y, z, method="PaCo").p_value < 0.05
+    True
     """
     method = _method_name(method)
     given = {"learners": learners, "folds": folds, "repeats": repeats, "variance": variance}

@@ -9,7 +9,20 @@ from math import isnan, nan
 class TestResult:
     """A test of "x and y are unrelated given z". The kernel tests leave the estimate NaN.
 
-    Under the `adaptive` variance the test is of ``typical_rho``, which is otherwise NaN.
+    Attributes
+    ----------
+    method : str
+        The test, with its variance.
+    n : int
+        The complete rows.
+    p_value, statistic : float
+        Two-sided, and the studentised correlation or the kernel test's own statistic.
+    rho, se, ci_low, ci_high : float
+        The residual correlation on all rows, its standard error and its interval.
+    alpha : float
+        The intervals cover with probability 1 - alpha.
+    typical_rho, typical_ci_low, typical_ci_high : float
+        The correlation of the standardised, winsorised residuals, which `adaptive` tests; otherwise NaN.
     """
 
     __test__ = False  # not a pytest class

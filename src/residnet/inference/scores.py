@@ -14,7 +14,6 @@ from residnet.inference.typical import from_typical, to_typical
 from residnet.settings import SERIAL, Variance
 
 
-
 @dataclass(frozen=True)
 class Scores:
     """One entry a pair; NaN where it cannot be tested. See `moments` for qq, qw and ww.
@@ -102,5 +101,3 @@ class Scores:
         low, high = np.where((c <= 0) & (low > 0), -1, low), np.where((c <= 0) & (high < 0), 1, high)
         exact = self.se_at(self.rho) < 1e-7
         return np.where(exact, self.rho, low + 0 * self.rho), np.where(exact, self.rho, high + 0 * self.rho)
-
-

@@ -1,4 +1,4 @@
-"""The scores behind the `adaptive` variance: residuals on a scale where no day dominates.
+"""The scores behind the `adaptive` variance: residuals over a two-sided EWMA volatility, winsorised.
 
 Their correlation, corrected to equal rho for Gaussian data, is the typical-day correlation.
 """
@@ -13,8 +13,8 @@ from residnet.settings import Variance
 VOLATILITY_WIDTH = 15
 # As a share of the series' mean volatility, so that a stale stretch is not magnified.
 LEAST_VOLATILITY = 0.1
-# In local standard deviations. Lower caps lose power on Gaussian errors and gain none on returns.
-CAP = 1.75
+# In local standard deviations. Lower limits lose power on Gaussian errors and gain none on returns.
+WINSOR_LIMIT = 1.75
 CENTRING_ROUNDS = 2
 # Gaussian errors with correlation r give scores with KEPT r + (1 - KEPT) r^3.
 KEPT = 0.975
@@ -27,7 +27,7 @@ def tested_series(residuals: Floats, factors: Floats, variance: Variance) -> Flo
 
 
 def typical_scores(residuals: Floats, factors: Floats) -> Floats:
-    """Divide ``residuals`` (n, k; NaN allowed) by their local volatility, re-centre and cap them."""
+    """Divide ``residuals`` (n, k; NaN allowed) by their local volatility, re-centre and winsorise them."""
     design = np.vstack([np.ones(len(factors)), standardise(factors).T])
     scores = np.full(residuals.shape, np.nan, order="F")
     varying = np.flatnonzero((np.abs(residuals) > 0).any(axis=0))
@@ -37,15 +37,17 @@ def typical_scores(residuals: Floats, factors: Floats) -> Floats:
         series[~present] = 0.0
         precision = _precision(series, present)
         centred = _centred(series * precision, precision / precision.max(axis=1, keepdims=True), design)
-        scores.T[columns] = np.where(present, np.clip(centred, -CAP, CAP), np.nan)
+        scores.T[columns] = np.where(present, np.clip(centred, -WINSOR_LIMIT, WINSOR_LIMIT), np.nan)
     return scores
 
 
 def rescored(series: Floats, present: Bools) -> Floats:
     """What a regression leaves of scores has a volatility and wild days of its own. A series a row."""
     series = series * present
-    capped = np.clip(series * _precision(series, present), -CAP, CAP)
-    return capped - capped.sum(axis=1, keepdims=True) / np.maximum(present.sum(axis=1, keepdims=True), 1)
+    winsorised = np.clip(series * _precision(series, present), -WINSOR_LIMIT, WINSOR_LIMIT)
+    return winsorised - winsorised.sum(axis=1, keepdims=True) / np.maximum(
+        present.sum(axis=1, keepdims=True), 1
+    )
 
 
 def local_mean(series: Floats, present: Floats | Bools, width: float) -> Floats:
@@ -73,7 +75,7 @@ def _precision(series: Floats, present: Bools) -> Floats:
 def _centred(scaled: Floats, precision: Floats, design: Floats) -> Floats:
     """Huber regression of each residual on the intercept, the factors and its own volatility.
 
-    Capping gives skewed errors a mean, and OLS leaves a fitting error on calm days. Both follow
+    Winsorising gives skewed errors a mean, and OLS leaves a fitting error on calm days. Both follow
     the volatility, which stocks share, so either would pass for a link.
     """
     terms = len(design)
@@ -81,12 +83,12 @@ def _centred(scaled: Floats, precision: Floats, design: Floats) -> Floats:
     present = precision > 0
     gram, slope = np.empty((len(scaled), terms + 1, terms + 1)), np.empty((len(scaled), terms + 1))
     for _ in range(CENTRING_ROUNDS):
-        weights = present * (CAP / np.maximum(np.abs(scaled), CAP))
-        once, capped = weights * precision, weights * scaled
+        weights = present * (WINSOR_LIMIT / np.maximum(np.abs(scaled), WINSOR_LIMIT))
+        once, winsorised = weights * precision, weights * scaled
         gram[:, :-1, :-1] = ((once * precision) @ products.T).reshape(-1, terms, terms)
         gram[:, -1, :-1] = gram[:, :-1, -1] = once @ design.T
         gram[:, -1, -1] = weights.sum(axis=1)
-        slope[:, :-1], slope[:, -1] = (capped * precision) @ design.T, capped.sum(axis=1)
+        slope[:, :-1], slope[:, -1] = (winsorised * precision) @ design.T, winsorised.sum(axis=1)
         # A factor can be constant on one stock's days, and so can the volatility.
         ridge = 1e-13 * gram[:, -1:, -1:] * np.eye(terms + 1)
         shift = np.linalg.solve(gram + ridge, slope[:, :, None])[:, :, 0]

@@ -84,8 +84,8 @@ def estimate_network(
     >>> net = residnet.estimate_network(stocks, returns[["SP500"]], start="2021", end="2022-06")
     >>> net.pairs[["a", "b", "edge"]].head(2)
          a    b  edge
-    0  JPM  BAC  True
-    1  XOM  CVX  True
+    0  XOM  CVX  True
+    1  JPM  BAC  True
 
     References
     ----------
