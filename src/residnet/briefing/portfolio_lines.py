@@ -45,7 +45,8 @@ def return_line(portfolio: Portfolio, rows: range) -> Line:
     """The last row's return and its parts, and the total if there are several rows."""
     fit, split, row = portfolio.fit, portfolio.split, rows[-1]
     whole = _basis_points(split.parts[row]).sum() / 1e4
-    text = f"The portfolio returned {whole:+z.2%} {on(fit, row)}{scope(portfolio.held)}: {_parts(portfolio, row)}"
+    text = f"The portfolio returned {whole:+z.2%} {on(fit, row)}{scope(portfolio.held)}: "
+    text += _parts(portfolio, row)
     if len(rows) > 1:
         total = np.prod(1 + split.parts[rows.start : rows.stop].sum(axis=1)) - 1
         text += f" Over the {len(rows):,} {fit.spacing.unit}s since the last run it returned {total:+z.2%}."

@@ -69,9 +69,9 @@ def _run(config: Config, inputs: Inputs, session: Any = None) -> tuple[Network, 
         publish(new, config.out)
         trouble = history.keep(network, record, config, scratch) if config.keep_runs else None
         lines = briefing_of(fit_of(network), record)
-        late = [*filter(None, [trouble]), *notify.after_a_run(config.out, memory, lines, config.notify)]
+        unsent = notify.after_a_run(config.out, memory, lines, fit_of(network).spacing, config.notify)
     # These came too late for the report, so they lead.
-    record["warnings"][:0] = late
+    record["warnings"][:0] = [*filter(None, [trouble]), *unsent]
     return network, record
 
 

@@ -5,15 +5,19 @@ from collections.abc import Collection, Sequence
 from datetime import date, timedelta
 from pathlib import Path
 
+import pandas as pd
 from pydantic import BaseModel
 
 from residnet.briefing.lines import Line
 from residnet.monitor.change_stories import ChangeStory
+from residnet.prices.resample import PERIODS
+from residnet.prices.spacing import Spacing
 from residnet.storage import write_text
 
 FORMAT_VERSION = 1
 FILE = Path(".residnet") / "briefing.json"
-MOST_CHANGES_A_RUN = 2
+# Among hundreds of stocks the lesser stories change places every night, so they wait this long for a turn.
+BETWEEN_CHANGES = timedelta(days=7)
 # A change can stay significant, on and off, for as long as it lies in the window.
 CHANGE_REMEMBERED = timedelta(days=365)
 # Of days and of alerts: enough for a year of repeated runs.
@@ -30,7 +34,9 @@ class KnownChange(BaseModel):
 
 
 class KnownAlert(BaseModel):
-    date: str
+    """``period`` is a day, or a whole week or month, whose unfinished row has a new date each night."""
+
+    period: str
     kind: str
     tickers: list[str]
 
@@ -58,29 +64,38 @@ class Memory(BaseModel):
         self.days = [*(known for known in self.days if known != day), day][-MOST_KEPT:]
 
     def new_changes(self, stories: Sequence[ChangeStory], today: date) -> list[ChangeStory]:
-        """The first few that were not significant before today. All are remembered."""
+        """The weightiest story that is not known yet, if its turn has come. It is known from now on."""
         self.changes = [known for known in self.changes if today - known.seen <= CHANGE_REMEMBERED]
-        earlier, new = list(self.changes), list[ChangeStory]()
+        new, told_today = list[ChangeStory](), list[ChangeStory]()
         for story in stories:
-            same = [known for known in earlier if _same_change(known, story)]
+            same = [known for known in self.changes if _same_change(known, story)]
             for known in same:
                 known.seen = max(known.seen, today)
+            new += [story] * (not same)
+            told_today += [story] * any(known.announced == today for known in same)
+        waits = any(
+            abs(today - known.announced) < BETWEEN_CHANGES for known in self.changes if known.announced
+        )
+        if told_today or not new or (waits and new[0] is not stories[0]):
             # A repeated run writes the same briefing.
-            is_new = not same or any(known.announced == today for known in same)
-            if is_told := is_new and len(new) < MOST_CHANGES_A_RUN:
-                new.append(story)
-            if not same:
-                sides, told = (list(story.sides[0]), list(story.sides[1])), today if is_told else None
-                self.changes.append(
-                    KnownChange(sides=sides, direction=story.direction, announced=told, seen=today)
-                )
-        return new
+            return told_today[:1]
+        # What a folder's first run finds is not new, and the report has the rest of it.
+        for story in new if set(self.days) <= {today} else new[:1]:
+            sides, told = (list(story.sides[0]), list(story.sides[1])), today if story is new[0] else None
+            self.changes.append(
+                KnownChange(sides=sides, direction=story.direction, announced=told, seen=today)
+            )
+        return new[:1]
 
-    def new_alerts(self, lines: Sequence[Line]) -> list[Line]:
+    def new_alerts(self, lines: Sequence[Line], spacing: Spacing) -> list[Line]:
         """Those that were not sent before. They count as sent from now on."""
-        new = [line for line in lines if line.alert and not any(_same_alert(k, line) for k in self.alerts)]
-        known = (KnownAlert(date=line.date, kind=line.kind, tickers=list(line.tickers)) for line in new)
-        self.alerts = [*self.alerts, *known][-MOST_KEPT:]
+        earlier, new = list(self.alerts), []
+        for line in (line for line in lines if line.alert):
+            period = str(pd.Period(line.date, PERIODS.get(spacing, "D")))
+            alert = KnownAlert(period=period, kind=line.kind, tickers=list(line.tickers))
+            if not any(_same_alert(known, alert) for known in earlier):
+                new.append(line)
+                self.alerts = [*self.alerts, alert][-MOST_KEPT:]
         return new
 
 
@@ -93,8 +108,8 @@ def _same_change(known: KnownChange, story: ChangeStory) -> bool:
     return known.direction == story.direction and any(all(map(_same_stocks, known.sides, o)) for o in orders)
 
 
-def _same_alert(known: KnownAlert, line: Line) -> bool:
-    return (known.date, known.kind) == (line.date, line.kind) and _same_stocks(known.tickers, line.tickers)
+def _same_alert(one: KnownAlert, other: KnownAlert) -> bool:
+    return (one.period, one.kind) == (other.period, other.kind) and _same_stocks(one.tickers, other.tickers)
 
 
 def read_memory(out: Path, warnings: list[str]) -> Memory:

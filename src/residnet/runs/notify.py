@@ -14,6 +14,7 @@ from residnet.briefing.lines import Line
 from residnet.config.secrets import without_urls
 from residnet.errors import OutputError, ResidnetError
 from residnet.prices import window
+from residnet.prices.spacing import Spacing
 from residnet.runs.memory import FILE, Memory, Message, read_memory, write_memory
 
 MOST_WAITING = 20
@@ -26,12 +27,14 @@ _PLAIN_TITLE = re.compile(r"(?:[^\W_]|[ ,.:%()^=+-])+")
 _MENTION = re.compile(r"[@<]")
 
 
-def after_a_run(out: Path, told: Memory, lines: Sequence[Line], notify: SecretStr | None) -> list[str]:
+def after_a_run(
+    out: Path, told: Memory, lines: Sequence[Line], spacing: Spacing, notify: SecretStr | None
+) -> list[str]:
     """Remember what a published run has ``told``, and send its new alerts. Returns warnings."""
 
     def update(memory: Memory) -> None:
         memory.days, memory.changes, memory.failure = told.days, told.changes, None
-        if notify and (alerts := memory.new_alerts(lines)):
+        if notify and (alerts := memory.new_alerts(lines, spacing)):
             headline = re.split(r"\.(?: |$)", alerts[0].text)[0]
             title = headline if _PLAIN_TITLE.fullmatch(headline) else f"an alert on {alerts[0].date}"
             _queue(memory, title, "\n\n".join(line.text for line in alerts), notify)
