@@ -1,7 +1,7 @@
 """Hold `scenario` to real shocks: fit on three years, and see what followed the next half-year's shocks.
 
 Realised over predicted is the slope of the realised moves on the predicted ones, through the origin. The
-constants of risk/scenario.py were chosen on the large panel's outcomes up to 2017.
+constants of risk/spillover.py were chosen on the large panel's outcomes up to 2017.
 """
 
 import argparse
@@ -12,24 +12,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from residnet import ResidnetWarning, estimate_network, log_returns, read_prices
-from residnet.network.result import fit_of
+from residnet import ResidnetWarning, log_returns, read_prices
+from residnet.arrays import Floats
 from residnet.prices import sample
-from residnet.risk.model import RiskModel, risk_model
-from residnet.risk.scenario import propagate
+from residnet.prices.spacing import DAILY
+from residnet.risk.model import fit_risk_model
+from residnet.risk.spillover import propagate
 
-WINDOW, PEERS, BOOK = 756, 5, 20
-LARGE_SHOCK, LARGE_FACTOR_SHOCK = 5, 3
+WINDOW, MONTH, PEERS, BOOK = 756, 21, 5, 20
+# In standard deviations.
+LARGE_SHOCK, LARGE_FACTOR_SHOCK, LARGE_MONTH = 5, 3, 2.5
 MOST_UNCHANGED = 0.2
 LAST_TUNING_YEAR, PANDEMIC = 2017, 2020
 
+Model = tuple[Floats, ...]
 Row = dict[str, Any]
 
 
-def half_years(
-    returns: pd.DataFrame, factors: list[str], most: int
-) -> Iterator[tuple[RiskModel, pd.DataFrame]]:
-    """A model of the stocks that trade on every day, and the returns that came next."""
+def half_years(returns: pd.DataFrame, factors: list[str], most: int) -> Iterator[tuple[int, Model, Floats]]:
+    """The year, a model of the stocks that trade on every day, and the returns that came next."""
     returns = returns.dropna(subset=factors)
     for start in pd.date_range(returns.index[WINDOW], returns.index[-1], freq="2QS-JAN"):
         past = returns[returns.index < start].tail(WINDOW)
@@ -37,54 +38,50 @@ def half_years(
         usable = past.notna().all() & ahead.notna().all() & ((past == 0).mean() < MOST_UNCHANGED)
         stocks = past.columns[usable].difference(factors).to_series()
         stocks = stocks.sample(min(most, len(stocks)), random_state=start.year).index
-        network = estimate_network(past[stocks], past[factors], learners=["linear"], jobs=1)
-        model = risk_model(fit_of(network))
-        yield model, ahead[[*model.betas.index, *factors]]
+        model = fit_risk_model(past[stocks], past[factors], DAILY.per_year)
+        parts = (model.betas, model.factor_covariance, model.residual_covariance)
+        yield start.year, tuple(part.to_numpy() for part in parts), ahead[[*stocks, *factors]].to_numpy()
 
 
-def compared(model: RiskModel, day: pd.Series, named: list[str], others: list[str], base: Any = 0.0) -> Row:
+def compared(model: Model, moves: Floats, named: Any, others: Any, base: Any = 0.0, horizon: int = 1) -> Row:
     """The log moves of ``others`` beyond ``base``: realised, and predicted from ``named``."""
-    outcome, rows = propagate(model, day[named]), day.index.get_indexer(others)
-    ranges, realised = outcome.ranges().loc[others], np.expm1(day[others])
-    book = outcome.of_portfolio(pd.Series(1 / len(others), others))
+    named, others = np.array(named), np.array(others)
+    outcome, realised = propagate(model, named, moves[named], horizon), moves[others]
+    expected, low, high = outcome.ranges()[others].T
+    _, book_low, book_high = outcome.of_portfolio(others, np.full(len(others), 1 / len(others)))
     return {
-        "year": day.name.year,
-        "realised": day[others].to_numpy() - base,
-        "residnet": outcome.mean[rows] - base,
-        "textbook": propagate(model, day[named], saturation=np.inf).mean[rows] - base,
-        "in range": realised.between(ranges["low"], ranges["high"]).mean(),
-        "book in range": book["low"] <= realised.mean() <= book["high"],
+        "realised": realised - base,
+        "residnet": expected - base,
+        "textbook": propagate(model, named, moves[named], horizon, np.inf).mean[others] - base,
+        "in range": np.mean((low <= realised) & (realised <= high)),
+        "book in range": book_low <= np.expm1(realised).mean() <= book_high,
     }
 
 
-def shocks(model: RiskModel, ahead: pd.DataFrame) -> Iterator[Row]:
-    (stocks, factors), rng = model.betas.axes, np.random.default_rng(0)
-    market, covariance = factors[0], model.residual_covariance
-    common = ahead[factors] @ model.betas.T
-    residual_size, size = np.sqrt(np.diag(covariance)), np.sqrt(np.diag(model.covariance()))
-    correlation = covariance / np.outer(residual_size, residual_size)
-
-    def peers(stock: str) -> list[str]:
-        return list(correlation[stock].drop(stock).nlargest(PEERS).index)
-
-    def days(moves: pd.DataFrame) -> Iterator[tuple[pd.Series, str]]:
-        for row, column in np.argwhere(moves.abs() > LARGE_SHOCK):
-            yield ahead.iloc[row], stocks[column]
-
-    for day, stock in days((ahead[stocks] - common) / residual_size):
-        close = peers(stock)
-        base = common.loc[day.name, close].to_numpy()
-        yield {"case": "a stock, factors named: its peers"} | compared(
-            model, day, [stock, *factors], close, base
-        )
-    for day, stock in days(ahead[stocks] / size):
-        yield {"case": "a stock alone: its peers"} | compared(model, day, [stock], peers(stock))
-        yield {"case": "a stock alone: the market"} | compared(model, day, [stock], [market])
-    market_size = np.sqrt(model.factor_covariance.loc[market, market])
-    for _, day in ahead[ahead[market].abs() > LARGE_FACTOR_SHOCK * market_size].iterrows():
+def shocks(model: Model, ahead: Floats) -> Iterator[tuple[str, Row]]:
+    betas, among, residual = model
+    (k, p), rng = betas.shape, np.random.default_rng(0)
+    factors, residual_size = np.arange(k, k + p), np.sqrt(residual.diagonal())
+    size = np.sqrt(((betas @ among) * betas).sum(axis=1) + residual_size**2)
+    peers = np.argsort(-residual / residual_size, axis=1)[:, 1 : PEERS + 2]
+    common = ahead[:, k:] @ betas.T
+    for day, stock in np.argwhere(abs(ahead[:, :k] - common) > LARGE_SHOCK * residual_size):
+        five, others = peers[stock, :PEERS], peers[stock, 1:]
+        row = compared(model, ahead[day], [stock, *factors], five, common[day, five])
+        yield "a stock and the factors: its peers", row
+        row = compared(model, ahead[day], [stock, five[0], *factors], others, common[day, others])
+        yield "two close stocks and the factors: their peers", row
+    for day, stock in np.argwhere(abs(ahead[:, :k]) > LARGE_SHOCK * size):
+        yield "a stock alone: its peers", compared(model, ahead[day], [stock], peers[stock, :PEERS])
+        yield "a stock alone: the market", compared(model, ahead[day], [stock], [k])
+    for day, factor in np.argwhere(abs(ahead[:, k:]) > LARGE_FACTOR_SHOCK * np.sqrt(among.diagonal())):
+        case = f"{'another factor' if factor else 'the market'} alone: {BOOK} stocks"
         for _ in range(PEERS):
-            book = list(rng.choice(stocks, min(BOOK, len(stocks)), replace=False))
-            yield {"case": "the market alone: 20 stocks"} | compared(model, day, [market], book)
+            yield case, compared(model, ahead[day], [k + factor], rng.permutation(k)[:BOOK])
+    for month in ahead[: len(ahead) // MONTH * MONTH].reshape(-1, MONTH, k + p).sum(axis=1):
+        for stock in np.flatnonzero(abs(month[:k]) > LARGE_MONTH * np.sqrt(MONTH) * size):
+            row = compared(model, month, [stock], peers[stock, :PEERS], horizon=MONTH)
+            yield "a stock alone, over a month: its peers", row
 
 
 def scores(rows: pd.DataFrame) -> pd.Series:
@@ -97,6 +94,16 @@ def scores(rows: pd.DataFrame) -> pd.Series:
     return pd.Series(found | rows[["in range", "book in range"]].mean().to_dict())
 
 
+def table_of(fits: Any) -> pd.DataFrame:
+    rows = pd.DataFrame(
+        row | {"year": year, "case": case} for year, *step in fits for case, row in shocks(*step)
+    )
+    later = np.where(rows["year"] == PANDEMIC, str(PANDEMIC), f"later, but for {PANDEMIC}")
+    years = np.where(rows["year"] <= LAST_TUNING_YEAR, f"to {LAST_TUNING_YEAR}", later)
+    table = rows.groupby(["case", years]).apply(scores, include_groups=False)
+    return table.round(2).astype({"shocks": int})
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
@@ -104,30 +111,14 @@ def main() -> None:
     )
     parser.add_argument("--factors", default=",".join(sample.FACTORS), help="the market first")
     parser.add_argument("--stocks", type=int, default=500, help="at most so many, drawn at random")
-    parser.add_argument("--end", help="the last date")
     options = parser.parse_args()
     warnings.simplefilter("ignore", ResidnetWarning)
     factors, (prices, *others) = options.factors.split(","), map(read_prices, options.prices)
-    prices = (
-        prices.join([other[other.columns.intersection(factors)] for other in others]) if others else prices
-    )
-    returns = log_returns(prices.loc[: options.end], factors=factors)
-    rows = pd.DataFrame(row for step in half_years(returns, factors, options.stocks) for row in shocks(*step))
-    year = rows["year"]
-    periods = {
-        f"to {LAST_TUNING_YEAR}": year <= LAST_TUNING_YEAR,
-        f"later, but for {PANDEMIC}": (year > LAST_TUNING_YEAR) & (year != PANDEMIC),
-        f"all but {PANDEMIC}": year != PANDEMIC,
-        str(PANDEMIC): year == PANDEMIC,
-    }
-    table = {
-        (case, name): scores(rows[chosen & (rows["case"] == case)])
-        for case in rows["case"].unique()
-        for name, chosen in periods.items()
-        if (chosen & (rows["case"] == case)).any()
-    }
+    for other in others:
+        prices = prices.join(other[other.columns.intersection(factors).difference(prices.columns)])
+    returns = log_returns(prices, factors=factors)
     print("ratio: realised over predicted. error: the squared error over that of predicting no move.")
-    print(pd.DataFrame(table).T.round(2).astype({"shocks": int}).to_string())
+    print(table_of(half_years(returns, factors, options.stocks)).to_string())
 
 
 if __name__ == "__main__":

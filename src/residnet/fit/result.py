@@ -34,6 +34,8 @@ class Fit:
     all_days, tested : each pair's correlation and variance, of the residuals and of what the test uses.
     pairs : each pair's tests, named as the columns of pairs.csv. ``reason`` is a position in ``reasons``.
     components : the scores' principal components, stocks by name, where the direct links needed them.
+    history : the stocks' and the factors' returns on every given date, where the rows are only a part.
+    levels : the series whose rows are differences, such as a yield's, and not log returns.
     """
 
     settings: Settings
@@ -57,6 +59,8 @@ class Fit:
     sectors: Mapping[str, str]
     warnings: tuple[str, ...] = ()
     components: Components | None = None
+    history: tuple[pd.DataFrame, pd.DataFrame] | None = None
+    levels: tuple[str, ...] = ()
     _computed: dict[Hashable, Any] = field(default_factory=dict, init=False)
     _locks: dict[Hashable, Any] = field(default_factory=dict, init=False)
 

@@ -9,6 +9,7 @@ from residnet.errors import warn
 from residnet.fit.estimate import fit_returns
 from residnet.network.result import Network, network_of
 from residnet.prices.periods import between, dated
+from residnet.risk.history import with_history, with_levels
 from residnet.settings import Settings, check_jobs
 
 
@@ -106,17 +107,28 @@ def estimate_network(
         seed=seed,
         periods_per_year=periods_per_year,
     )
+    whole = returns, factors
     if start is not None or end is not None:
         returns = between(dated(returns, "returns"), start, end)
-    network = fit_network(returns, factors, settings, sectors, check_jobs(jobs))
+    network = fit_network(returns, factors, settings, sectors, check_jobs(jobs), whole)
     network.warnings[:0] = data_warnings((network.returns, network.factors))
     warn(network.warnings)
     return network
 
 
 def fit_network(
-    returns: Any, factors: Any, settings: Settings, sectors: Mapping[str, str] | None, jobs: int | None
+    returns: Any,
+    factors: Any,
+    settings: Settings,
+    sectors: Mapping[str, str] | None,
+    jobs: int | None,
+    whole: tuple[Any, Any] | None = None,
 ) -> Network:
-    """`estimate_network` with resolved settings. Warnings are kept on the result and not raised."""
+    """`estimate_network` with resolved settings. Warnings are kept on the result and not raised.
+
+    ``whole`` has the returns and the factors before they were cut to the window, for replays.
+    """
     fit = fit_returns(returns, factors, settings, sectors, jobs)
+    fit = with_levels(fit, *(whole or (returns, factors)))
+    fit = with_history(fit, *whole) if whole else fit
     return network_of(fit, warnings=fit_warnings(fit))

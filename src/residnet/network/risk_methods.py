@@ -16,7 +16,7 @@ from residnet.risk.hedges import hedges_of
 from residnet.risk.matching import match
 from residnet.risk.model import RiskModel, risk_model
 from residnet.risk.portfolio import Risk, risk_of
-from residnet.risk.scenario import outcome_of
+from residnet.risk.scenario import scenario_of
 
 
 class RiskMethods(Front):
@@ -93,7 +93,8 @@ class RiskMethods(Front):
         unit : {"fractions", "percent", "values"}, optional
             Told from the numbers by default; the result's ``reading`` says which.
         capital : float, optional
-            The money that is 100%. By default the account's net value, or with no cash line its larger side.
+            The money that is 100%. By default the net value or, where that is less than the shorts and no
+            line is cash, the shorts' total.
         currency : str, optional
             Convert the amounts to this currency.
         rates : mapping or DataFrame, optional
@@ -122,6 +123,7 @@ class RiskMethods(Front):
         """
         fit = self._fit
         both: dict[str, Any] = {"currency": currency, "rates": rates, "rename": rename, "proxies": proxies}
+        both["names"] = self.names
         held = match(fit, weights, unit=unit, capital=capital, **both, **reading)
         other = None if benchmark is None else match_benchmark(fit, benchmark, **both)
         risk = risk_of(fit, held, self.names, other, horizon)
@@ -138,7 +140,8 @@ class RiskMethods(Front):
         Parameters
         ----------
         shocks : mapping
-            The simple return of each stock or factor that is named: -0.2 is a fall of 20%.
+            The simple return of each stock or factor that is named: -0.2 is a fall of 20%. For a series that
+            was declared a level, such as a yield, its change in its own units.
         horizon : int
             The periods that the moves take. A fall of 20% is news in a day, and less so in 63.
 
@@ -159,9 +162,9 @@ class RiskMethods(Front):
         >>> net.scenario({"JPM": -0.2, "SP500": 0.0}).sort_values().index.tolist()
         ['JPM', 'BAC', 'XOM']
         """
-        warn(percent_warnings(self._fit))
-        outcome = outcome_of(self._fit, shocks, horizon)
-        return outcome.ranges()["expected"].iloc[: len(outcome.model.betas)]
+        scenario = scenario_of(self._fit, shocks, horizon)
+        warn([*percent_warnings(self._fit), *scenario.notes])
+        return scenario.ranges()["expected"].iloc[: self._fit.has_residuals.sum()]
 
     def scenario_ranges(self, shocks: Mapping[str, float], *, horizon: int = 1) -> pd.DataFrame:
         """`scenario` with a range, for the stocks and then the factors.
@@ -178,8 +181,9 @@ class RiskMethods(Front):
         DataFrame
             Simple returns: ``expected``, ``low`` and ``high``. The range holds four outcomes in five.
         """
-        warn(percent_warnings(self._fit))
-        return outcome_of(self._fit, shocks, horizon).ranges()
+        scenario = scenario_of(self._fit, shocks, horizon)
+        warn([*percent_warnings(self._fit), *scenario.notes])
+        return scenario.ranges()
 
     def hedges(self, ticker: str | None = None, *, most: int = 5) -> pd.DataFrame:
         """The stocks that best offset a stock's residual risk, by minimum-variance hedge ratios.

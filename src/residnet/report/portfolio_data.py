@@ -9,21 +9,23 @@ from residnet.fit.result import Fit
 from residnet.report.packing import Packed, packed
 from residnet.report.section import Line, Section
 from residnet.report.universe import Universe
-from residnet.risk import scenario
+from residnet.risk import spillover
 from residnet.risk.benchmark import benchmark_name, scaled_up
+from residnet.risk.book import month_name, month_of
 from residnet.risk.coverage import LOW_COVERAGE, coverage_of
 from residnet.risk.decomposition import residual_block
+from residnet.risk.history import history_of
 from residnet.risk.matching import CASH
 from residnet.risk.model import horizon_update, risk_model
-from residnet.risk.portfolio import Risk, book_of, month_of
-from residnet.risk.replay import filled, own_history, worst_stretches
+from residnet.risk.portfolio import Risk, benchmark_sentence, book_of
+from residnet.risk.replay import filled, worst_stretches
 from residnet.risk.trades import TRADE_SIZE
 
 # The page carries the correlations among so many stocks, which takes 0.4 MB, or 1.1 MB where they are held.
 MOST_STOCKS, MOST_HELD = 600, 1000
 # Fills an int16, since a spread between share classes rests on the fourth decimal.
 CORRELATION_SCALE = 32000
-REPLAYS, MONTHS_A_REPLAY = 3, 3
+REPLAYS, MONTHS_A_REPLAY = 5, 3
 # Ten years of days. A longer record is drawn from its end.
 MOST_RECORD_ROWS = 2520
 
@@ -31,10 +33,12 @@ MOST_RECORD_ROWS = 2520
 def portfolio_section(universe: Universe, risk: Risk | None) -> Section:
     fit = universe.fit
     tested = risk_model(fit).betas.index
-    needed = (risk.active or risk).stocks.index.intersection(tested) if risk else tested[:0]
-    editable = len(needed) <= MOST_HELD
-    first = needed[:MOST_HELD] if editable else needed[:MOST_STOCKS]
-    stocks = first.union(tested, sort=False)[: max(MOST_STOCKS, len(first))]
+    held = risk.stocks.index.intersection(tested) if risk else tested[:0]
+    active = risk.active.stocks.index.intersection(tested) if risk and risk.active else held
+    editable, comparable = len(held) <= MOST_HELD, len(active) <= MOST_HELD
+    first = active if comparable else held[: MOST_HELD if editable else MOST_STOCKS]
+    others = tested.intersection(fit.history[0].columns) if fit.history else tested
+    stocks = first.union(others, sort=False)[: max(MOST_STOCKS, len(first))]
     series = stocks.append(fit.factor_names.difference(stocks, sort=False))
     replays, replay_arrays = _replays(fit, series, risk)
     record, record_arrays = _record(risk) if risk else (None, {})
@@ -43,20 +47,24 @@ def portfolio_section(universe: Universe, risk: Risk | None) -> Section:
         "stocks": len(stocks),
         "tested": len(tested),
         "untested": fit.stocks[~fit.has_residuals].tolist(),
+        "levels": list(fit.levels),
+        "market": _market(fit),
+        "month": month_name(fit),
         "perYear": fit.spacing.per_year,
         "constants": {
             "lowCoverage": LOW_COVERAGE,
             "tradeSize": TRADE_SIZE,
-            "saturation": scenario.SATURATION,
-            "sharedNews": scenario.SHARED_NEWS,
-            "spilloverError": scenario.SPILLOVER_ERROR,
-            "turbulence": scenario.TURBULENCE,
-            "rangeWidth": scenario.RANGE_WIDTH,
-            "ridge": scenario.RIDGE,
+            "saturation": spillover.SATURATION,
+            "sharedNews": spillover.SHARED_NEWS,
+            "spilloverError": spillover.SPILLOVER_ERROR,
+            "turbulence": spillover.TURBULENCE,
+            "rangeWidth": spillover.RANGE_WIDTH,
+            "ridge": spillover.RIDGE,
         },
         "replays": replays,
         "holdings": risk and _holdings(risk, editable),
-        "benchmark": _benchmark(risk) if risk and editable else None,
+        "benchmark": _benchmark(risk) if risk and comparable else None,
+        "fixedBenchmark": benchmark_sentence(risk) if risk and not comparable else None,
         "record": record,
     }
     arrays = _model_arrays(fit, stocks) | replay_arrays | record_arrays
@@ -85,17 +93,31 @@ def _model_arrays(fit: Fit, stocks: pd.Index) -> dict[str, Packed]:
     }
 
 
+def _market(fit: Fit) -> str | None:
+    """The factor that the average stock follows most closely, to set a replay beside."""
+    model = risk_model(fit)
+    among = model.factor_covariance
+    closeness = (among @ model.betas.mean() / np.sqrt(np.diag(among))).drop(list(fit.levels), errors="ignore")
+    return str(closeness.idxmax()) if (closeness > 0).any() else None
+
+
 def _replays(fit: Fit, series: pd.Index, risk: Risk | None) -> tuple[list[list[str]], dict[str, Packed]]:
-    """The worst stretches of the portfolio, or else of the average stock, and each series' return in them."""
-    stretches, rows = list[slice](), pd.DataFrame()
+    """The worst falls of the portfolio, or else of the average stock, and each series' return in them."""
+    falls = []
     if isinstance(fit.dates, pd.DatetimeIndex):
-        rows, missing = filled(fit, own_history(fit), series)
-        weights = book_of(risk).held.weights if risk else pd.Series(1.0, risk_model(fit).betas.index)
-        weights = weights.reindex(series, fill_value=0.0)
-        stretches = worst_stretches(rows @ weights, MONTHS_A_REPLAY * month_of(fit), REPLAYS)
-    return [[fit.date_text(part.start), fit.date_text(part.stop - 1)] for part in stretches], {
-        "replays": packed([np.expm1(rows.iloc[part].sum()) for part in stretches], "float32"),
-        "replays_estimated": packed([missing.iloc[part].any() for part in stretches], "int8"),
+        history = history_of(fit).loc[: fit.dates[-1]]
+        if risk:
+            weights = book_of(risk).weights
+            path = filled(fit, history, weights.index)[0] @ weights
+        else:
+            path = history[fit.stocks].mean(axis=1)
+        # Whole days, so that `Risk.replay` gives the same from the dates.
+        for part in worst_stretches(path.fillna(0.0), MONTHS_A_REPLAY * month_of(fit), REPLAYS):
+            first, last = (str(day.date()) for day in history.index[part][[0, -1]])
+            falls.append(([first, last], *filled(fit, history.loc[first:last], series)))
+    return [dates for dates, *_ in falls], {
+        "replays": packed([np.expm1(rows.sum()) for _, rows, _ in falls], "float32"),
+        "replays_estimated": packed([missing.any() for *_, missing in falls], "int8"),
     }
 
 
@@ -107,7 +129,7 @@ def _holdings(risk: Risk, editable: bool) -> dict[str, Any]:
             {"name": str(name), "weight": None if pd.isna(weight) else weight, "why": "" if cash else why}
             for name, weight, why, cash in left_out[["weight", "reason", "cash"]].itertuples()
         ],
-        "standIns": [[str(name), proxy] for name, proxy in risk.stand_ins["proxy"].items()],
+        "standIns": [[str(name), *rest] for name, *rest in risk.stand_ins[["proxy", "weight"]].itertuples()],
         "reading": risk.reading,
         "capital": risk.capital,
         "currency": risk.currency,
@@ -116,8 +138,9 @@ def _holdings(risk: Risk, editable: bool) -> dict[str, Any]:
 
 
 def _benchmark(risk: Risk) -> dict[str, Any] | None:
-    benchmark = book_of(risk).benchmark
-    return benchmark and {
+    if (benchmark := book_of(risk).benchmark) is None:
+        return None
+    return {
         "name": benchmark_name(benchmark),
         "weights": _items(scaled_up(benchmark)),
         "coverage": coverage_of(benchmark),

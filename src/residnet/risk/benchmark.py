@@ -1,6 +1,5 @@
 """A portfolio against a benchmark: the active positions, and the beta."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +7,7 @@ import pandas as pd
 
 from residnet.errors import DataError, suggestion
 from residnet.fit.result import Fit
-from residnet.risk.coverage import coverage_of
+from residnet.risk.coverage import coverage_of, share_text
 from residnet.risk.decomposition import yearly_covariance
 from residnet.risk.matching import Matched, match
 from residnet.risk.model import RiskModel
@@ -31,12 +30,18 @@ def scaled_up(held: Matched) -> pd.Series:
     return held.weights / coverage_of(held)
 
 
-def active_positions(held: Matched, benchmark: Matched) -> Matched:
+def scaling_text(held: Matched, benchmark: Matched) -> str:
+    """What goes after a figure for which either side was scaled up."""
+    sides = {"portfolio": coverage_of(held), "benchmark": coverage_of(benchmark)}
+    parts = [f"{share_text(share)} of the {side}" for side, share in sides.items() if share < 1]
+    return f", if the {' and the '.join(parts)} with prices stood for the whole" if parts else ""
+
+
+def active_positions(held: Matched, benchmark: Matched) -> pd.Series:
     """The portfolio's weights less the benchmark's."""
     own, other = scaled_up(held), scaled_up(benchmark)
     series = own.index.union(other.index, sort=False)
-    active = own.reindex(series, fill_value=0.0) - other.reindex(series, fill_value=0.0)
-    return replace(held, weights=active)
+    return own.reindex(series, fill_value=0.0) - other.reindex(series, fill_value=0.0)
 
 
 def beta_to(model: RiskModel, held: Matched, benchmark: Matched) -> float:

@@ -3,39 +3,21 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from html import escape
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from residnet.errors import warn
 from residnet.fit.result import Fit
-from residnet.risk.benchmark import active_positions, benchmark_name, beta_to
-from residnet.risk.coverage import LOW_COVERAGE, coverage_of, left_out_warnings, scope, share_text
-from residnet.risk.decomposition import decompose, yearly_covariance
+from residnet.risk.benchmark import beta_to
+from residnet.risk.book import Book, percent_text
+from residnet.risk.coverage import coverage_of, left_out_warnings
+from residnet.risk.decomposition import decompose, narrowed, pair_contributions
 from residnet.risk.matching import Matched
-from residnet.risk.model import risk_model
-from residnet.risk.replay import Replay, money_text, replay_of
-from residnet.risk.scenario import outcome_of
-from residnet.risk.tails import Tails, portfolio_tails
+from residnet.risk.replay import Replay, replay_of
+from residnet.risk.scenario import scenario_of
+from residnet.risk.sentences import as_html, as_text, benchmark_line, tail_line, volatility_line
 from residnet.risk.trades import TRADE_SIZE, best_trades
-
-ROWS_SHOWN = 5
-
-
-@dataclass(frozen=True, eq=False)
-class Book:
-    """What a `Risk` was computed from."""
-
-    fit: Fit
-    held: Matched
-    benchmark: Matched | None = None
-    is_active: bool = False
-
-    @cached_property
-    def tails(self) -> Tails:
-        return portfolio_tails(self.fit, self.held.weights)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,8 +40,6 @@ class Risk:
         The portfolio's ``exposure`` to each. Their contributions add up to the part ``factors``.
     stocks : DataFrame
         Each holding's contribution, largest first, and its split into the three parts.
-    pairs : DataFrame
-        Each link's contribution, largest first. They add up to the part ``links``.
     unit, reading : str
         How the weights were read: a word, and a sentence.
     left_out : DataFrame
@@ -78,6 +58,19 @@ class Risk:
         To the benchmark, if there is one.
     active : Risk or None
         That of the weights less the benchmark's: the positions and links behind `tracking_error`.
+
+    References
+    ----------
+    Litterman (1996), "Hot spots and hedges", Journal of Portfolio Management.
+
+    Examples
+    --------
+    >>> import residnet
+    >>> returns = residnet.log_returns(residnet.sample_prices()).loc["2021":]
+    >>> net = residnet.estimate_network(returns[["JPM", "BAC", "XOM"]], returns[["SP500"]])
+    >>> risk = net.risk({"JPM": 0.4, "BAC": 0.4, "cash": 0.2})
+    >>> risk.coverage, risk.parts["share"].idxmax(), round(float(risk.stocks["share"].sum()), 6)
+    (1.0, 'factors', 1.0)
     """
 
     volatility: float
@@ -86,7 +79,6 @@ class Risk:
     parts: pd.DataFrame
     factors: pd.DataFrame
     stocks: pd.DataFrame
-    pairs: pd.DataFrame
     unit: str
     reading: str
     left_out: pd.DataFrame
@@ -99,21 +91,30 @@ class Risk:
     active: "Risk | None"
     _book: Book
 
+    @cached_property
+    def pairs(self) -> pd.DataFrame:
+        """Each link's forecast ``correlation`` and contribution, largest first. They add up to ``links``."""
+        weights = self._book.weights
+        return pair_contributions(
+            narrowed(self._book.fit, weights.index, self.horizon), weights, self.volatility
+        )
+
     @property
     def tracking_error(self) -> float | None:
         """The volatility of the return less the benchmark's, if there is one."""
         return self.active.volatility if self.active else None
 
-    @cached_property
+    @property
     def next_month_volatility(self) -> float:
         """The volatility over the next month, scaled to a year, whatever the ``horizon``."""
-        fit, weights = self._book.fit, self._book.held.weights
-        covariance = yearly_covariance(risk_model(fit, month_of(fit)), weights.index)
-        return float(np.sqrt(max(weights @ covariance @ weights, 0)))
+        return self._book.next_month_volatility
 
     @property
     def value_at_risk(self) -> float:
-        """The loss that the next period has 1 chance in 100 of exceeding, as a positive fraction."""
+        """The loss that the next period has 1 chance in 100 of exceeding, as a positive fraction.
+
+        By filtered historical simulation (Hull and White, 1998), whatever the ``horizon``.
+        """
         return self._book.tails.value_at_risk
 
     @property
@@ -144,6 +145,14 @@ class Risk:
         References
         ----------
         Kupiec (1995), Journal of Derivatives 3. Christoffersen (1998), International Economic Review 39.
+
+        Examples
+        --------
+        >>> import residnet
+        >>> returns = residnet.log_returns(residnet.sample_prices())
+        >>> net = residnet.estimate_network(returns[["JPM", "XOM"]], returns[["SP500"]], start="2021")
+        >>> net.risk({"JPM": 0.5, "XOM": 0.5}).backtest().columns.tolist()
+        ['return', 'value_at_risk', 'breach']
         """
         tails = self._book.tails
         record = tails.backtest.copy()
@@ -153,21 +162,30 @@ class Risk:
     def replay(self, period: Any, returns: Any = None) -> Replay:
         """What today's weights would have returned, bought at the start of a past period and held.
 
-        A holding that has no price on a date moves by its exposures to the factors, with a warning.
+        This historical stress test reaches every date that `estimate_network` was given, those outside
+        ``start`` and ``end`` too. A holding with no price on a date moves by its exposures, with a warning.
 
         Parameters
         ----------
         period : str or (start, end)
             Such as "2020-03" or "2020-02-20:2020-03-23". The returns of both ends count.
         returns : DataFrame, optional
-            Log returns of the stocks and the factors, for dates outside the network's window.
+            Log returns of the stocks and the factors, for dates that the network was not given.
 
         Returns
         -------
         Replay
             The ``total``, its ``path`` through the dates, and the ``stocks`` behind it.
+
+        Examples
+        --------
+        >>> import residnet
+        >>> returns = residnet.log_returns(residnet.sample_prices())
+        >>> net = residnet.estimate_network(returns[["JPM", "XOM"]], returns[["SP500"]], start="2021")
+        >>> net.risk({"JPM": 0.5, "XOM": 0.5}).replay("2020-02-20:2020-03-23").headline
+        "From 2020-02-20 to 2020-03-23, today's weights would have lost 45.2%."
         """
-        replay = replay_of(self._book.fit, self._book.held, period, returns)
+        replay = replay_of(self._book, period, returns)
         warn(replay.notes)
         return replay
 
@@ -187,9 +205,9 @@ class Risk:
             The ``expected`` return, and the range from ``low`` to ``high`` that holds four outcomes in five.
             Its name says what it covers.
         """
-        held = self._book.held
-        found = outcome_of(self._book.fit, shocks, horizon).of_portfolio(held.weights)
-        return found.rename(f"return{scope(held)}")
+        scenario = scenario_of(self._book.fit, shocks, horizon)
+        warn(scenario.notes)
+        return scenario.of_portfolio(self._book.weights).rename(f"return{self._book.scope}")
 
     def trades(self, size: float = TRADE_SIZE) -> pd.DataFrame:
         """The single trades against cash that cut ``volatility`` most.
@@ -205,7 +223,8 @@ class Risk:
             A row a holding, the best first: its ``weight``, the ``trade`` (negative to sell), the
             ``volatility`` after it, and the ``change``.
         """
-        return best_trades(risk_model(self._book.fit, self.horizon), self._book.held.weights, size)
+        weights = self._book.weights
+        return best_trades(narrowed(self._book.fit, weights.index, self.horizon), weights, size)
 
     @property
     def warnings(self) -> list[str]:
@@ -217,59 +236,33 @@ class Risk:
     @property
     def summary(self) -> str:
         """The volatility in one line, which says what it covers."""
-        book, month = self._book, f", and {self.next_month_volatility:.1%} over the next month"
-        unit = book.fit.spacing.unit
-        ahead = f" over the next {unit if self.horizon == 1 else f'{self.horizon} {unit}s'}"
-        figure = f"{self.volatility:.1%} a year{ahead if self.horizon else month}"
-        if book.is_active:
-            return f"Tracking error {figure}{scope(book.held)}."
-        if self.coverage >= LOW_COVERAGE:
-            return f"Portfolio volatility {figure}{scope(book.held)}."
-        return (
-            f"Only {share_text(self.coverage)} of the portfolio has prices: that alone gives a volatility of "
-            f"{self.volatility:.1%} a year{ahead * bool(self.horizon)}, "
-            f"or {self.volatility / self.coverage:.1%} if the rest is like it."
-        )
-
-    @property
-    def tail_summary(self) -> str:
-        """The value at risk and the expected shortfall in one line."""
-        held, unit = self._book.held, self._book.fit.spacing.unit
-        return (
-            f"99% value at risk for the next {unit}: {_loss(self.value_at_risk, held)}, "
-            f"with an expected shortfall of {_loss(self.expected_shortfall, held)}{scope(held)}."
-        )
-
-    @property
-    def breach(self) -> str | None:
-        """A sentence if the last period's loss exceeded the value at risk that was forecast for it."""
-        return breach_sentence(self, self._book.fit.dates[-1])
+        return volatility_line(self._book, self.volatility, self.horizon)
 
     @property
     def headline(self) -> str:
         """The main figures in a few lines, `summary` first."""
-        factors, specific, links = self.parts["share"]
+        book, (factors, specific, links) = self._book, self.parts["share"]
         lines = [
             self.summary,
-            f"Shares of risk: factors {factors:z.0%}, stock-specific {specific:z.0%}, links {links:z.0%}.",
-            self.tail_summary,
+            f"Shares of risk: factors {factors:z.0%}, stocks' own moves {specific:z.0%}, links {links:z.0%}.",
+            tail_line(book),
             benchmark_sentence(self),
             self.reading,
         ]
         return "\n".join(filter(None, lines))
 
-    def _tables(self) -> list[pd.DataFrame]:
-        stocks = self.stocks.drop(columns="name").reset_index()
-        return [table.head(ROWS_SHOWN) for table in (stocks, self.pairs) if len(table)]
+    def _shown(self) -> tuple[list[str], pd.DataFrame, pd.DataFrame]:
+        return (
+            [*self.headline.splitlines(), *self.warnings],
+            self.stocks.drop(columns="name").reset_index(),
+            self.pairs,
+        )
 
     def __repr__(self) -> str:
-        tables = (table.to_string(index=False, float_format="{:.3f}".format) for table in self._tables())
-        return "\n\n".join(["\n".join([self.headline, *self.warnings]), *tables])
+        return as_text(*self._shown())
 
     def _repr_html_(self) -> str:
-        lines = "<br>".join(map(escape, [*self.headline.splitlines(), *self.warnings]))
-        tables = (t.to_html(index=False, float_format="{:.3f}".format, border=0) for t in self._tables())
-        return f"<p>{lines}</p>{''.join(tables)}"
+        return as_html(*self._shown())
 
 
 def risk_of(
@@ -280,11 +273,14 @@ def risk_of(
     horizon: int | None = None,
 ) -> Risk:
     """`Network.risk`, without its warnings."""
-    model = risk_model(fit, horizon)
+    series = (
+        held.weights.index.union(benchmark.weights.index, sort=False) if benchmark else held.weights.index
+    )
+    model = narrowed(fit, series, horizon)
 
     def risk(book: Book, beta: float | None = None, active: Risk | None = None) -> Risk:
         return Risk(
-            **decompose(model, book.held.weights, names),
+            **decompose(model, book.weights, names),
             unit=held.unit,
             reading=held.reading,
             left_out=held.left_out.copy(),
@@ -300,16 +296,12 @@ def risk_of(
 
     if benchmark is None:
         return risk(Book(fit, held))
-    active = risk(Book(fit, active_positions(held, benchmark), is_active=True))
+    active = risk(Book(fit, held, benchmark, is_active=True))
     return risk(Book(fit, held, benchmark), beta_to(model, held, benchmark), active)
 
 
 def book_of(risk: Risk) -> Book:
     return risk._book
-
-
-def month_of(fit: Fit) -> int:
-    return max(round(fit.spacing.per_year / 12), 1)
 
 
 def risk_record(risk: Risk) -> dict[str, Any]:
@@ -325,30 +317,19 @@ def risk_record(risk: Risk) -> dict[str, Any]:
 
 
 def benchmark_sentence(risk: Risk) -> str | None:
-    held, benchmark = risk._book.held, risk._book.benchmark
-    if benchmark is None:
+    book = risk._book
+    if book.benchmark is None or risk.active is None or risk.beta is None:
         return None
-    sides = {"portfolio": coverage_of(held), "benchmark": coverage_of(benchmark)}
-    parts = [f"{share_text(share)} of the {side}" for side, share in sides.items() if share < 1]
-    scaled = f", if the {' and the '.join(parts)} with prices stood for the whole" if parts else ""
-    return (
-        f"Against {benchmark_name(benchmark)}: beta {risk.beta:z.2f}, "
-        f"tracking error {risk.tracking_error:.1%} a year{scaled}."
-    )
+    return benchmark_line(book.held, book.benchmark, risk.beta, risk.active.volatility)
 
 
 def breach_sentence(risk: Risk, date: Any) -> str | None:
     """None unless the loss on that date exceeded its value at risk."""
-    held, record = risk._book.held, risk._book.tails.backtest
+    book, record = risk._book, risk._book.tails.backtest
     if date not in record.index or not record.at[date, "breach"]:
         return None
     loss, limit = -record.at[date, "return"], record.at[date, "value_at_risk"]
-    when = risk._book.fit.date_text(risk._book.fit.dates.get_loc(date))
     return (
-        f"The portfolio lost {_loss(loss, held)} on {when}, "
-        f"beyond its 99% value at risk of {limit:.1%}{scope(held)}."
+        f"The portfolio lost {book.share_text(loss)} on {book.fit.date_text(book.fit.dates.get_loc(date))}, "
+        f"beyond its 99% value at risk of {percent_text(limit)}{book.scope}."
     )
-
-
-def _loss(share: float, held: Matched) -> str:
-    return f"{share:.1%} ({money_text(share, held)})" if held.capital else f"{share:.1%}"

@@ -1,10 +1,4 @@
-"""What follows when some stocks or factors move: the conditional mean, made robust to company news.
-
-The textbook answer, the conditional normal mean, scales without limit. On real shocks the spillover
-saturates, since most of a very large move is news about that company alone. So each named stock is given a
-jump of its own with a Laplace prior, which caps its pull on the rest as Huber's loss does. Stocks that are
-named together pull together, so a whole group's fall is not taken for company news.
-"""
+"""A user's shocks, by name and as simple returns, and what follows from them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,158 +7,95 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from residnet.arrays import Floats
-from residnet.errors import ConfigError, warn
+from residnet.errors import ConfigError, DataError, listing, suggestion
 from residnet.fit.lookup import tested_stock
 from residnet.fit.result import Fit
-from residnet.risk.decomposition import residual_block, series_betas
-from residnet.risk.model import RiskModel, risk_model
+from residnet.risk.model import checked_horizon, risk_model
+from residnet.risk.spillover import Outcome, propagate
 from residnet.tables.tickers import match_tickers
 
-# These four were chosen on the S&P 500's shocks of 2010-2017; benchmarks/shocks.py reports later years apart.
-# A stock pulls on the others as if it had moved at most this many residual standard deviations.
-SATURATION = 3.0
-# From the first residual correlation to the second, a peer comes to share the news, as a share class does.
-SHARED_NEWS = (0.7, 0.95)
-# The standard deviation of a spillover, as a share of its size.
-SPILLOVER_ERROR = 0.8
-# What is left to chance grows in variance by this share for each squared standard deviation of the factors.
-TURBULENCE = 0.04
-
-# A range holds four outcomes in five: the normal's 90th percentile.
-RANGE_WIDTH = 1.2815515655446004
-# Keeps series that repeat each other, such as two funds on one index, from making a matrix singular.
-RIDGE = 1e-9
 # A move this large was probably meant as a percentage.
-LIKELY_PERCENT = 2.0
-_EXAMPLE = "{'NVDA': -0.2, 'SPY': 0.0}"
+LIKELY_PERCENT = 3.0
+RANGE = ["expected", "low", "high"]
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
-    """Every stock's and factor's log return, given the shocks.
+class Scenario:
+    """``series`` names the outcome's rows: the tested stocks, then the factors. ``notes`` are warnings."""
 
-    Its covariance is ``noise`` times what the named series leave unexplained, plus ``doubt``'s outer product.
-    """
-
-    model: RiskModel
-    betas: pd.DataFrame
-    mean: Floats
-    factor_covariance: Floats
-    explained: Floats
-    noise: float
-    doubt: Floats
+    outcome: Outcome
+    series: pd.Index
+    levels: tuple[str, ...]
+    notes: list[str]
 
     def ranges(self) -> pd.DataFrame:
-        """Each series' simple return: ``expected``, ``low`` and ``high``."""
-        betas = self.betas.to_numpy()
-        variance = ((betas @ self.factor_covariance) * betas).sum(axis=1) - (self.explained**2).sum(axis=1)
-        variance[: len(self.model.betas)] += np.diag(self.model.residual_covariance)
-        margin = self._margin(variance, self.doubt)
-        table = {"expected": self.mean, "low": self.mean - margin, "high": self.mean + margin}
-        return np.expm1(pd.DataFrame(table, self.betas.index.rename("ticker")))
+        moves = self.outcome.ranges()
+        np.expm1(moves, out=moves, where=~self.series.isin(self.levels)[:, None])
+        return pd.DataFrame(moves, self.series.rename("ticker"), RANGE)[~self.series.duplicated()]
 
     def of_portfolio(self, weights: pd.Series) -> pd.Series:
-        rows = self.betas.index.get_indexer(weights.index)
-        expected, w = weights @ np.expm1(self.mean[rows]), weights.to_numpy() * np.exp(self.mean[rows])
-        exposure, explained = w @ self.betas.to_numpy()[rows], w @ self.explained[rows]
-        residual = w @ residual_block(self.model, weights.index, weights.index) @ w
-        variance = exposure @ self.factor_covariance @ exposure + residual - explained @ explained
-        margin = self._margin(variance, w @ self.doubt[rows])
-        return pd.Series({"expected": expected, "low": expected - margin, "high": expected + margin})
-
-    def _margin(self, variance: Any, doubt: Any) -> Any:
-        # What rounding and the ridge leave of a named series' variance is no range.
-        least = 10 * RIDGE * self.model.residual_covariance.to_numpy().diagonal().max()
-        return RANGE_WIDTH * np.sqrt(self.noise * variance * (variance > least) + doubt**2)
-
-
-def outcome_of(fit: Fit, shocks: Any, horizon: int = 1) -> Outcome:
-    """``shocks`` are simple returns, by any spelling of a stock or factor."""
-    if isinstance(horizon, bool) or not isinstance(horizon, int | np.integer) or horizon < 1:
-        raise ConfigError(
-            f"The horizon cannot be {horizon!r}. Give a whole number of {fit.spacing.unit}s, 1 or more."
+        return pd.Series(
+            self.outcome.of_portfolio(_rows(self.series, weights.index), weights.to_numpy()), RANGE
         )
-    return propagate(risk_model(fit), _log_shocks(fit, shocks), horizon)
 
 
-def _log_shocks(fit: Fit, shocks: Any) -> pd.Series:
+def scenario_of(fit: Fit, shocks: Any, horizon: int) -> Scenario:
     if not isinstance(shocks, Mapping | pd.Series) or not len(shocks):
         raise ConfigError(
-            f"Name the stocks or factors that move, each with its simple return, as {_EXAMPLE}."
+            "Name the stocks or factors that move, each with a simple return, as {'NVDA': -0.2, 'SPY': 0.0}."
         )
-    found: dict[str, float] = {}
+    moves: dict[str, float] = {}
+    notes = []
     for label, given in shocks.items():
-        name = match_tickers([str(label)], fit.factor_names).get(str(label)) or tested_stock(fit, label)
-        try:
-            move = float(given[:-1]) / 100 if isinstance(given, str) and given.endswith("%") else float(given)
-        except (TypeError, ValueError):
-            move = np.nan
-        if not -1 < move < np.inf:
-            raise ConfigError(
-                f"{label} cannot move by {given!r}. Give a simple return above -1: -0.2 is a fall of 20%."
-            )
-        if move >= LIKELY_PERCENT and not isinstance(given, str):
-            warn([f"{label} is taken to rise by {move:.0%}. For a rise of {move:g}%, give {move / 100:g}."])
-        if name in found:
+        name = _series_named(fit, str(label))
+        if name in moves:
             raise ConfigError(f"{name} is named twice in the scenario. Give it one move.")
-        found[name] = np.log1p(move)
-    return pd.Series(found)
+        moves[name] = _row_value(name, given, name in fit.levels)
+        if name not in fit.levels and not isinstance(given, str) and given > LIKELY_PERCENT:
+            notes.append(
+                f"{name} is taken to rise by {given:.0%}. For a rise of {given:g}%, give {given / 100:g}."
+            )
+    model = risk_model(fit)
+    series = model.betas.index.append(model.betas.columns)
+    outcome = propagate(
+        tuple(part.to_numpy() for part in (model.betas, model.factor_covariance, model.residual_covariance)),
+        _rows(series, pd.Index(moves)),
+        np.array(list(moves.values())),
+        checked_horizon(horizon, fit.spacing.unit),
+    )
+    return Scenario(outcome, series, fit.levels, notes)
 
 
-def propagate(
-    model: RiskModel, shocks: pd.Series, horizon: int = 1, saturation: float = SATURATION
-) -> Outcome:
-    """``shocks`` are log returns over ``horizon`` rows. An infinite ``saturation`` is the textbook's."""
-    table = series_betas(model)
-    betas, is_stock = table.to_numpy(), shocks.index.isin(model.betas.index)
-    factors, among, turbulence = _given_factors(model.factor_covariance, shocks[~is_stock])
-    mean, explained, spillover = betas @ factors, np.zeros((len(table), 0)), np.zeros(len(table))
-    shared = np.zeros(len(table))
-    if is_stock.any():
-        stocks = shocks.index[is_stock]
-        named, links = table.index.get_indexer(stocks), residual_block(model, table.index, stocks)
-        surprise, size = shocks[stocks].to_numpy() - mean[named], np.sqrt(links[named].diagonal())
-        together = betas @ among @ betas[named].T + links
-        root = np.linalg.cholesky(_ridged(together[named]))
-        explained = np.linalg.solve(root, together.T).T
-        pull = _capped_pull(root, surprise, saturation * np.sqrt(horizon) / size)
-        # The market is deafer still than the peers: it hears only the share that is not company news.
-        heard, whole = (np.square(part / size).sum() for part in (together[named] @ pull, surprise))
-        following = among @ betas[named].T @ pull * (heard / whole if heard < whole else 1.0)
-        in_full = links @ np.linalg.solve(_ridged(links[named]), surprise - betas[named] @ following)
-        shared = _shared_news(model, links / size)
-        spillover = betas @ following + (1 - shared) * (links @ pull) + shared * in_full
-    mean, doubt = mean + spillover, SPILLOVER_ERROR * (1 - shared) * spillover
-    named = table.index.get_indexer(shocks.index)
-    mean[named], doubt[named] = shocks.to_numpy(), 0.0
-    return Outcome(model, table, mean, among, explained, horizon + TURBULENCE * turbulence, doubt)
+def _rows(series: pd.Index, names: pd.Index) -> np.ndarray:
+    """A name that is both a stock and a factor is the factor, which comes last."""
+    place = {name: row for row, name in enumerate(series)}
+    return np.array([place[name] for name in names])
 
 
-def _given_factors(covariance: pd.DataFrame, shocks: pd.Series) -> tuple[Floats, Floats, float]:
-    """The factors' conditional mean and covariance, and the shocks' squared Mahalanobis distance."""
-    among, named, moves = covariance.to_numpy(), covariance.index.get_indexer(shocks.index), shocks.to_numpy()
-    inverse = np.linalg.inv(_ridged(among[np.ix_(named, named)]))
-    slopes = among[:, named] @ inverse
-    return slopes @ moves, among - slopes @ among[named], float(moves @ inverse @ moves)
+def _series_named(fit: Fit, label: str) -> str:
+    known = [*fit.factor_names, *fit.stocks]
+    name = match_tickers([label], known).get(label)
+    if name is None:
+        raise DataError(
+            f"Unknown ticker: {label}.{suggestion(label, known)} A scenario can move the factors "
+            f"({listing(fit.factor_names) or 'there are none'}) and the stocks ({listing(fit.stocks)})."
+        )
+    return name if name in fit.factor_names else tested_stock(fit, name)
 
 
-def _ridged(covariance: Floats) -> Floats:
-    return covariance + RIDGE * np.diag(covariance.diagonal())
-
-
-def _capped_pull(root: Floats, surprise: Floats, cap: Floats) -> Floats:
-    """Minimise a'Sa / 2 - a'surprise within the cap, for S = root root'. Uncapped, a is S^-1 surprise."""
-    from scipy.optimize import lsq_linear
-
-    size = np.linalg.norm(root, axis=1)
-    target = np.linalg.solve(root, surprise)
-    return lsq_linear(root.T / size, target, (-cap * size, cap * size), method="bvls").x / size
-
-
-def _shared_news(model: RiskModel, scaled_links: Floats) -> Floats:
-    """From 0 to 1, how far each series shares the news of the named stock that is closest to it."""
-    stocks = len(model.betas)
-    closest = np.zeros(len(scaled_links))
-    closest[:stocks] = abs(scaled_links[:stocks]).max(axis=1) / np.sqrt(np.diag(model.residual_covariance))
-    return np.interp(closest, SHARED_NEWS, (0, 1))
+def _row_value(name: str, given: Any, is_level: bool) -> float:
+    """The move as the fit's rows have it: a log return, or a level's change."""
+    in_percent = isinstance(given, str) and given.strip().endswith("%")
+    try:
+        move = float(given.strip()[:-1]) / 100 if in_percent else float(given)
+    except (TypeError, ValueError):
+        move = np.nan
+    if is_level and (in_percent or not np.isfinite(move)):
+        raise ConfigError(
+            f"{name} is a level, and cannot move by {given!r}. Give its change in its own units."
+        )
+    if not is_level and not -1 < move < np.inf:
+        raise ConfigError(
+            f"{name} cannot move by {given!r}. Give a simple return above -1: -0.2 is a fall of 20%."
+        )
+    return move if is_level else float(np.log1p(move))

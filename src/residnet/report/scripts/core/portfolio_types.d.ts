@@ -13,6 +13,11 @@ export interface PortfolioData {
   stocks: number;
   tested: number;
   untested: string[];
+  /** Series that move in their own units, such as a yield. */
+  levels: string[];
+  market: string | null;
+  /** What the near forecast covers: a month, or a row that is longer. */
+  month: string;
   perYear: number;
   constants: {
     lowCoverage: number;
@@ -29,7 +34,8 @@ export interface PortfolioData {
   holdings: {
     weights: [string, number][];
     leftOut: LeftOut[];
-    standIns: [string, string][];
+    /** Each line, its stand-in and its weight. */
+    standIns: [string, string, number][];
     reading: string;
     capital: number | null;
     currency: string | null;
@@ -37,6 +43,8 @@ export interface PortfolioData {
     tooLarge: string[] | null;
   } | null;
   benchmark: { name: string; weights: [string, number][]; coverage: number } | null;
+  /** Python's sentence, where the page cannot carry so large a benchmark. */
+  fixedBenchmark: string | null;
   record: { valueAtRisk: number; shortfall: number; verdict: string; dates: string[]; breaches: number[] } | null;
 }
 

@@ -1,14 +1,14 @@
 // What a portfolio could lose: in a shock that is typed in, in past falls, and on a bad day.
 
 import { el, fill, keyFigures, note } from "../core/dom.js";
-import { inWords } from "../core/format.js";
+import { inWords, percent, signed } from "../core/format.js";
 import { ARRAYS, DATA, THEME } from "../core/payload.js";
 import { largest } from "../core/ranking.js";
 import { numeric, Table } from "../core/table.js";
 import { axis, Figure } from "../figures/figure.js";
 import { Unreadable } from "./pasted_lines.js";
-import { CONSTANTS, isStock, SERIES } from "./portfolio_model.js";
-import { money, namedSeries, scope, signedTenths, tenths } from "./portfolio_parts.js";
+import { CONSTANTS, isLevel, isStock, SERIES } from "./portfolio_model.js";
+import { money, namedSeries, signedTenths } from "./portfolio_parts.js";
 import { bySeries, coverageOf, replayOf } from "./portfolio_risk.js";
 import { outcomeOf } from "./portfolio_scenario.js";
 import { seriesOf } from "./weights.js";
@@ -20,20 +20,25 @@ import { seriesOf } from "./weights.js";
 /** @typedef {NonNullable<PortfolioData["record"]>} Record */
 
 const [ROWS, MOST_NAMED] = [5, 8];
-const SHOCK = /([^,;%]+?)[\s:=]+([+\-−]?(?:\d+\.?\d*|\.\d+))\s*%?(?:[\s,;]+|$)/g;
+const SHOCK = /([^,;%]+?)[\s:=]+([+\-−]?(?:\d+\.?\d*|\.\d+))\s*(%?)(?:[\s,;]+|$)/g;
 const recordFigure = new Figure("record", "small");
 /** The shock that was typed last, which outlives a change of weights. */
 let typed = "";
 
-/** @param {string} text such as "NVDA -20%, SPY 0". Every number is a percentage. */
+/** @param {string} text such as "NVDA -20%, SPY 0". Every number is a percentage, but for a level. */
 function shocksOf(text) {
   const found = [...text.trim().matchAll(SHOCK)];
   if (!found.length || found.map(([all]) => all).join("") !== text.trim())
     throw new Unreadable("Give each ticker its move in percent, such as JPM -10%, XOM 2.5%.");
-  const lines = found.map(([, label, move]) => [seriesOf(label), Number(move.replace("−", "-"))]);
-  const shocks = new Map(lines.map(([series, move]) => [series, move / 100]));
+  const lines = found.map(([, label, number, mark]) => {
+    const [series, move] = [seriesOf(label.trim()), Number(number.replace("−", "-"))];
+    const level = isLevel(SERIES[series]);
+    if (level && mark) throw new Unreadable(`${SERIES[series]} is a level. Give its change in points, with no %.`);
+    if (!level && move <= -100) throw new Unreadable("Give a fall of less than 100%.");
+    return /** @type {const} */ ([series, level ? move : move / 100]);
+  });
+  const shocks = new Map(lines);
   if (shocks.size < lines.length) throw new Unreadable("A ticker is named twice. Give it one move.");
-  if (lines.some(([, move]) => move <= -100)) throw new Unreadable("Give a fall of less than 100%.");
   return shocks;
 }
 
@@ -44,7 +49,7 @@ function shockResult(text, book) {
     const { expected: move, ofPortfolio } = outcomeOf(shocks);
     const { expected, low, high } = ofPortfolio(book.weights);
     const moves = (/** @type {number[]} */ all) =>
-      inWords(all.map((one) => `${SERIES[one]} ${signedTenths(move(one))}`));
+      inWords(all.map((one) => `${SERIES[one]} ${(isLevel(SERIES[one]) ? signed : signedTenths)(move(one))}`));
     const effect = (/** @type {number} */ series) => (book.weights.get(series) ?? 0) * move(series);
     const following = [...SERIES.keys()].filter((series) => !isStock(series) && !shocks.has(series));
     const columns = [
@@ -54,7 +59,7 @@ function shockResult(text, book) {
     ];
     const body = () => [
       keyFigures([
-        ["The portfolio’s move", signedTenths(expected), `${money(expected, book) || "expected"}${scope(book)}`],
+        ["The portfolio’s move", signedTenths(expected), money(expected, book) || "expected"],
         ["Likely range", `${signedTenths(low)} to ${signedTenths(high)}`, "four times in five"],
       ]),
       following.length > 0 && note(`The factors follow: ${moves(following.slice(0, MOST_NAMED))}.`),
@@ -89,13 +94,13 @@ export function shockFold(book, before) {
 
 /** @type {(book: Book) => Fold} */
 export function replaysFold(book) {
-  const { replays, benchmark, holdings } = DATA.portfolio;
+  const { replays, benchmark, holdings, market } = DATA.portfolio;
   const rows = [...replays.keys()];
   const found = rows.map((replay) => replayOf(book.weights, replay));
   const dates = (/** @type {number} */ row) => [...new Set(replays[row])].join(" to ");
   const [worst] = largest(rows, (row) => -found[row].total, 1);
-  const name = benchmark?.name ?? DATA.factors[0];
-  const beside = bySeries(benchmark?.weights ?? [[name, 1]]);
+  const name = benchmark?.name ?? market;
+  const beside = bySeries(benchmark?.weights ?? [[name ?? "", 1]]);
   const estimated = [...new Set(found.flatMap((replay) => replay.estimated))].map((series) => SERIES[series]);
   const more = estimated.length > MOST_NAMED ? [`${estimated.length - MOST_NAMED} more`] : [];
   /** @param {number} row */
@@ -111,15 +116,15 @@ export function replaysFold(book) {
   const body = () => [
     note(
       `These weights, bought at the start of ${holdings ? "your portfolio’s" : "the average stock’s"} worst `,
-      `stretches of up to three months in this report’s dates, and held${scope(book)}.`,
+      `falls of up to three months, and held.`,
     ),
     new Table("replays", columns, rows.length).show(rows),
     estimated.length > 0 &&
       el(
         "p",
         { className: "caution" },
-        `${inWords([...estimated.slice(0, MOST_NAMED), ...more])} did not trade on all of those dates. `,
-        "The gaps are filled from exposures to the factors, which leaves out company news.",
+        `${inWords([...estimated.slice(0, MOST_NAMED), ...more])} had no price on some of those dates. `,
+        `${DATA.factors.length ? "Exposures to the factors fill" : "The average stock fills"} the gaps, which leaves out company news.`,
       ),
   ];
   return {
@@ -129,6 +134,9 @@ export function replaysFold(book) {
     body,
   };
 }
+
+/** @param {number} loss A small one, such as an intraday one, gets a digit more. */
+const lossText = (loss) => percent(loss, loss >= 0.01 ? 1 : 2);
 
 /** @type {(record: Record) => Drawing} */
 function recordDrawing({ dates: x, breaches, verdict }) {
@@ -167,12 +175,12 @@ function recordDrawing({ dates: x, breaches, verdict }) {
 export function tailsFold(record, book, edited) {
   const { valueAtRisk, shortfall, dates } = record;
   const remark = (/** @type {number} */ loss, /** @type {string} */ words) =>
-    [money(loss, book), words + scope(book)].filter(Boolean).join("\n");
+    [money(loss, book), words].filter(Boolean).join("\n");
   const body = () => [
     edited && el("p", { className: "caution" }, "These figures are for the weights before your edits."),
     keyFigures([
-      ["Value at risk, 99%", tenths(valueAtRisk), remark(valueAtRisk, `exceeded one ${DATA.unit} in 100`)],
-      ["Expected shortfall", tenths(shortfall), remark(shortfall, "the average loss when it is")],
+      ["Value at risk, 99%", lossText(valueAtRisk), remark(valueAtRisk, `exceeded one ${DATA.unit} in 100`)],
+      ["Expected shortfall", lossText(shortfall), remark(shortfall, "the average loss when it is")],
     ]),
     dates.length > 0 ? recordFigure.node : note(record.verdict),
   ];
@@ -180,7 +188,7 @@ export function tailsFold(record, book, edited) {
   return {
     id: "risk-tails",
     title: "Value at risk",
-    answer: `${tenths(valueAtRisk)}${amount} for the next ${DATA.unit}${edited ? ", before edits" : ""}`,
+    answer: `${lossText(valueAtRisk)}${amount} for the next ${DATA.unit}${edited ? ", before edits" : ""}`,
     body,
     draw: () => recordFigure.show(() => recordDrawing(record)),
   };

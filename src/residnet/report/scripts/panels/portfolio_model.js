@@ -15,6 +15,9 @@ export function sumOver(items, term) {
 /** @param {number} series */
 export const isStock = (series) => series < DATA.portfolio.stocks;
 
+/** @param {string} name */
+export const isLevel = (name) => DATA.portfolio.levels.includes(name);
+
 /** @type {(series: number, factor: number, month?: boolean) => number} */
 export function beta(series, factor, month = false) {
   if (!isStock(series)) return Number(DATA.factors[factor] === SERIES[series]);

@@ -25,7 +25,7 @@ import { bookOf, splitEdits, withEdits } from "./weights.js";
 const [MOST_DRAWN, MOST_NAMED, TYPING_MILLISECONDS] = [40, 6, 250];
 const HINT =
   "Weights may be fractions, percentages or market values, and negative for a short position. Tickers alone are weighed equally.";
-const { holdings, benchmark, record, replays, stocks, tested } = DATA.portfolio;
+const { holdings, benchmark, fixedBenchmark, month: near, record, replays, stocks, tested } = DATA.portfolio;
 const box = el("textarea", {
   id: "weights",
   rows: 3,
@@ -103,12 +103,8 @@ function headline(book, given, risk, before) {
   const edited = risk !== before;
   const month = edited ? was(nextMonthVolatility(given.weights)) : "";
   const figures = keyFigures([
-    [
-      "Volatility",
-      tenths(risk.volatility),
-      `a year, in the long run${scope(book)}${edited ? was(before.volatility) : ""}`,
-    ],
-    ["Next month", tenths(nextMonthVolatility(book.weights)), `at a yearly rate${month}`],
+    ["Volatility, long run", tenths(risk.volatility), `a year${scope(book)}${edited ? was(before.volatility) : ""}`],
+    [`Next ${near}`, tenths(nextMonthVolatility(book.weights)), `at a yearly rate${month}`],
   ]);
   return Object.assign(figures, { id: "volatility" });
 }
@@ -153,7 +149,7 @@ export function portfolioPanel(text) {
   const risk = edits.size ? riskOf(book.weights) : before;
   /** @type {Edit} */
   const edit = (series, weight, typed) => show(withEdits(base, edits.set(series, weight)), typed);
-  const standIns = own ? own.standIns.map(([name, proxy]) => `${proxy} for ${name}`) : [];
+  const standIns = own ? own.standIns.map(([name, proxy, weight]) => `${proxy} for ${name} (${tenths(weight)})`) : [];
   const folds = [
     sourcesFold(risk),
     holdingsFold(risk, before, book, edit),
@@ -168,7 +164,8 @@ export function portfolioPanel(text) {
     headline(book, given, risk, before),
     edits.size > 0 && editsNotice(book, given, edits, () => show(base)),
     standIns.length > 0 && note(`Stand-ins: ${listed(standIns)}.`),
-    !own && note(book.reading),
+    (!own || [...given.weights.values()].some((weight) => weight < 0)) && note(book.reading),
+    own && fixedBenchmark && note(fixedBenchmark, edits.size > 0 && " That is before your edits."),
     folds.map((fold) => fold && folded(fold)),
   );
 }

@@ -63,7 +63,7 @@ export function money(share, { capital, currency }) {
 export const coverageText = (coverage) => (coverage < 0.01 ? "under 1%" : percent(Math.min(coverage, 0.99)));
 
 /** @param {Book} book What goes after a figure that does not cover everything. */
-export const scope = (book) => (coverageOf(book) < 1 ? `, from the ${coverageText(coverageOf(book))} covered` : "");
+export const scope = (book) => (coverageOf(book) < 1 ? `, with prices for ${coverageText(coverageOf(book))}` : "");
 
 /** @param {number} share */
 export const shareBar = (share) => [

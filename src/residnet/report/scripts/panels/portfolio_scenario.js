@@ -1,4 +1,4 @@
-// What follows a shock within one period. This repeats risk/scenario.py, which explains the method, and the
+// What follows a shock within one period. This repeats risk/spillover.py, which explains the method, and the
 // browser tests hold it to that.
 
 import { DATA } from "../core/payload.js";
@@ -9,6 +9,7 @@ import {
   dot,
   FACTORS,
   factorCovariance,
+  isLevel,
   isStock,
   residual,
   SERIES,
@@ -58,27 +59,30 @@ function givenFactors(shocks) {
   const slopes = withNamed.map((row) => solve(block, row));
   return {
     factors: times(slopes, moves),
+    followers: times(slopes, moves).map((move, factor) => (named.includes(factor) ? 0 : move)),
     among: among.map((row, f) => row.map((x, g) => x - dot(slopes[f], withNamed[g]))),
     turbulence: dot(moves, solve(block, moves)),
   };
 }
 
-/** @param {Map<number, number>} shocks simple returns, by series */
+/** @param {Map<number, number>} shocks simple returns, or a level's change, by series */
 export function outcomeOf(shocks) {
-  const logs = new Map([...shocks].map(([series, move]) => [series, Math.log1p(move)]));
-  const { factors, among, turbulence } = givenFactors([...logs].filter(([series]) => !isStock(series)));
+  const logs = new Map(
+    [...shocks].map(([series, move]) => [series, isLevel(SERIES[series]) ? move : Math.log1p(move)]),
+  );
+  const { factors, followers, among, turbulence } = givenFactors([...logs].filter(([series]) => !isStock(series)));
   const named = [...logs.keys()].filter(isStock);
   const betas = named.map(betasOf);
   const linksOf = (/** @type {number} */ series) => named.map((stock) => residual(series, stock));
   const links = named.map(linksOf);
-  const sizes = links.map((row, i) => Math.sqrt(row[i]));
   const withFactors = betas.map((row) => times(among, row));
   const together = links.map((row, i) => row.map((x, j) => x + dot(betas[i], withFactors[j])));
   const surprise = named.map((stock, i) => (logs.get(stock) ?? 0) - dot(betas[i], factors));
+  const sizes = together.map((row, i) => Math.sqrt(row[i]));
   const caps = sizes.map((size) => CONSTANTS.saturation / size);
   const pull = cappedPull(together, surprise, caps);
   const [heard, whole] = [times(together, pull), surprise].map((x) => sumOver(x.keys(), (i) => (x[i] / sizes[i]) ** 2));
-  const fade = heard < whole ? heard / whole : 1;
+  const fade = heard < whole ? Math.sqrt(heard / whole) : 1;
   const following = FACTORS.map((factor) => fade * sumOver(pull.keys(), (i) => withFactors[i][factor] * pull[i]));
   const unexplained = surprise.map((x, i) => x - dot(betas[i], following));
   const fullPull = solve(links, unexplained);
@@ -91,13 +95,14 @@ export function outcomeOf(shocks) {
     const shared = Math.min(Math.max((closest - from) / (to - from), 0), 1);
     const [own, near] = [betasOf(series), linksOf(series)];
     const spillover = dot(own, following) + (1 - shared) * dot(near, pull) + shared * dot(near, fullPull);
-    return { mean: dot(own, factors) + spillover, doubt: CONSTANTS.spilloverError * (1 - shared) * spillover };
+    const doubt = CONSTANTS.spilloverError * (dot(own, followers) + (1 - shared) * spillover);
+    return { mean: dot(own, factors) + spillover, doubt };
   }
 
   /** @param {Weights} weights */
   function ofPortfolio(weights) {
     const after = new Map([...weights].map(([series, weight]) => [series, weight * Math.exp(moveOf(series).mean)]));
-    const expected = sumOver(after.values(), Number) - sumOver(weights.values(), Number);
+    const middle = sumOver(after.values(), Number) - sumOver(weights.values(), Number);
     const exposures = exposuresOf(after);
     const withNamed = named.map((stock, i) => dot(exposures, withFactors[i]) + residualWith(stock, after));
     const variance =
@@ -105,8 +110,10 @@ export function outcomeOf(shocks) {
     const doubt = sumOver(after, ([series, weight]) => weight * moveOf(series).doubt);
     const noise = 1 + CONSTANTS.turbulence * turbulence;
     const margin = CONSTANTS.rangeWidth * Math.sqrt(noise * Math.max(variance, 0) + doubt ** 2);
-    return { expected, low: expected - margin, high: expected + margin };
+    return { expected: middle, low: middle - margin, high: middle + margin };
   }
 
-  return { expected: (/** @type {number} */ series) => Math.expm1(moveOf(series).mean), ofPortfolio };
+  /** @param {number} series */
+  const expected = (series) => (isLevel(SERIES[series]) ? Number : Math.expm1)(moveOf(series).mean);
+  return { expected, ofPortfolio };
 }

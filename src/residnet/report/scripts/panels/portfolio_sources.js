@@ -7,7 +7,7 @@ import { DATA } from "../core/payload.js";
 import { largest } from "../core/ranking.js";
 import { numeric, Table } from "../core/table.js";
 import { part } from "./panel.js";
-import { correlation, FACTORS, isStock, SERIES } from "./portfolio_model.js";
+import { correlation, FACTORS, isLevel, isStock, SERIES } from "./portfolio_model.js";
 import { coverageText, namedSeries, shareBar, signedTenths, stockOf, tenths } from "./portfolio_parts.js";
 import { against, bySeries, coverageOf } from "./portfolio_risk.js";
 
@@ -15,7 +15,7 @@ import { against, bySeries, coverageOf } from "./portfolio_risk.js";
 /** @import { Fold } from "./portfolio_parts.js" */
 /** @import { Risk } from "./portfolio_risk.js" */
 
-const SOURCES = ["The factors", "Each stock’s own moves", "Stocks moving together beyond the factors"];
+const SOURCES = ["The factors", "Stocks’ own moves", "Links: stocks moving together beyond the factors"];
 const ROWS = 5;
 
 /** @type {(risk: Risk, whole: string) => HTMLElement | false} */
@@ -49,19 +49,22 @@ export function sourcesFold(risk) {
       ],
       SOURCES.length,
     );
+    /** @param {number} factor */
+    const exposure = (factor) =>
+      isLevel(DATA.factors[factor]) ? `${tenths(risk.exposures[factor])} a point` : number(risk.exposures[factor]);
     const exposures = new Table(
       "factors",
       [
         { label: "Factor", cell: (factor) => DATA.factors[factor] },
-        numeric("Exposure", (factor) => risk.exposures[factor]),
+        { ...numeric("Exposure", (factor) => risk.exposures[factor]), cell: exposure },
         numeric("Share of risk", risk.ofFactor, shareBar),
       ],
       8,
     );
     const pairs = pairTable(risk, "risk");
-    const offsets = risk.parts[2] < 0 ? " A negative share offsets the rest." : "";
+    const offsets = risk.parts[2] < 0 ? "A negative share offsets the rest." : "";
     return [
-      Object.assign(sources.show([0, 1, 2], `The shares add up to 100%.${offsets}`), { id: "risk-parts" }),
+      Object.assign(sources.show([0, 1, 2], offsets), { id: "risk-parts" }),
       FACTORS.length > 0 &&
         part(
           "risk-factors",

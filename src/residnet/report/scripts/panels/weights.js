@@ -10,7 +10,7 @@ import { bySeries } from "./portfolio_risk.js";
 /** @import { Book } from "../core/portfolio_types.d.ts" */
 
 const [LARGEST_FRACTION, ROUNDING] = [2, 2];
-const CASH = /^(usd|eur|gbp|chf|jpy|cad|aud)$|\b(cash|money market)\b/i;
+const CASH = /^(usd|eur|gbp|chf|jpy|cad|aud|[a-z]{3}xx)$|\b(cash|money market|sweep)\b/i;
 const EDITS = /(\|[^|\n]+:-?[\d.]+(e-?\d+)?)+$/;
 
 /**
@@ -59,11 +59,11 @@ function unitOf(lines, marked) {
   if (marked || [net, gross, long].some((total) => Math.abs(total - 100) <= ROUNDING))
     [divisor, how] = [100, "percentages"];
   else if (amounts.some((amount) => Math.abs(amount) > LARGEST_FRACTION)) {
-    const hedged = net < long / 2;
-    [divisor, isMoney] = [hedged ? gross : net, true];
+    const isNet = net >= short || (net > 0 && [...lines.keys()].some((name) => !whyMissing(name)));
+    [divisor, isMoney] = [isNet ? net : short, true];
     const digits = divisor >= 1000 ? 0 : 2;
     const total = divisor.toLocaleString("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits });
-    how = `market values, as shares of their ${hedged ? "gross " : short ? "net " : ""}total of ${total}`;
+    how = `market values, as shares of their ${isNet ? (short ? "net " : "") : "short "}total of ${total}`;
   }
   const sides = `${percent(long / divisor)} long${short ? ` and ${percent(short / divisor)} short` : ""}`;
   return { divisor, capital: isMoney ? divisor : null, reading: `Weights were read as ${how}: ${sides}.` };
