@@ -19,6 +19,9 @@ except ModuleNotFoundError as error:
         "residnet.skfolio needs skfolio: pip install skfolio", name=error.name
     ) from error
 
+# No panel of returns is never negative and averages more than this.
+PRICE_LIKE = 0.5
+
 
 class ResidnetCovariance(BaseCovariance):
     """`Network.covariance`, fitted afresh on each training window of skfolio's walk-forward tools.
@@ -87,6 +90,8 @@ class ResidnetCovariance(BaseCovariance):
         simple = validate_data(self, X, ensure_all_finite="allow-nan")
         if (simple < -1).any():
             raise DataError("A return is below -1. Give simple returns as fractions, not percentages.")
+        if not (simple < 0).any() and np.nanmean(simple) > PRICE_LIKE:
+            raise DataError("X looks like prices. Give simple returns, as from skfolio's prices_to_returns.")
         # A total loss has no logarithm.
         returns = np.log1p(np.where(simple == -1, np.nan, simple))
         if isinstance(X, pd.DataFrame):

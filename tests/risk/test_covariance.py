@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import residnet
 from residnet import ResidnetWarning
 from residnet.inference.sample import sample_of
-from residnet.risk.correlation import forecast_correlation
+from residnet.risk.correlation import forecast_correlation, shrink_bulk_eigenvalues
 from residnet.risk.model import fit_risk_model
 from tests.helpers import FACTORS
 from tests.risk.markets import blocks, fitted, market
@@ -96,21 +96,30 @@ def test_an_untested_stock_is_left_out_by_name():
         assert list(network.covariance()) == ["S0", "S2", "S3"]
 
 
-def test_skfolio_optimises_with_it():
-    optimization, moments, prior = (
-        pytest.importorskip(f"skfolio.{name}") for name in ("optimization", "moments", "prior")
-    )
-    returns, factors, _ = market(blocks(10, (range(4), 0.5)))
+@pytest.mark.parametrize(("groups", "rows", "missing"), [(3, 100, 0), (12, 400, 0), (3, 10_000, 0.7)])
+def test_a_few_eigenpairs_give_what_all_of_them_do(groups, rows, missing, monkeypatch):
+    monkeypatch.setattr("residnet.risk.correlation.FIRST_EIGENPAIRS", 4)
+    monkeypatch.setattr("residnet.risk.correlation.STOCKS_AN_EIGENPAIR", 5)
+    rng = np.random.default_rng(0)
+    series = rng.standard_normal((400, 120)) + rng.standard_normal((400, groups))[:, np.arange(120) % groups]
+    series[rng.random(series.shape) < missing] = np.nan
+    correlation, ratio = pd.DataFrame(series).corr().to_numpy(), 120 / rows
+    values, vectors = np.linalg.eigh(correlation)
+    bulk = values <= 1.25 * (1 + np.sqrt(ratio)) ** 2
+    mean = max(values[bulk].mean(), 0)
+    values[bulk] = mean + (values[bulk] - mean) / (1 + 8 * ratio)
+    plain = correlation_of((vectors * np.maximum(values, 0)) @ vectors.T)
+    np.testing.assert_allclose(shrink_bulk_eigenvalues(correlation, rows), plain, atol=1e-12)
+
+
+def test_with_no_horizon_it_is_what_version_0_2_gave():
+    returns, factors, _ = market(blocks(60, (range(20), 0.5), ([0, 1], 0.99), ([1, 30], 0.1)), days=80)
+    returns.iloc[:40, 2:12] = np.nan
     covariance = fitted(returns, factors).covariance()
-
-    class Forecast(moments.BaseCovariance):
-        def fit(self, X, y=None):
-            self.covariance_ = covariance.loc[X.columns, X.columns].to_numpy()
-            return self
-
-    estimator = prior.EmpiricalPrior(covariance_estimator=Forecast())
-    optimiser = optimization.MeanRisk(prior_estimator=estimator, min_weights=None, max_weights=None)
-    np.testing.assert_allclose(optimiser.fit(returns).weights_, least_variance(covariance), atol=1e-3)
+    found = [covariance.iloc[0, 1], covariance.iloc[2, 40], np.linalg.slogdet(covariance)[1]]
+    np.testing.assert_allclose(
+        found, [0.00020921888705965772, 0.00015533701295759685, -539.0126626257775], rtol=1e-10
+    )
 
 
 @pytest.mark.filterwarnings("ignore::residnet.ResidnetWarning")

@@ -1,11 +1,17 @@
 """A forecast of the residuals' correlations: what the sample shows, without what is noise."""
 
+from collections.abc import Iterator
+from functools import partial
+
 import numpy as np
+from scipy.linalg import eigh
+from scipy.linalg.blas import dsymv
+from scipy.linalg.lapack import dpotrf
 
 from residnet.arrays import Floats
 from residnet.inference.sample import Sample, average_linkage
 
-# These were chosen on outcomes of 2010-2017; benchmarks/risk.py reports later years apart.
+# These were chosen on outcomes of 2010-2017; docs/risk-validation.md scores later years.
 # A component is a driver above this multiple of the largest eigenvalue of pure noise.
 DRIVER_MARGIN = 1.25
 # The other eigenvalues keep 1 / (1 + this * stocks / rows) of their distance from their mean.
@@ -17,21 +23,27 @@ LARGEST_CORRELATION = 0.999
 # No portfolio has less than this share of the variance that its stocks' closest peers would leave.
 LEAST_OWN_RISK = 0.3
 
+# These change the time, not the result.
+FIRST_EIGENPAIRS, STOCKS_AN_EIGENPAIR, ROWS_PER_STEP = 32, 20, 32
+
 
 def forecast_correlation(sample: Sample) -> Floats:
     """Positive definite at any size. It tends to the sample's as the rows grow.
 
-    Two smoothings that err in different ways are averaged: a tree of nested groups, and the hidden
-    drivers over a flattened remainder. A link that stands out from both is then put back.
+    Two smoothings that err in different ways are averaged: the average-linkage filter (Tola, Lillo,
+    Gallegati and Mantegna, 2008), and the hidden drivers over a flattened remainder. A link that stands
+    out from both is then put back by soft thresholding.
     """
     r, most = sample.correlation, sample.rows.max()
-    tree = _tree_averages(sample.cautious())
+    smooth = _tree_averages(sample.cautious())
     # The tree stands in for the rows that a pair lacks.
-    filled = tree + sample.rows / most * (r - tree)
-    smooth = (tree + shrink_bulk_eigenvalues(filled, most)) / 2
-    error = (1 - r * r) / np.sqrt(np.maximum(sample.rows, 1e-12))
-    beyond = np.sign(r - smooth) * np.maximum(np.abs(r - smooth) - OWN_LINK_ERRORS * error, 0)
-    return _positive_definite(smooth + beyond)
+    smooth += shrink_bulk_eigenvalues(smooth + sample.rows / most * (r - smooth), most)
+    smooth /= 2
+    for block in range(0, len(r), ROWS_PER_STEP):
+        part = slice(block, block + ROWS_PER_STEP)
+        margin = OWN_LINK_ERRORS * (1 - r[part] ** 2) / np.sqrt(np.maximum(sample.rows[part], 1e-12))
+        smooth[part] = np.clip(smooth[part], r[part] - margin, r[part] + margin)
+    return _positive_definite(smooth)
 
 
 def _tree_averages(correlation: Floats) -> Floats:
@@ -43,30 +55,57 @@ def _tree_averages(correlation: Floats) -> Floats:
 
 
 def shrink_bulk_eigenvalues(correlation: Floats, rows: float) -> Floats:
-    """Shrink the eigenvalues below the Marchenko-Pastur edge towards their mean."""
-    ratio = len(correlation) / rows
-    values, vectors = np.linalg.eigh(correlation)
-    rest = values <= DRIVER_MARGIN * (1 + np.sqrt(ratio)) ** 2
-    mean = max(values[rest].mean(), 0.0)
-    values[rest] = mean + (values[rest] - mean) / (1 + FLATTENING * ratio)
-    return _unit_diagonal(vectors * np.sqrt(np.maximum(values, 0)))
+    """Shrink the eigenvalues below the Marchenko-Pastur edge towards their mean.
+
+    Laloux, Cizeau, Bouchaud and Potters (1999) replace them by it. Linear shrinkage of the whole matrix
+    does the same to the bulk, so only the eigenpairs outside it are needed.
+    """
+    stocks = len(correlation)
+    edge, flattening = DRIVER_MARGIN * (1 + np.sqrt(stocks / rows)) ** 2, FLATTENING * stocks / rows
+    for values, vectors in _largest_eigenpairs(correlation):  # noqa: B007
+        drivers = values > edge
+        mean = max((correlation.trace() - values[drivers].sum()) / (stocks - drivers.sum()), 0.0)
+        # Pairwise correlations can have negative eigenvalues, which shrinkage may not lift to 0.
+        if np.abs(values).min() <= min(edge, flattening * mean):
+            break
+    shrunk = correlation / (1 + flattening)
+    shrunk[np.diag_indices(stocks)] += mean * flattening / (1 + flattening)
+    linear = mean + (values - mean) / (1 + flattening)
+    return _raised(shrunk, vectors, np.where(drivers, values, 0) - linear)
+
+
+def _largest_eigenpairs(matrix: Floats) -> Iterator[tuple[Floats, Floats]]:
+    """Ever more of the largest in size, by Lanczos's method while that is quicker, and at last all."""
+    count = FIRST_EIGENPAIRS
+    while count * STOCKS_AN_EIGENPAIR <= len(matrix):
+        from scipy.sparse.linalg import LinearOperator, eigsh
+
+        # A symmetric product reads half of the matrix.
+        product = LinearOperator(matrix.shape, partial(dsymv, 1.0, matrix.T), dtype=float)
+        yield eigsh(product, count, v0=np.random.default_rng(0).standard_normal(len(matrix)), tol=1e-13)
+        count *= 2
+    yield np.linalg.eigh(matrix)
 
 
 def _positive_definite(correlation: Floats) -> Floats:
-    """Raise the smallest eigenvalues, on a scale that lets share classes stay nearly equal."""
-    identity = np.eye(len(correlation))
-    links = np.clip(correlation * (1 - identity), -LARGEST_CORRELATION, LARGEST_CORRELATION)
-    own = 1 - np.abs(links).max(axis=1)
-    correlation = links + identity
-    try:
-        np.linalg.cholesky(correlation - LEAST_OWN_RISK * np.diag(own))
-    except np.linalg.LinAlgError:
-        values, vectors = np.linalg.eigh(correlation / np.sqrt(np.outer(own, own)))
-        return _unit_diagonal(vectors * np.sqrt(np.maximum(values, LEAST_OWN_RISK)))
-    return correlation
+    """Raise the smallest eigenvalues, on a scale that lets share classes stay nearly equal. In place."""
+    np.clip(correlation, -LARGEST_CORRELATION, LARGEST_CORRELATION, out=correlation)
+    np.fill_diagonal(correlation, 0.0)
+    own = 1 - np.maximum(correlation.max(axis=1), -correlation.min(axis=1))
+    np.fill_diagonal(correlation, 1 - LEAST_OWN_RISK * own)
+    enough = dpotrf(correlation.T, clean=False)[1] == 0
+    np.fill_diagonal(correlation, 1.0)
+    if enough:
+        return correlation
+    correlation /= np.outer(np.sqrt(own), np.sqrt(own))
+    values, vectors = eigh(correlation.T, subset_by_value=(-np.inf, LEAST_OWN_RISK), check_finite=False)
+    return _raised(correlation, vectors, LEAST_OWN_RISK - values)
 
 
-def _unit_diagonal(root: Floats) -> Floats:
-    """The correlation matrix of ``root @ root.T``."""
-    root = root / np.linalg.norm(root, axis=1, keepdims=True)
-    return root @ root.T
+def _raised(matrix: Floats, vectors: Floats, rises: Floats) -> Floats:
+    """Raise the eigenvalues whose rise is positive, and rescale to a correlation matrix. In place."""
+    root = vectors[:, rises > 0] * np.sqrt(rises[rises > 0])
+    matrix += root @ root.T
+    size = np.sqrt(matrix.diagonal())
+    matrix /= np.outer(size, size)
+    return matrix

@@ -19,6 +19,7 @@ from residnet.risk.volatility import (
     MEDIUM_HALF_LIFE,
     Blend,
     ewma_weights,
+    frozen,
     leverage_tilt,
     row_means,
     turbulence,
@@ -40,7 +41,7 @@ LARGEST_COMPRESSION = 2
 YEAR_DAYS = 365.25
 QUARTER_DAYS = YEAR_DAYS / 4
 # Of a direction that is replaced, this share stays, which keeps the matrix positive definite.
-KEPT = 0.02
+KEPT = 0.001
 # As a share of the long-run residual variance, for a stock that is all of the mean residual.
 LEAST_OWN_VARIANCE = 0.01
 
@@ -80,7 +81,7 @@ def fit_update(
 
     # Where the factors miss part of these stocks' market, as a large-cap index does for small stocks,
     # the mean residual is that part.
-    residuals = returns - factors @ betas.T
+    residuals = np.where(frozen(returns), np.nan, returns - factors @ betas.T)
     residuals -= np.nanmean(residuals, axis=0)
     weights = covariance.diagonal() ** -0.5
     mean = row_means(residuals, weights)
@@ -110,7 +111,9 @@ def seasonal_weights(dates: pd.Index, years_ahead: float) -> Floats:
     if not isinstance(dates, pd.DatetimeIndex):
         return even
     day = ((dates - dates[-1]) / pd.Timedelta(days=1)).to_numpy()
-    phase, length = day % QUARTER_DAYS - 0.5, min(years_ahead * YEAR_DAYS, QUARTER_DAYS)
+    # A row is dated by its end, and a jump falls anywhere in it.
+    day = day - np.median(np.diff(day)) / 2
+    phase, length = day % QUARTER_DAYS, min(years_ahead * YEAR_DAYS, QUARTER_DAYS)
     edges = phase + QUARTER_DAYS * np.arange(-1, 2)[:, None]
     inside = (ndtr(edges / SEASON_SLACK) - ndtr((edges - length) / SEASON_SLACK)).sum(axis=0)
     # Last week's earnings are not next week's.

@@ -9,7 +9,7 @@ from scipy.special import chdtrc, xlogy
 from residnet.arrays import Bools, Floats
 from residnet.fit.result import Fit
 from residnet.risk.model import risk_model
-from residnet.risk.volatility import EWMA_SHARE, HALF_LIFE, LEVERAGE, Blend, ewma, row_means
+from residnet.risk.volatility import EWMA_SHARE, HALF_LIFE, LEVERAGE, Blend, ewma, frozen, row_means
 
 TAIL = 0.01
 # The rows behind the first volatility.
@@ -19,7 +19,7 @@ WARM_UP = 20
 PRIOR_ROWS, PRIOR_QUANTILE, PRIOR_SHORTFALL = 250, 2.649, 3.692
 # In standard deviations. The first move after a stretch of stale prices would be infinite.
 LARGEST_LOSS = 20
-# A row counts if this share of the gross weight has a return. The market stands in for the rest.
+# A row counts if this share of the gross weight has a live price. The market stands in for a gap.
 LEAST_PRICED = 0.8
 # After so many rows that do not count, longer than a market's holidays, the volatility is out of date.
 STALE_ROWS = 7
@@ -54,7 +54,7 @@ def portfolio_tails(fit: Fit, weights: pd.Series) -> Tails:
     series = np.column_stack([fit.returns[:, fit.has_residuals], fit.factors])[:, first]
     held, w = np.expm1(series[:, names[first].get_indexer(weights.index)]), weights.to_numpy()
     market = np.expm1(row_means(fit.returns))
-    priced = np.isfinite(held) @ np.abs(w) >= LEAST_PRICED * np.abs(w).sum()
+    priced = (np.isfinite(held) & ~frozen(held)) @ np.abs(w) >= LEAST_PRICED * np.abs(w).sum()
     returns = (np.where(np.isfinite(held), held, market[:, None]) @ w)[priced]
 
     bars, shortfall = filtered_simulation(returns, market[priced], fit.spacing.per_year)
@@ -73,7 +73,9 @@ def portfolio_tails(fit: Fit, weights: pd.Series) -> Tails:
     else:
         size = _model_volatility(fit, weights)
         figures = PRIOR_QUANTILE * size, PRIOR_SHORTFALL * size
-        verdict += " Much of the portfolio lacks recent returns, so today's figure is from the risk model."
+        verdict += (
+            " Much of the portfolio lacks recent price changes, so today's figure is from the risk model."
+        )
     return Tails(float(min(figures[0], most)), float(min(figures[1], most)), record, verdict=verdict, **tests)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from residnet.arrays import Floats
+from residnet.arrays import Bools, Floats
 from residnet.inference.typical import LEAST_VOLATILITY, VOLATILITY_WIDTH, local_mean
 from residnet.prices.spacing import DAILY
 
@@ -22,6 +22,8 @@ RECENT_SHARE, RECENT_DAYS = 0.9, 150
 CAP = 9
 # The leverage effect: a square counts 1 + this when the market falls, and 1 - this when it rises.
 LEVERAGE = 0.6
+# A price that has not changed for so many rows is stale, and says nothing of the stock's volatility.
+FROZEN_ROWS = 5
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,15 @@ def row_means(values: Floats, weights: Floats | None = None) -> Floats:
     present = np.isfinite(values)
     weights = np.ones(values.shape[1]) if weights is None else weights
     return np.where(present, values, 0.0) @ weights / np.maximum(present @ weights, 1e-300)
+
+
+def frozen(returns: Floats) -> Bools:
+    """Where a price has stood still for `FROZEN_ROWS`, as known on that row."""
+    still = returns == 0
+    found = np.zeros_like(still)
+    ends = range(len(returns) - FROZEN_ROWS + 1, len(returns) + 1)
+    found[FROZEN_ROWS - 1 :] = np.all([still[start:end] for start, end in enumerate(ends)], axis=0)
+    return found
 
 
 def leverage_tilt(returns: Floats) -> Floats:
