@@ -1,7 +1,5 @@
 """The layouts follow those of brokers and funds. Every number is invented."""
 
-from pathlib import Path
-
 import openpyxl
 import pandas as pd
 import pytest
@@ -12,11 +10,7 @@ from residnet import DataError
 from residnet.holdings.options import HoldingsOptions
 from residnet.holdings.positions import is_cash, yahoo_symbol
 from residnet.holdings.read import read_holdings
-
-
-def read(text, encoding="utf-8", shared=None, **options):
-    Path("book.csv").write_text(text, encoding=encoding)
-    return read_holdings("book.csv", HoldingsOptions(**options), shared)
+from tests.holdings.made import read
 
 
 @pytest.mark.parametrize(

@@ -74,3 +74,31 @@ def test_stocks_csv(run):
     assert table.loc["S3", ["name", "cluster_name", "peer_1", "hedge"]].isna().all()
     np.testing.assert_allclose(table[["beta_MKT", "beta_OIL"]], network.exposures)
     np.testing.assert_allclose(table["volatility"], np.sqrt(252 * np.diag(network.covariance())))
+
+
+def test_capital_proxies_and_a_benchmark(run):
+    assert run("--capital", "20,000", "--proxies", "ZZZ=S4", "--benchmark", "S2") == 0
+    held = record()["holdings"]
+    assert held["capital"] == 20_000 and held["coverage"] == 1 and held["left_out"] == {"Cash": "cash"}
+    assert held["matched"]["weights"] == {"S1": 0.15, "S0": 0.2, "S3": 0.05, "MKT": 0.05, "S4": 0.025}
+    assert held["matched_benchmark"]["weights"] == {"S2": 1}
+
+
+def test_a_benchmark_may_be_a_file_and_rename_maps_isins(run):
+    Path("index.csv").write_text("ISIN,Weight (%)\nUS1912161007,70\nUS46625H1005,30")
+    Path("config.yaml").write_text("holdings: book.csv\nrename: {US1912161007: S2, US46625H1005: S0}")
+    assert run("--benchmark", "index.csv") == 0
+    assert record()["holdings"]["matched_benchmark"]["weights"] == {"S2": 0.7, "S0": 0.3}
+
+
+def test_quotes_that_fit_no_series_head_the_report(run):
+    assert run(book="Code,Units,Last\nS0,10,0.31\nS1,10,4500") == 0
+    (alert,) = record()["alerts"]
+    assert "may be other companies" in alert and "S0 at 0.31" in alert
+    assert run(book="Code,Units,Last\nS0,10,100\nS1,10,4500") == 0 and not record()["alerts"]
+
+
+def test_a_line_of_unknown_size_is_named_and_stored(run):
+    assert run(book="Symbol,Quantity,Value\nS0,1,600\nS1,1,400\nS2,5,--") == 0
+    assert record()["holdings"]["left_out"] == {"S2": "no weight or value"}
+    assert "NaN" not in Path("reports/run.json").read_text() and cli("redraw") == 0

@@ -101,10 +101,14 @@ _SCALES = {1e3: r"(?<!\d)000s?\b|1,?000\b|thousands|\$k\b", 1e6: r"millions?|\(\
 
 @dataclass(frozen=True)
 class Headings:
-    """A row that may be a header. ``roles`` lists each role's candidate columns, the likeliest first."""
+    """A row that may be a header. ``roles`` lists each role's candidate columns, the likeliest first.
+
+    ``settled`` are the roles that the user has given.
+    """
 
     cells: Sequence[str]
     roles: dict[str, list[int]]
+    settled: frozenset[str] = frozenset()
 
     @property
     def known(self) -> set[int]:

@@ -5,12 +5,15 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
-from residnet.prices.currency import MINOR_UNITS
 from residnet.prices.files.options import Column, Decimal, Separator
-from residnet.prices.listings import market_of
+from residnet.prices.listings import MINOR_UNITS, market_of
 from residnet.settings import Word
 
 Unit = Literal["fractions", "percent", "values"]
+Role = Literal[
+    "name", "identifier", "value", "weight", "quantity", "price", "multiplier", "rate", "side", "kind",
+    "option", "bond", "level", "account", "currency", "quote currency", "exchange", "country", "date",
+]  # fmt: skip
 # For `amounts_in`: each line is in its own currency.
 LOCAL = "local"
 
@@ -41,12 +44,17 @@ def _as_suffix(given: str | None) -> str | None:
     return given and given.lower()
 
 
+def _as_numbers(given: Any) -> Any:
+    return re.split(r"[\s,]+", str(given).strip()) if isinstance(given, str | int) else given
+
+
 def _without_thousands(given: Any) -> Any:
     is_grouped = isinstance(given, str) and re.fullmatch(r"\d{1,3}(,\d{3})+(\.\d+)?", given)
     return given.replace(",", "") if is_grouped else given
 
 
 Pairs = BeforeValidator(_as_pairs)
+LineNumbers = Annotated[tuple[int, ...], BeforeValidator(_as_numbers)]
 Currency = Annotated[str | None, AfterValidator(_as_code)]
 Capital = Annotated[float | None, Field(gt=0, allow_inf_nan=False), BeforeValidator(_without_thousands)]
 
@@ -59,6 +67,9 @@ class HoldingsOptions(BaseModel):
     header_line: int | None = Field(default=None, ge=1)
     ticker_column: Column = None
     column: Column = None
+    columns: Annotated[dict[Role, Column] | None, Pairs] = None
+    keep_lines: LineNumbers = ()
+    skip_lines: LineNumbers = ()
     unit: Annotated[Unit | None, Word] = None
     where: Annotated[dict[str, Column] | None, Pairs] = None
     amounts_in: Annotated[str | None, AfterValidator(_as_unit)] = None

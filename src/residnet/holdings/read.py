@@ -2,7 +2,9 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from os import PathLike
 from pathlib import Path
 
@@ -19,15 +21,16 @@ from residnet.holdings.positions import Holdings, Position, yahoo_symbol
 from residnet.holdings.reconcile import Findings, reconcile
 from residnet.holdings.rows import CASH, LOT, POSITION, TOTAL, Line, lines_in
 from residnet.holdings.sections import ADVICE, Table, column_named, descriptions, find_tables, runs_across
+from residnet.holdings.summaries import set_summaries_aside
 from residnet.holdings.totals import drop_repeats, repeats_a_table, stated_outside
 from residnet.holdings.weights import ROUNDING
 from residnet.prices.currency import major_unit
 from residnet.tables.formats import read_grid
 from residnet.tables.grid import Grid
-from residnet.tables.numbers import decimal_mark, looks_like_number, read_numbers, written_cells
+from residnet.tables.numbers import decimal_mark, looks_like_number, read_number, read_numbers, written_cells
 
 MOST_CELLS = 1_000_000
-_EVIDENCE = ("currency", "quote currency", "exchange", "country", "identifier", "quantity", "side", "kind")
+_EVIDENCE = ("name", "identifier", "exchange", "country", "currency", "quote currency", "quantity", "side")
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,9 @@ def is_statement(frame: pd.DataFrame) -> bool:
 
 
 def read_frame(frame: pd.DataFrame, options: HoldingsOptions) -> Holdings:
-    if not pd.api.types.is_integer_dtype(frame.index):
+    """An index is the tickers, unless it only numbers the rows."""
+    is_labelled = bool(headings_of([str(name) for name in frame.columns]).roles["ticker"])
+    if not (isinstance(frame.index, pd.RangeIndex) or (is_labelled and frame.index.dtype.kind == "i")):
         frame = frame.reset_index(
             names=[name or "ticker" for name in frame.index.names], allow_duplicates=True
         )
@@ -101,16 +106,27 @@ def _grid(file: Path, options: HoldingsOptions, shared: HoldingsOptions) -> Grid
 
 def _statement(grid: Grid, options: HoldingsOptions, decimal: str | None) -> Statement:
     cells = grid.tidy_rows()
-    tables, others = find_tables(cells, options, _header_row(grid, options.header_line))
+    for row in _rows(grid, options.skip_lines, "skip_lines"):
+        cells[row] = [""] * grid.width
+    header = _rows(grid, [options.header_line], "header_line")[0] if options.header_line else None
+    tables, others = find_tables(cells, options, header)
     mark = options.decimal or _decimal_mark(grid, tables, decimal)
     numbers = read_numbers(grid, range(grid.height), range(grid.width), mark)
-    places = [grid.place(row) for row in range(grid.height)]
+    numbers[_rows(grid, options.skip_lines, "skip_lines")] = math.nan
+    places, kept = (
+        [grid.place(row) for row in range(grid.height)],
+        _rows(grid, options.keep_lines, "keep_lines"),
+    )
     lines: list[Line] = []
     described = descriptions(cells, tables)
     for table in tables:
-        own = lines_in(_filtered(table, cells, options.where or {}), cells, numbers, places)
+        for row, column in product(table.rows, table.headings.roles["price"]):
+            if re.search(r"\dp$", cells[row][column]):
+                numbers[row, column] = read_number(cells[row][column].removesuffix("p"), mark)
+        own = lines_in(_filtered(table, cells, options.where or {}), cells, numbers, places, kept)
+        set_summaries_aside(own)
         for line in own if repeats_a_table(own, lines) else ():
-            line.fate = LOT
+            line.fate = line.fate if line.is_kept else LOT
         lines += own
     for line in lines:
         line.described = described.get(line.ticker, {})
@@ -170,10 +186,10 @@ def _lacks_amount(line: Line, findings: Findings) -> bool:
     return not is_heading and (filled > 2 or line.fate == CASH or bool(yahoo_symbol(line.label)))
 
 
-def _header_row(grid: Grid, line: int | None) -> int | None:
-    if line is not None and line not in grid.lines:
-        raise DataError(f"Line {line} is empty or past the end. Correct `header_line`.")
-    return None if line is None else list(grid.lines).index(line)
+def _rows(grid: Grid, lines: Sequence[int], setting: str) -> list[int]:
+    if absent := [line for line in lines if line not in grid.lines]:
+        raise DataError(f"Line {absent[0]} is empty or past the end. Correct `{setting}`.")
+    return [list(grid.lines).index(line) for line in lines]
 
 
 def _filtered(table: Table, cells: list[list[str]], where: dict[str, str | None]) -> Table:

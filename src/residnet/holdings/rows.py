@@ -2,8 +2,8 @@
 
 import math
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
-from itertools import islice, takewhile
 
 import numpy as np
 
@@ -11,7 +11,6 @@ from residnet.arrays import Floats
 from residnet.errors import DataError, listing
 from residnet.holdings.positions import is_cash, yahoo_symbol
 from residnet.holdings.sections import Table, has_text, is_figure
-from residnet.holdings.transactions import is_date
 from residnet.prices.currency import is_currency
 from residnet.prices.files.names import clean_text, clean_ticker
 
@@ -22,8 +21,6 @@ _TOTAL = re.compile(
     r"|total (portfolio|account|net|market|assets|value|holdings|positions|investments)( \w+)?:?",
     re.IGNORECASE,
 )
-# Funds have "Total" in their names, and SUM is a ticker. Such a row is a total only if it adds up.
-_MAYBE_TOTAL = re.compile(r"\b((sub)?totals?|sum|net assets|nav|balances?)\b", re.IGNORECASE)
 _TOTAL_OF = re.compile(r"(sub-?|grand )?totals?\b.{0,60}|.{0,60}\b(sub-?)?totals?:?", re.IGNORECASE)
 _NOT_THE_STOCK = re.compile(
     r"^(opt|fop|fut|war|bond|call|put)$|option|future|warrant|swap|forward|^fx$", re.IGNORECASE
@@ -37,7 +34,6 @@ CONTRACT_SIZE = 100
 _CASH_KIND = re.compile(r"^cash|^money market|^currency$", re.IGNORECASE)
 _NAME_WITH_TICKER = re.compile(r".{3,} \((\w+: ?)?([A-Z][A-Z0-9.-]{0,9})\)")
 _SHORT = re.compile(r"short|s|sell|sold|sale|sell short|short sell", re.IGNORECASE)
-_LOT = re.compile(r"(tax ?|open ?)?lots?\b[\s#\d]*", re.IGNORECASE)
 # Sums of rounded amounts miss their total by up to this share.
 ROUNDING = 1e-3
 
@@ -55,6 +51,7 @@ class Line:
     place: str
     cells: list[str]
     numbers: Floats
+    is_kept: bool
     fate: str = POSITION
     ticker: str = ""
     label: str = ""
@@ -98,16 +95,18 @@ def agree(first: float, second: float, share: float = ROUNDING) -> bool:
     return math.isclose(first, second, rel_tol=share)
 
 
-def lines_in(table: Table, cells: list[list[str]], numbers: Floats, places: list[str]) -> list[Line]:
-    """``numbers`` has every cell's value: NaN where it is missing, infinite where it is text."""
-    lines = [Line(table, r, places[r], cells[r], numbers[r]) for r in table.rows]
+def lines_in(
+    table: Table, cells: list[list[str]], numbers: Floats, places: list[str], kept: Collection[int]
+) -> list[Line]:
+    """``numbers`` has every cell's value: NaN where it is missing, infinite where it is text.
+
+    The rows that are ``kept`` are holdings, whatever they look like.
+    """
+    lines = [Line(table, r, places[r], cells[r], numbers[r], r in kept) for r in table.rows]
     # Advice such as Buy, Hold or Sell says nothing of the side that is held.
     has_sides = not any(line.text("side").casefold() == "hold" for line in lines)
     for line in lines:
         _read(line, has_sides)
-    _find_groups(lines)
-    _find_lots(lines)
-    _find_totals(lines)
     return lines
 
 
@@ -124,7 +123,7 @@ def _read(line: Line, has_sides: bool) -> None:
             line.fate = TEXT
             return
         amount = math.nan
-    words = [ticker] if ticker else _words(line)
+    words = [ticker] if ticker else words_of(line)
     is_tagged = any(tag.casefold() in ("total", "subtotal") for tag in line.cells[:2] if tag != ticker)
     has_size = line.number("quantity") != 0 and line.number("price") > 0
     is_tagged |= (
@@ -132,7 +131,8 @@ def _read(line: Line, has_sides: bool) -> None:
         and not line.is_counted
         and any(_TOTAL_OF.fullmatch(word) and not is_cash(word) for word in words)
     )
-    if any(map(_TOTAL.fullmatch, words)) or (is_tagged and not has_size and not yahoo_symbol(ticker)):
+    is_total = any(map(_TOTAL.fullmatch, words)) or (is_tagged and not has_size and not yahoo_symbol(ticker))
+    if is_total and not line.is_kept:
         line.fate, line.written = TOTAL, amount if math.isfinite(amount) else math.nan
         return
     if math.isinf(amount):
@@ -147,7 +147,7 @@ def _read(line: Line, has_sides: bool) -> None:
     _name(line)
 
 
-def _words(line: Line) -> list[str]:
+def words_of(line: Line) -> list[str]:
     return [cell for cell in line.cells if has_text(cell) and not is_figure(cell)]
 
 
@@ -187,85 +187,3 @@ def _name(line: Line) -> None:
         f"{label} {name}"
     ):
         line.instrument = "bond"
-
-
-def _find_groups(lines: list[Line]) -> None:
-    """A symbol with no quantity may head the rows that describe its shares and its options."""
-    for place, head in enumerate(lines):
-        roles, is_symbol = head.table.columns, head.ticker.isupper() and yahoo_symbol(head.ticker)
-        if (
-            head.fate != POSITION
-            or head.is_counted
-            or not is_symbol
-            or "quantity" not in roles
-            or "name" in roles
-        ):
-            continue
-        members = list(takewhile(_is_described, islice(lines, place + 1, None)))
-        is_sum = math.isnan(head.amount) or agree(head.amount, sum(line.amount for line in members))
-        shares = [line for line in members if not line.instrument]
-        if members and is_sum and len(shares) < 2 and sum(map(bool, head.cells)) > 1:
-            head.fate = LOT
-            for line in shares:
-                line.label = line.ticker = head.label
-
-
-def _is_described(line: Line) -> bool:
-    return line.fate == POSITION and line.is_counted and " " in line.ticker and not is_date(line.ticker)
-
-
-def _find_lots(lines: list[Line]) -> None:
-    """A position's lots are marked as such, or have a date or nothing in place of its ticker."""
-    held = [line for line in lines if line.fate in (POSITION, CASH)]
-    summarised = {line.label for line in held if not _LOT.fullmatch(line.text("level"))}
-    owner: Line | None = None
-    unnamed: list[Line] = []
-    for line in held:
-        if _LOT.fullmatch(line.text("level")) and (line.label in summarised or not line.ticker):
-            line.fate = LOT
-        elif _LOT.fullmatch(line.ticker) or (
-            is_date(line.ticker) and len(line.ticker.split()) <= 3 and not line.ticker.isdecimal()
-        ):
-            line.fate = LOT
-            if owner and math.isnan(owner.written):
-                owner.amount = float(np.nansum([owner.amount, line.amount]))
-        elif line.ticker or (line.label and not (owner and line.label == owner.text("name"))):
-            owner, unnamed = line, []
-        elif owner:
-            unnamed.append(line)
-            # Without a quantity, one row that repeats the amount may as well be the position's total.
-            if agree(sum(lot.amount for lot in unnamed), owner.amount):
-                for lot in unnamed:
-                    lot.fate = LOT
-            elif math.isnan(owner.written) and owner.fate == POSITION and line.number("quantity") > 0:
-                line.label = line.ticker = owner.label
-    for line in held:
-        if math.isnan(line.written):
-            line.written = line.amount
-
-
-def _find_totals(lines: list[Line]) -> None:
-    """A row that names no security is a total if the rows above or below it add up to it."""
-    held = [line for line in lines if line.is_held]
-    for line in list(held):
-        words = [line.ticker] if line.ticker else _words(line)
-        is_labelled = any(map(_MAYBE_TOTAL.search, words))
-        # "Equities" heads a group, and has no price where its members have one.
-        is_heading = not line.label.isupper() and "price" in line.table.columns and not line.text("price")
-        # A currency's code alone may label that currency's total.
-        is_money = line.fate == CASH and not (is_currency(line.label) and not line.ticker)
-        is_security = line.worth > 0 or (line.is_counted and line.label and not is_labelled)
-        if is_security or (not is_labelled and (is_money or (line.ticker and not is_heading))):
-            continue
-        place = held.index(line)
-        fewest = 1 if (is_labelled and not yahoo_symbol(line.ticker)) or (is_heading and line.ticker) else 2
-        sides = [held[:place][::-1], held[place + 1 :] if is_heading or is_labelled or not place else []]
-        sums = [np.cumsum([other.amount for other in side])[fewest - 1 :] for side in sides]
-        others = sum(other.amount for other in held) - line.amount
-        is_whole = len(held) > fewest and agree(others, line.amount)
-        if is_whole or np.isclose(np.concatenate(sums), line.amount, ROUNDING, 0).any():
-            line.fate = TOTAL
-            held.remove(line)
-    for line in lines:
-        if line.fate in (POSITION, CASH) and not line.label:
-            line.label = line.place.lower()

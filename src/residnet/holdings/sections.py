@@ -47,19 +47,22 @@ def find_tables(cells: Cells, options: HoldingsOptions, header: int | None) -> t
     starts = {r: found for r, row in enumerate(cells) if (found := _as_header(row, options))}
     if header is not None:
         starts = {r: found for r, found in starts.items() if r > header} | {
-            header: headings_of(cells[header])
+            header: _headings(cells[header], options)
         }
+    for name in (options.columns or {}).values():
+        if name and name != "none" and all(column_named(row, name) is None for row in cells):
+            raise DataError(f"`columns` names no column: {name!r}. Give its heading, its position or none.")
     tables, signs = [], {}
     for start, stop in pairwise([*sorted(starts), len(cells)]):
         rows = _own_rows(cells, start, stop)
-        if not options.column and (sign := sign_of_transactions(starts[start], [cells[r] for r in rows])):
+        if options.reconcile and (sign := sign_of_transactions(starts[start], [cells[r] for r in rows])):
             signs[start] = sign
         elif header in (None, start) and (table := _table(starts[start], start, rows, cells, options)):
             tables.append(table)
     if not tables:
         first = next((r for r, row in enumerate(cells) if 2 * sum(map(bool, row)) > len(row)), 0)
         signs[first] = signs.get(first) or sign_of_transactions(headings_of(cells[first]), cells[first + 1 :])
-        if any(signs.values()) and not options.column:
+        if any(signs.values()) and options.reconcile:
             raise transactions_error(next(filter(None, signs.values())))
         _check_named_columns(cells, options, first if header is None else header)
         return [_unlabelled(cells)], []
@@ -112,11 +115,21 @@ def runs_across(first: list[str], second: list[str]) -> bool:
     return amounts >= max(len(second) - 1, 2) and not any(map(is_figure, first)) and not is_header
 
 
+def _headings(row: list[str], options: HoldingsOptions) -> Headings:
+    """With the user's word on which column has a role, or that none has."""
+    roles = headings_of(row).roles
+    for role, name in (options.columns or {}).items():
+        column = column_named(row, name) if name else None
+        roles = {other: [c for c in own if c != column] for other, own in roles.items()}
+        roles[role] = [] if column is None else [column]
+    return Headings(row, roles, frozenset(options.columns or ()))
+
+
 def _as_header(row: list[str], options: HoldingsOptions) -> Headings | None:
     filled = [cell for cell in row if cell]
     if len(filled) < 2 or any(map(is_figure, filled)):
         return None
-    headings = headings_of(row)
+    headings = _headings(row, options)
     roles, known = headings.roles, len(headings.known)
     named = {name.casefold() for name in (options.ticker_column, options.column) if name}
     if named & set(map(str.casefold, filled)):
@@ -185,10 +198,11 @@ def _columns(headings: Headings, rows: Cells) -> dict[str, int]:
         for role, owner in (("value currency", "value"), ("currency", "price")):
             if columns.get(owner, -2) + 1 in headings.roles["currency"]:
                 columns[role] = columns[owner] + 1
+    is_open = not any(role.endswith("currency") for role in headings.settled)
     # Codes under no known heading are the quotes' currency, unless they are said to be the amounts'.
     for column in range(len(headings.cells)):
         codes = [row[column] for row in rows if row[column]]
-        if codes and column not in columns.values() and all(map(is_currency, codes)):
+        if codes and column not in columns.values() and all(map(is_currency, codes)) and is_open:
             heading = headings.cells[column].casefold()
             if "value" in columns and heading.startswith(headings.cells[columns["value"]].casefold()):
                 columns["value currency"] = column

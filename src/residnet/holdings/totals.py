@@ -152,7 +152,7 @@ def _decimals(line: Line) -> int:
 
 def _set(lines: list[Line], fate: str) -> None:
     for line in lines:
-        line.fate = fate
+        line.fate = line.fate if line.is_kept else fate
 
 
 def _restated(held: list[Line]) -> Iterator[tuple[Line, list[Line]]]:

@@ -7,15 +7,10 @@ from typing import Any
 import pandas as pd
 
 from residnet.errors import ConfigError, DataError, listing, warn
-from residnet.prices.listings import MARKETS, market_of
+from residnet.prices.listings import MARKETS, MINOR_UNITS, market_of
 from residnet.tables.frames import numeric_table
 from residnet.tables.tickers import match_tickers
 
-# As Yahoo and brokers spell them: the major unit, and how many make one.
-MINOR_UNITS = {
-    "GBp": ("GBP", 100), "GBX": ("GBP", 100), "ZAc": ("ZAR", 100), "ZAC": ("ZAR", 100),
-    "ILA": ("ILS", 100), "ILs": ("ILS", 100), "KWF": ("KWD", 1000), "USX": ("USD", 100), "USd": ("USD", 100),
-}  # fmt: skip
 CURRENCIES = frozenset(
     {MINOR_UNITS.get(market.currency, (market.currency,))[0] for market in MARKETS}
     | {"AED", "ARS", "CNH", "COP", "EGP", "ISK", "PEN", "PKR", "RON", "RUB", "VND"}

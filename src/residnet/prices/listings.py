@@ -73,6 +73,11 @@ NZ NZD NZ 0 | XNZE NZX NZE NZ                 | new zealand
 -  USD US 0 | XNYS XNAS XASE ARCX US UN UW UQ UP NMS NYQ NGM PCX NSDQ NDQ NSY ISLAND PINK | \
 ^(?!.*(euronext|omx|nordic|europe|dubai))(nyse|nasdaq|new york|amex|arca|bats|cboe|otc)
 """
+# Minor units of money, as Yahoo and brokers spell them: the major unit, and how many make one.
+MINOR_UNITS = {
+    "GBp": ("GBP", 100), "GBX": ("GBP", 100), "ZAc": ("ZAR", 100), "ZAC": ("ZAR", 100),
+    "ILA": ("ILS", 100), "ILs": ("ILS", 100), "KWF": ("KWD", 1000), "USX": ("USD", 100), "USd": ("USD", 100),
+}  # fmt: skip
 _COUNTRIES = """
 US united states|united states of america|usa|u.s.; CA canada; MX mexico; BR brazil; CL chile;
 GB united kingdom|uk|great britain; IE ireland; DE germany|deutschland; FR france; NL netherlands;

@@ -24,7 +24,6 @@ from residnet.holdings.resolve import (
     with_currencies,
 )
 from residnet.network.result import Network, fit_of
-from residnet.risk.coverage import LOW_COVERAGE
 from residnet.risk.matching import ABSENT, as_record, match, none_held
 from residnet.risk.portfolio import Risk, book_of, risk_of, risk_record
 from residnet.runs.currency import in_run_currency
@@ -32,6 +31,9 @@ from residnet.runs.file_inputs import from_files, match_names
 from residnet.runs.inputs import Inputs
 from residnet.runs.yahoo_inputs import from_yahoo
 from residnet.tables.tickers import match_tickers
+
+# Every headline gives the coverage. Below this, what is left out heads the report as well.
+COVERAGE_TO_ALERT = 0.75
 
 
 def prices_and_holdings(config: Config, session: Any) -> tuple[pd.DataFrame, Inputs]:
@@ -125,7 +127,7 @@ def holdings_record(config: Config, inputs: Inputs, network: Network) -> dict[st
         else " To make the holdings the stocks, use --stocks holdings."
     )
     for message in risk.warnings:
-        messages = inputs.alerts if risk.coverage < LOW_COVERAGE else inputs.warnings
+        messages = inputs.alerts if risk.coverage < COVERAGE_TO_ALERT else inputs.warnings
         messages.append(message + remedy * (f"({ABSENT})" in message))
     inputs.warnings += dict.fromkeys([*held.notes, *(benchmark.notes if benchmark else [])])
     return {

@@ -12,6 +12,7 @@ from residnet.config.model import Config
 from residnet.errors import DataError, listing
 from residnet.holdings.columns import headings_of, is_current
 from residnet.holdings.options import HoldingsOptions
+from residnet.holdings.positions import is_identifier
 from residnet.holdings.read import Statement, read_statement
 from residnet.holdings.resolve import currencies_of, given_for, identifier_advice, in_one_currency, renamed
 from residnet.holdings.rows import CASH, LOT, POSITION, TEXT, TOTAL, Line
@@ -25,10 +26,6 @@ MOST_LINES = 60
 # A larger file is taken for prices unless --holdings names it, which spares reading it twice.
 MOST_BYTES = 5_000_000
 _FATES = {LOT: "skipped: restates another line", TOTAL: "skipped: a total", TEXT: "skipped: text"}
-_ROLES = {
-    "side": "long or short", "kind": "kind of asset", "level": "summary or lot", "rate": "exchange rate",
-    "option": "marks options", "bond": "marks bonds",
-}  # fmt: skip
 
 
 def is_holdings_file(config: Config, path: Path) -> bool:
@@ -102,7 +99,7 @@ def _columns(statement: Statement) -> Iterator[tuple[str, ...]]:
     table = statement.tables[0]
     for role, column in sorted(table.columns.items(), key=lambda item: item[1]):
         if role != "other number":
-            use = _ROLES.get(role, role) + ", for the amount" * (column in table.amount and role != "amount")
+            use = role + ", for the amount" * (column in table.amount and role != "amount")
             yield str(column + 1), shown(table.headings.cells[column]), use
 
 
@@ -120,14 +117,8 @@ def _lines(config: Config, statement: Statement, shares: dict[str, float]) -> It
     for fate, group in groupby(statement.lines, lambda line: line.fate):
         lines = list(group)
         if fate in (LOT, TEXT) and len(lines) > 1:
-            yield (
-                f"{grid.lines[lines[0].row]}-{grid.lines[lines[-1].row]}",
-                _written(lines[0]),
-                _FATES[fate],
-                "",
-                "",
-                "",
-            )
+            span = f"{grid.lines[lines[0].row]}-{grid.lines[lines[-1].row]}"
+            yield span, _written(lines[0]), _FATES[fate], "", "", ""
             continue
         for line in lines:
             label = labels.get(line.label, line.label)
@@ -148,11 +139,14 @@ def _lines(config: Config, statement: Statement, shares: dict[str, float]) -> It
 
 
 def _written(line: Line) -> str:
-    return shown(line.text("ticker") or line.text("name") or next(filter(None, line.cells), ""), 28)
+    name = line.text("name")
+    if name and is_identifier(line.text("ticker")):
+        return shown(name, 28)
+    return shown(line.text("ticker") or name or next(filter(None, line.cells), ""), 28)
 
 
 def _pins(path: Path, statement: Statement, options: HoldingsOptions) -> str:
-    table, pins = statement.tables[0], options.model_dump(exclude_defaults=True)
+    table, pins = statement.tables[0], options.model_dump(mode="json", exclude_defaults=True)
     if table.header is not None and table.amount:
         for key, column in (("ticker_column", table.columns["ticker"]), ("column", table.amount[-1])):
             heading = table.headings.cells[column]

@@ -1,0 +1,59 @@
+"""A ticker is not an identity."""
+
+import pytest
+
+from residnet.holdings.resolve import identifier_advice, renamed
+from tests.holdings.made import read
+
+
+@pytest.mark.parametrize(
+    ("text", "labels"),
+    [
+        ("Ticker,Exchange,Value\nDG,NYSE,1\nDG,Nyse Euronext - Euronext Paris,2", ["DG", "DG.PA"]),
+        ("Ticker,MIC,Value\n700,XHKG,1\nNOVO B,XCSE,2\nBP.,XLON,4", ["0700.HK", "NOVO-B.CO", "BP.L"]),
+        ("Ticker,ISIN,Value\nDTE,US2333311072,1\nDTE,DE0005557508,2", ["DTE", "DTE.DE"]),
+        ("Ticker,Country,Weight\nT,Canada,1\nALV,Germany,2\nKO,United States,4", ["T.TO", "ALV.DE", "KO"]),
+        ("Ticker,Country,Weight\nACN,Ireland,1\nCB,Switzerland,2\nKO,US,4\nT,US,8", ["ACN", "CB", "KO", "T"]),
+        ("Ticker,Market Currency,Weight\nT,CAD,1\nT,USD,2\nMC,EUR,4", ["T.TO", "T", "MC (EUR)"]),
+        ("Ticker,Weight\nVOD LN Equity,1\nLON:BP,2\nAMZN NASDAQ,4", ["VOD.L", "BP.L", "AMZN"]),
+        ("Code,Name,Value (£)\nPRU,Prudential plc,1\nKO,Coca-Cola Co,2", ["PRU.L", "KO"]),
+        ("Symbol,Qty,Price,Value\nPRU,100,950p,£950\nKO,1,$60,£45", ["PRU.L", "KO"]),
+        ("Instrument,Qty.,LTP,Cur. val\nHAL,1,4000,4000\nINFY,2,1500,3000", ["HAL.NS", "INFY.NS"]),
+        ("Code,Value (JPY)\n7203,1000\nKO,2000", ["7203.T", "KO"]),
+        ("Ticker;Name;Value\nDTE;Deutsche Telekom AG;1,50\nKO;Coca-Cola;2,50", ["DTE (EUR)", "KO"]),
+        ("Ticker,Name,Value\nAC,Ayala,1\nAC,Accor,2", ["AC (Ayala)", "AC (Accor)"]),
+        ("Ticker,Name,Value\nKO,Coca-Cola Co,1\nKO,COCA COLA,2", ["KO"]),
+        ("Sym,Value,Option Type\nKO,1,\nKO,2,Put", ["KO", "KO (option)"]),
+        ("CUSIP,Value,AmountType\n191216100,1,SH\n46625H100,2,PRN", ["191216100", "46625H100"]),
+        ("Holding,Value\nSAP SE,1\nVOLVO AB,2", ["SAP SE", "VOLVO AB"]),
+    ],
+)
+def test_the_files_evidence_names_the_security(text, labels):
+    assert list(read(text).amounts) == labels
+
+
+def test_a_statement_describes_its_tickers_in_another_table():
+    text = """Positions,Header,Currency,Symbol,Quantity,Close Price,Value
+Positions,Data,EUR,MUV2d,1,300,300
+Positions,Data,EUR,SAN,1,90,90
+Instruments,Header,Symbol,Description,Security ID,Listing Exch
+Instruments,Data,MUV2d,MUENCHENER RUECK,DE0008430026,IBIS
+Instruments,Data,SAN,SANOFI,FR0000120578,SBF"""
+    assert list(read(text).amounts) == ["MUV2.DE", "SAN.PA"]
+
+
+def test_suffix_gives_a_market_or_takes_it_away():
+    assert list(read("Code,Value\nBHP,1\nAMX,2", suffix="ax").amounts) == ["BHP.AX", "AMX.AX"]
+    assert list(read("Code,Exchange,Value\nBHP,ASX,1", suffix="none").amounts) == ["BHP"]
+
+
+def test_what_has_no_ticker_is_named_with_the_remedy_and_rename_maps_it():
+    book = read("Product,Symbol/ISIN,Value\nCOCA-COLA,US1912161007,1\nSANOFI,FR0000120578,2")
+    assert "2 lines have an ISIN" in identifier_advice(book.positions)
+    assert renamed(book, {"US1912161007": "KO", "Sanofi": "SAN.PA"}).amounts == {"KO": 1, "SAN.PA": 2}
+    assert "MC (EUR)" in identifier_advice(read("Ticker,Market Currency,Weight\nMC,EUR,4").positions)
+
+
+def test_renaming_a_ticker_leaves_its_namesake_and_its_option_alone():
+    book = read("Ticker,Exchange,Asset Class,Value\nDG,NYSE,Equity,1\nDG,XPAR,Equity,2\nDG,NYSE,Option,4")
+    assert renamed(book, {"DG": "X"}).amounts == {"X": 1, "DG.PA": 2, "DG (option)": 4}

@@ -1,0 +1,61 @@
+"""Currencies are never added together."""
+
+import pytest
+
+from residnet import DataError
+from residnet.holdings.resolve import in_one_currency
+from tests.holdings.made import amounts, read
+
+LOCAL = "Symbol,Quantity,Price,Value,Currency{}\nKO,10,60,600,USD{}\nSAP.DE,2,100,200,EUR{}"
+IN_DOLLARS = {
+    "a rate to the base": LOCAL.format(",FXRateToBase", ",1", ",1.25"),
+    "a rate either way round": LOCAL.format(",FX Rate", ",1", ",0.8"),
+    "a value in the base": LOCAL.format(",Value in USD", ",600", ",250"),
+    "not the local price": "Symbol,Qty,Price,Value,Currency\nKO,10,60,600,USD\nSAP.DE,2,100,250,EUR",
+    "values that fit the weights": "Symbol,Value,Weight,Currency\nKO,600,70.6,USD\nSAP.DE,250,29.4,EUR",
+    "a heading that names it": "Symbol,Qty,Value,Cost (USD),Currency\nKO,10,600,5,USD\nSAP.DE,2,250,5,EUR",
+    "a total in both": LOCAL.format("", "", "") + "\nTotal,,,200,\nTotal in USD,,,250,",
+}
+
+
+@pytest.mark.parametrize("kind", IN_DOLLARS)
+def test_the_file_converts_its_own_amounts(kind):
+    assert amounts(IN_DOLLARS[kind]) == pytest.approx({"KO": 600, "SAP.DE": 250})
+
+
+@pytest.mark.parametrize(
+    "text", [LOCAL.format("", "", ""), "Symbol,Current Price,Quantity\nKO,60,10\nSAP.DE,100,2"]
+)
+def test_mixed_currencies_stop_until_they_are_converted(text):
+    with pytest.raises(DataError, match=r"EUR \(SAP.DE\), USD \(KO\).*--currency USD"):
+        amounts(text)
+    for rates in ({"EUR": 1.25}, {"USDEUR=X": 0.8}):
+        assert in_one_currency(read(text), "USD", rates).amounts == {"KO": 600, "SAP.DE": 250}
+    assert amounts(text, amounts_in="USD") == {"KO": 600, "SAP.DE": 200}
+
+
+def test_weights_serve_where_the_values_are_local():
+    assert amounts(LOCAL.format(",Weight (%)", ",70", ",30")) == {"KO": 70, "SAP.DE": 30}
+
+
+def test_amounts_can_be_declared_local():
+    book = read(IN_DOLLARS["a heading that names it"], amounts_in="local")
+    assert [position.currency for position in book.positions] == ["USD", "EUR"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Symbol,Quantity,Price,Currency\nBP.L,100,450,GBp\nVUSA.L,2,75,GBP",
+        "Symbol,Quantity,Price,Currency\nBP.L,100,450,GBX\nVUSA.L,2,75,GBP",
+        "Symbol,Quantity,Price\nBP.L,100,450\nVUSA.L,2,7500",
+        "Symbol,Quantity,Price\nBP.L,100,450p\nVUSA.L,2,£75",
+        "Symbol,Quantity,Price (pence),Value\nBP.L,100,450,450\nVUSA.L,2,7500,150",
+    ],
+)
+def test_pence_become_pounds(text):
+    assert amounts(text) == {"BP.L": 450, "VUSA.L": 150}
+
+
+def test_a_fund_with_no_market_is_not_presumed_to_be_in_dollars():
+    assert amounts("Symbol,Market,Qty,Price\nBN,CA,1,50\nTDB900,,2,10") == {"BN.TO": 50, "TDB900": 20}
