@@ -57,7 +57,7 @@ def _neighbour_graph(fit: Fit, chosen: Bools) -> "nx.Graph":
     """Nodes are the stocks' ranks by name: integers, whose sets iterate alike in every process."""
     import networkx as nx
 
-    edges = strongest_first(fit)[chosen[strongest_first(fit)]]
+    edges = strongest_first(fit)[_among_the_strongest(fit, chosen)[strongest_first(fit)]]
     nodes = fit.stocks.argsort().argsort()
     ends = np.sort(np.column_stack([nodes[side[edges]] for side in fit.pair_ends]))
     # A stable sort of small integers is a radix sort.
@@ -70,3 +70,15 @@ def _neighbour_graph(fit: Fit, chosen: Bools) -> "nx.Graph":
     weights = np.abs(fit.pairs["rho"][edges[keep]]).tolist()
     graph.add_weighted_edges_from(zip(*ends[keep].T.tolist(), weights, strict=True))
     return graph
+
+
+def _among_the_strongest(fit: Fit, chosen: Bools) -> Bools:
+    """The chosen pairs that can be one of a stock's `NEIGHBOURS` strongest, ties included."""
+    k = len(fit.stocks)
+    if k <= NEIGHBOURS:
+        return chosen
+    sizes = np.where(chosen, np.abs(fit.pairs["rho"]), 0.0)
+    matrix = pair_matrix(sizes, k, diagonal=0.0)
+    matrix.partition(k - NEIGHBOURS)
+    least, (first, second) = matrix[:, k - NEIGHBOURS].copy(), fit.pair_ends
+    return chosen & ((sizes >= least[first]) | (sizes >= least[second]))
