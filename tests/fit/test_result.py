@@ -32,6 +32,7 @@ def results(network):
     ]
 
 
+@pytest.mark.filterwarnings("ignore:The inplace keyword")
 def test_sorting_or_editing_a_public_table_changes_no_other_result(shuffled, tmp_path):
     untouched, network = estimate_network(*shuffled), estimate_network(*shuffled)
     assert network.correlation.loc["S0", "S1"] > 0.5

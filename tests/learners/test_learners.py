@@ -136,3 +136,17 @@ def test_drifting_betas_are_followed_beneath_a_curve_and_only_where_rows_have_an
     assert abs(drifting.correlation.loc["S2", "S3"]) < 0.08 and fixed.correlation.loc["S2", "S3"] > 0.15
     np.testing.assert_allclose(drifting.weights.sum(axis=1), 1)
     assert "drift" not in estimate_network(returns.to_numpy(), factors.to_numpy(), variance="robust").weights
+
+
+def test_a_crash_at_the_windows_edge_costs_little_against_ols():
+    returns = residnet.log_returns(residnet.sample_prices()).loc["2020-03-16":].head(252)
+    fit = estimate_network(returns.drop(columns="SP500"), returns[["SP500"]]).fit
+    assert (1 - fit["r2"]).mean() < 1.02 * (1 - fit["r2_linear"]).mean()
+    assert (1 - fit["r2"]).div(1 - fit["r2_linear"]).max() < 1.1
+
+
+def test_a_real_curve_is_followed_on_days_of_high_leverage():
+    z, a, b = np.random.default_rng(0).standard_normal((3, 600))
+    z[::60] = np.linspace(3.3, 3.9, 10) * (-1) ** np.arange(10)
+    result = residnet.residual_test(z**2 + a, z**2 + b, z, variance="adaptive")
+    assert abs(result.rho - np.corrcoef(a, b)[0, 1]) < 0.03

@@ -10,14 +10,16 @@ from residnet.learners.focused import FOCUSED
 from residnet.learners.least_squares import LeastSquares
 from residnet.learners.smoothers import DRIFT, LINEAR, Predictions, Smoother
 
-# Standard errors of held-out gain that a smoother needs: over OLS to join the blend,
-# and over the additive smoothers to call in the costly focused kernel.
+# Standard errors of held-out gain that a smoother needs: over OLS to join the blend, over the additive
+# smoothers to call in the costly focused kernel, and over OLS to be followed on a crash day.
 ERRORS_TO_JOIN = 1.0
 ERRORS_TO_FOCUS = 1.5
+ERRORS_TO_TRUST = 3.0
 # Deviance that drifting betas must save. It is low, since drift that is left in looks like a link.
 DRIFT_EVIDENCE = 1.0
-# In multiples of the mean leverage. Chosen on windows to 2017: at 2, drift is left on ordinary days.
-HIGH_LEVERAGE = 3.0
+# In multiples of the mean leverage, and with few factors in standard deviations. Chosen on windows to
+# 2017: any lower, and drift is left on ordinary days.
+HIGH_LEVERAGE, NEAREST_CRASH = 3.0, 3.0
 
 
 def blend_smoothers(library: Sequence[Smoother], ols: LeastSquares) -> Blend:
@@ -34,17 +36,27 @@ def blend_smoothers(library: Sequence[Smoother], ols: LeastSquares) -> Blend:
     weights = np.insert(blend.weights, library.index(DRIFT), 0.0, axis=2)
     weights[..., library.index(DRIFT)] = drifts * weights[..., library.index(LINEAR)]
     weights[drifts, library.index(LINEAR)] = 0
+    anchor = np.where(_proven(curves, ols)[..., None], blend.fitted, ols.fitted)
     fitted = np.add(blend.fitted, ridge.beyond_linear(), out=blend.fitted)
-    _fade_to_linear(fitted, ols)
+    _fade_on_crashes(fitted, anchor, ols)
     return Blend(fitted, ols.fitted, weights, blend.dof + drifts * (ridge.dof - ols.terms))
 
 
-def _fade_to_linear(fitted: Floats, ols: LeastSquares) -> None:
-    """On a crash day, a small error in a local beta is a large one in the prediction. OLS has seen more."""
-    trust = np.minimum(HIGH_LEVERAGE * (ols.terms / ols.rows)[..., None] / ols.leverage, 1) ** 2
+def _proven(curves: Floats, ols: LeastSquares) -> Bools:
+    """Where the curves beat OLS beyond doubt. To fade those would leave a shared curve in the residuals."""
+    curved = curves.any(axis=2)
+    errors = (ols.residuals / ols.slack)[curved]
+    curved[curved] = _gains(errors - curves[curved], errors, ERRORS_TO_TRUST)
+    return curved
+
+
+def _fade_on_crashes(fitted: Floats, anchor: Floats, ols: LeastSquares) -> None:
+    """On a row of high leverage, a small error in a local beta or curve is a large one in the prediction."""
+    high = np.maximum(HIGH_LEVERAGE * ols.terms, 1 + NEAREST_CRASH**2) / ols.rows
+    trust = np.minimum(high[..., None] / ols.leverage, 1) ** 2
     folds, _, rows = np.nonzero(trust < 1)
-    linear = ols.fitted[folds, :, rows]
-    fitted[folds, :, rows] = linear + trust[folds, :, rows] * (fitted[folds, :, rows] - linear)
+    safe = anchor[folds, :, rows]
+    fitted[folds, :, rows] = safe + trust[folds, :, rows] * (fitted[folds, :, rows] - safe)
 
 
 def _blend(library: Sequence[Smoother], ols: LeastSquares) -> tuple[Blend, Floats]:
@@ -87,9 +99,13 @@ def _beats(fit: Predictions, rival: Predictions, standard_errors: float, among: 
     # Few have a lower total loss, so only those are examined row by row.
     wins = among & (fit.loss < rival.loss)
     if wins.any():
-        gain = np.square(rival.errors[wins]) - np.square(fit.errors[wins])
-        wins[wins] = gain.sum(axis=1) > standard_errors * np.sqrt(np.vecdot(gain, gain))
+        wins[wins] = _gains(fit.errors[wins], rival.errors[wins], standard_errors)
     return wins
+
+
+def _gains(errors: Floats, rival: Floats, standard_errors: float) -> Bools:
+    gain = np.square(rival) - np.square(errors)
+    return gain.sum(axis=1) > standard_errors * np.sqrt(np.vecdot(gain, gain))
 
 
 def _show_interactions(fits: dict[Smoother, Predictions], everywhere: Bools) -> Bools:
