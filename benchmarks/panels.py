@@ -22,9 +22,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--end", default="2023-12-31")
 
 
+def small_stocks(options: argparse.Namespace) -> pd.Index:
+    return residnet.read_prices(options.prices).columns.drop(options.factors.split(","))[:12]
+
+
 def small_flags(options: argparse.Namespace) -> list[str]:
-    stocks = residnet.read_prices(options.prices).columns.drop(options.factors.split(","))[:12]
-    return _flags(options, options.prices, ",".join(stocks))
+    return _flags(options, options.prices, ",".join(small_stocks(options)))
 
 
 def large_flags(options: argparse.Namespace, folder: Path) -> list[str]:

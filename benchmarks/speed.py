@@ -36,7 +36,12 @@ class Case:
 
 
 def _network(**options: Any) -> Callable[..., Any]:
-    return lambda returns, factors: residnet.estimate_network(returns, factors, **options).residuals
+    def estimate(returns: pd.DataFrame, factors: pd.DataFrame) -> pd.DataFrame:
+        network = residnet.estimate_network(returns, factors, **options)
+        network.pairs  # noqa: B018  (the table is built on first use)
+        return network.residuals
+
+    return estimate
 
 
 def _one_core_baseline(returns: pd.DataFrame, factors: pd.DataFrame) -> np.ndarray:
