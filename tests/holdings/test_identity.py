@@ -25,6 +25,9 @@ from tests.holdings.made import read
         ("Ticker,Name,Value\nKO,Coca-Cola Co,1\nKO,COCA COLA,2", ["KO"]),
         ("Sym,Value,Option Type\nKO,1,\nKO,2,Put", ["KO", "KO (option)"]),
         ("CUSIP,Value,AmountType\n191216100,1,SH\n46625H100,2,PRN", ["191216100", "46625H100"]),
+        ("Symbol,Asset Type,Value\nBTC,Crypto,1\nKO,Stock,2", ["BTC-USD", "KO"]),
+        ("Symbol,Qty,Value\nCAD holdings\nT,1,20\nUSD holdings\nT,1,15", ["T.TO", "T"]),
+        ("Ticker,Name,Asset Class,Value\nT,AT&T INC,Fixed Income,1", ["T (bond)"]),
         ("Holding,Value\nSAP SE,1\nVOLVO AB,2", ["SAP SE", "VOLVO AB"]),
     ],
 )

@@ -22,6 +22,11 @@ SAME_BOOK = {
     "a symbol above its description": "Instrument,Qty,Mark,P/L\nJPM,,,3\nJPMORGAN CHASE,6,100,3\nXOM,8,50,1",
     "pledged shares": "Symbol,Quantity Available,Quantity Pledged (Loan),Price\nJPM,4,2,100\nXOM,8,0,50",
     "a notice of many lines": TWO + '"Prices may\n' + "be late, or wrong.\n" * 20 + '"',
+    "a cost in brackets": "Symbol,Value (Cost),Value (Market)\nJPM,1,600\nXOM,2,400",
+    "the index's weights first": "Ticker,Index Weight,Fund Weight\nJPM,1,600\nXOM,2,400",
+    "a change under a bare %": "Symbol,%,Value\nJPM,1.2,600\nXOM,-0.4,400",
+    "a class called S": "Symbol,Type,Value\nJPM,S,600\nXOM,E,400",
+    "a fund of bonds": "Symbol,Asset Class,Value\nJPM,Equity,600\nXOM,Bond,400",
     "thousands": "Sym,Value ($000),%\nJPM,0.6,60%\nXOM,0.4,40%",
     "the fund's ticker": "FundTicker,HoldingsTicker,Value,Name\nQQQ,JPM ,600,Chase\nQQQ,XOM ,400,Exxon",
     "sections with no tags": (
@@ -40,7 +45,8 @@ def test_a_sale_is_taken_off():
     text = """Symbol,Current Price,Trade Date,Purchase Price,Quantity,Transaction Type
 JPM,100,20210104,90,6,BUY
 AMD,60,20210104,90,300,BUY
-AMD,60,20220104,140,200,SELL"""
+AMD,60,20220104,140,200,SELL
+JPM,100,20220104,,6,DIVIDEND"""
     assert amounts(text) == {"JPM": 600, "AMD": 6000}
 
 
@@ -90,12 +96,32 @@ def test_where_nothing_reconciles_it_stops_unless_told_not_to(text, words):
         "Date,Product,ISIN,Quantity,Price,Value,Order ID\n02-01-2024,CHASE,US46625H1005,6,100,-600,A1",
         "Buchungstag;Stück;Bezeichnung;Umsatz in EUR\n02.01.2024;6;CHASE;600,00",
         "Date,Ticker,Quantity,Price\n2023-01-03,JPM,6,100\n2024-01-02,JPM,-2,150\n2024-02-02,KO,1,60",
+        "Date,Symbol,Quantity,Amount\n2024-01-02,JPM,6,-600\n2024-02-02,KO,1,-60",
+        "Symbol,Action,Quantity,Price\nJPM,Buy,6,100\nJPM,Sell,6,150",
+        "Symbol,Quantity,Date Sold,Amount\nJPM,6,2024-01-02,600",
     ],
 )
 @pytest.mark.parametrize("options", [{}, {"column": "4"}])
 def test_transactions_are_refused_as_such(text, options):
     with pytest.raises(DataError, match=r"lists transactions.*Export your positions"):
         read(text, **options)
+
+
+def test_a_heading_among_the_rows_gives_their_side():
+    text = HEADER + "Long positions\nJPM,6,100,600\nShort positions\nXOM,8,50,400\nOther\nKO,1,60,60"
+    assert amounts(text) == {"JPM": 600, "XOM": -400, "KO": 60}
+
+
+def test_basis_points():
+    book = read("Ticker,Weight (bps)\nJPM,150\nXOM,-50")
+    assert book.amounts == {"JPM": 1.5, "XOM": -0.5} and book.unit == "percent"
+
+
+def test_several_funds_are_not_added_up():
+    text = "Fund,Ticker,Weight\nA,JPM,60\nA,XOM,40\nB,JPM,30\nB,KO,70"
+    with pytest.raises(DataError, match=r"100% for each of A, B.*\{Fund: A\}"):
+        read(text)
+    assert amounts(text, where={"Fund": "B"}) == {"JPM": 30, "KO": 70}
 
 
 def test_xml_is_called_xml():

@@ -35,7 +35,8 @@ def weights_agree(held: list[Line], amounts: Sequence[float] | None = None) -> b
             groups.setdefault((account, line.text("kind"), amount < 0)[:depth], []).append((line, amount))
         if len(groups) < len(weighted) and all(map(_in_proportion, groups.values())):
             return True
-    return False
+    # A bare % may as well be the day's change.
+    return None if held[0].table.heading("weight") == "%" else False
 
 
 def _in_proportion(group: list[tuple[Line, float]]) -> bool:

@@ -50,12 +50,12 @@ _HEADINGS = {
         rf"(net|dollar)?(amount|exposure|notional|balance|equity|betrag|montant|importe){_MONEY}",
     ),
     "weight": (
-        r"(portfolio|current|net|index|fund|active|etf|market)?(weight(ing)?|wgt|wt|w)s?(in)?(pct|percent(age)?)?"
+        r"(portfolio|current|net|fund|etf|market)?(weight(ing)?|wgt|wt|w)s?(in)?(pct|percent(age)?)?"
         r"|(pct|percent)weight",
         r"(pct|percent(age)?)(of|to)?(the)?(total)?(portfolio|port|account|acct|nav|(net)?assets|funds?|holdings?"
         r"|positions?"
         r"|marketvalue)?|(portfolio|holdings?|netassets|marketvalue)(pct|percent(age)?|weight)",
-        r"(target(weight)?|(target)?alloc(ation)?|fraction|proportion|gewicht(ung)?|anteil|poids|peso|权重)"
+        r"((index|active)weight(ing)?|target(weight)?|(target)?alloc(ation)?|fraction|proportion|gewicht(ung)?|anteil|poids|peso|权重)"
         r"(in)?(pct|percent)?",
     ),
     "quantity": (
@@ -91,12 +91,19 @@ _HEADINGS = {
     "country": (
         r"(trade|issuer|listing)?country(code|name|ofrisk)?|location(ofrisk)?|domicile|land|pays|standort",
     ),
-    "date": (r"(asof|report|holdings?|position)?date|asof|datum",),
+    "date": (
+        r"(asof|r(eport)?|holdings?|position|filing|cob)?date|asof|datum|(report)?period(ofreport)?|quarter",
+    ),
 }
 _PATTERNS = {role: [re.compile(pattern) for pattern in patterns] for role, patterns in _HEADINGS.items()}
 _CURRENT = re.compile(rf"({_MARKET_VALUE}).*|{_HEADINGS['price'][0]}")
+_NOT_TODAY = re.compile(r"[(\[].*(cost|paid|book|purchase|buy|av(era)?ge?|prev|prior|start|change|gain)")
 _IN_BASE = re.compile(rf".*{_BASE}|base.*")
-_SCALES = {1e3: r"(?<!\d)000s?\b|1,?000\b|thousands|\$k\b", 1e6: r"millions?|\(\W*(m|mm|mn|mil)\)"}
+_SCALES = {
+    1e3: r"(?<!\d)000s?\b|1,?000\b|thousands|\$k\b",
+    1e6: r"millions?|\(\W*(m|mm|mn|mil)\)",
+    0.01: r"\bbps?\b|basis points",
+}
 
 
 @dataclass(frozen=True)
@@ -120,7 +127,8 @@ def spellings(heading: str) -> tuple[str, ...]:
     """The heading whole, then without its brackets: "Mkt Val (Market Value)" is known by its start."""
     text = unicodedata.normalize("NFKD", heading.casefold().replace("%", "pct"))
     text = unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", text))
-    return tuple(re.sub(r"[\W_]", "", part) for part in (text, re.sub(r"[(\[].*", "", text)))
+    start = text if _NOT_TODAY.search(text) else re.sub(r"[(\[].*", "", text)
+    return tuple(re.sub(r"[\W_]", "", part) for part in (text, start))
 
 
 def is_percent(heading: str) -> bool:
@@ -137,7 +145,7 @@ def is_in_base(heading: str) -> bool:
 
 
 def scale_of(heading: str) -> float:
-    """1,000 for "Value ($000)"."""
+    """1,000 for "Value ($000)", and a hundredth of a percent for "Weight (bps)"."""
     return next((scale for scale, words in _SCALES.items() if re.search(words, heading.casefold())), 1.0)
 
 

@@ -200,6 +200,8 @@ def _is_same(first: Line, second: Line) -> bool:
     if agree(*prices, QUOTES_APART):
         return True
     dates = [next(filter(is_date, line.cells), "") for line in (first, second)]
+    if {first.text("side").lower(), second.text("side").lower()} == {"buy", "sell"}:
+        raise transactions_error(f"{first.label} is bought at one price and sold at another")
     if all(dates) and dates[0] != dates[1] and names[0] == names[1]:
         raise transactions_error(f"{first.label} has one price on {dates[0]} and another on {dates[1]}")
     return agree(*prices, PRICES_APART) and (not all(names) or names_agree(*names))

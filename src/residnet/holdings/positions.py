@@ -14,7 +14,7 @@ from residnet.tables.frames import as_pandas
 from residnet.tables.tickers import us_spelling
 
 _CASH = re.compile(
-    r"\W*(usd|eur|gbp|chf|jpy|cad|aud|us dollars?|[a-z]{3}xx|fcash|pending activity)\W*"
+    r"\W*(usd|eur|gbp|chf|jpy|cad|aud|us dollars?|[a-z]{3}xx|fcash|pending activity|margin (balance|loan))\W*"
     r"|(.*[\W_])?(cash|money market|sweep|kasse|bargeld|barmittel|liquidit\w+|liquidez|efectivo"
     r"|likvida medel)([\W_].*)?",
     re.IGNORECASE,

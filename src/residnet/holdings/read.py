@@ -16,6 +16,7 @@ from residnet.errors import DataError, listing
 from residnet.holdings.columns import headings_of, is_percent, scale_of
 from residnet.holdings.identity import identify, isin_of
 from residnet.holdings.money import file_currency, set_currencies
+from residnet.holdings.one_portfolio import refuse_other_lists
 from residnet.holdings.options import LOCAL, HoldingsOptions
 from residnet.holdings.positions import Holdings, Position, yahoo_symbol
 from residnet.holdings.reconcile import Findings, reconcile
@@ -129,7 +130,7 @@ def _statement(grid: Grid, options: HoldingsOptions, decimal: str | None) -> Sta
             line.fate = line.fate if line.is_kept else LOT
         lines += own
     for line in lines:
-        line.described = described.get(line.ticker, {})
+        line.described = line.described | described.get(line.ticker, {})
     if not any(line.is_held for line in lines):
         raise DataError(f"It lists no positions. {ADVICE}")
 
@@ -143,7 +144,7 @@ def _statement(grid: Grid, options: HoldingsOptions, decimal: str | None) -> Sta
     totals += [100.0, 1.0] if tables[0].source == "weight" else [t.amount for t in outside if t.is_sure]
     drop_repeats(lines, totals)
     held = [line for line in lines if line.is_held]
-    _refuse_history(held)
+    refuse_other_lists(held)
 
     stated = options.amounts_in if options.amounts_in != LOCAL else None
     notes = identify(lines, options.suffix, stated or file_currency(held), mark)
@@ -159,22 +160,26 @@ def _statement(grid: Grid, options: HoldingsOptions, decimal: str | None) -> Sta
     unsized = tuple(dict.fromkeys(line.label for line in blank if abs(line.number("quantity")) > 0))
     if empty := [line.label for line in blank if line.label not in unsized]:
         notes.append(f"Left out, with no weight or value: {listing(empty, 30)}.")
+    if grid.guessed_encoding and not all(line.label.isascii() for line in held):
+        notes.append(f"It was read as {grid.guessed_encoding}. If its names look wrong, set `encoding`.")
     if tables[0].headings.cells[1:2] == ["Header"] and not findings.cash:
         notes.append(f"Only the section {tables[0].headings.cells[0]} is read, so cash is not counted.")
     elif others and not findings.cash:
         notes.append(f"The other tables are not read (from line {listing(grid.lines[others], 4)}).")
+    unit = options.unit or _unit(tables[0], held, notes)
+    positions = _positions(tables[0], held, findings, notes)
+    return Statement(grid, tables, lines, findings, currencies, Holdings(positions, unit, notes, unsized))
 
-    scale = scale_of(tables[0].heading("value")) if tables[0].source == "value" else 1.0
+
+def _positions(table: Table, held: list[Line], findings: Findings, notes: list[str]) -> tuple[Position, ...]:
+    scale = scale_of(table.heading(table.source))
     positions = [_position(line, scale) for line in held]
     positions += [Position("Cash", figure.amount * scale, is_cash=True) for figure in findings.cash]
-    if not tables[0].amount:
-        notes.append("It gives no weights, so every ticker gets the same.")
-        distinct = {position.label: position for position in positions}.values()
-        positions = [replace(position, amount=1 / len(distinct)) for position in distinct]
-    unit = options.unit or _unit(tables[0], held, notes)
-    return Statement(
-        grid, tables, lines, findings, currencies, Holdings(tuple(positions), unit, notes, unsized)
-    )
+    if table.amount:
+        return tuple(positions)
+    notes.append("It gives no weights, so every ticker gets the same.")
+    distinct = {position.label: position for position in positions}.values()
+    return tuple(replace(position, amount=1 / len(distinct)) for position in distinct)
 
 
 def _lacks_amount(line: Line, findings: Findings) -> bool:
@@ -212,20 +217,6 @@ def _decimal_mark(grid: Grid, tables: list[Table], given: str | None) -> str:
         if given or grid.separator == "," or any(re.search("[$£]", cell) for cell in amounts):
             return given or "."
         raise
-
-
-def _refuse_history(held: list[Line]) -> None:
-    by_date: dict[str, set[str]] = {}
-    for line in held:
-        by_date.setdefault(line.text("date"), set()).add(line.label)
-    # Lots of one stock have their own dates too, but those list few of the stocks each.
-    everything = set().union(*by_date.values())
-    whole = [date for date, labels in by_date.items() if date and len(labels) > max(len(everything) / 2, 1)]
-    if len(whole) > 1:
-        raise DataError(
-            f"It lists the portfolio on several dates ({listing(whole, 3)}). "
-            "Keep one date, or choose it with `where` in `holdings_reading`."
-        )
 
 
 def _weights_must_serve(held: list[Line], options: HoldingsOptions) -> bool:
@@ -270,6 +261,8 @@ def _unit(table: Table, held: list[Line], notes: list[str]) -> str | None:
     if table.source in ("value", "quantity") or any(line.currency for line in held):
         return "values"
     heading, amounts = table.headings.cells[table.amount[0]], [line.amount for line in held]
+    if scale_of(heading) < 1:
+        return "percent"
     if not is_percent(heading):
         return None
     # A spreadsheet stores 60% as 0.6, whatever the heading says. Active weights add up to nothing.

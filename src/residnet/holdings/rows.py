@@ -23,17 +23,22 @@ _TOTAL = re.compile(
 )
 _TOTAL_OF = re.compile(r"(sub-?|grand )?totals?\b.{0,60}|.{0,60}\b(sub-?)?totals?:?", re.IGNORECASE)
 _NOT_THE_STOCK = re.compile(
-    r"^(opt|fop|fut|war|bond|call|put)$|option|future|warrant|swap|forward|^fx$", re.IGNORECASE
+    r"^(opt|fop|fut|war|call|put)$|option|future|warrant|swap|forward|^fx$", re.IGNORECASE
 )
 # As the OCC writes one, or in words.
 _OPTION = re.compile(r"\d{6} ?[CP]\d|\d.* (call|put|[CP])$|/\d+ [CP][\d.]+$|^(call|put) .*\d", re.IGNORECASE)
 # A coupon and a maturity.
 _BOND = re.compile(r"\d ?%.*\b(\d\d?/\d\d|20\d\d)\b|\btreas\w* (bill|note|bond)s?\b.*\d", re.IGNORECASE)
+_FUND = re.compile(r"\b(etf|f(un)?ds?|trust|income|bonds?|bd)\b", re.IGNORECASE)
 # An option on shares is quoted for one of the hundred that it covers.
 CONTRACT_SIZE = 100
 _CASH_KIND = re.compile(r"^cash|^money market|^currency$", re.IGNORECASE)
 _NAME_WITH_TICKER = re.compile(r".{3,} \((\w+: ?)?([A-Z][A-Z0-9.-]{0,9})\)")
-_SHORT = re.compile(r"short|s|sell|sold|sale|sell short|short sell", re.IGNORECASE)
+_SHORT = re.compile(r"short|sell|sold|sale|sell short|short sell", re.IGNORECASE)
+_PAYMENT = re.compile(r"dividend|interest|fees?", re.IGNORECASE)
+_SHORTS_BELOW = re.compile(
+    r"shorts?( (positions?|holdings|book|stocks|equities))?|.* sold short", re.IGNORECASE
+)
 # Sums of rounded amounts miss their total by up to this share.
 ROUNDING = 1e-3
 
@@ -43,7 +48,7 @@ class Line:
     """A row of a table, and what has been made of it so far. ``amount`` is NaN where it gives none.
 
     ``written`` is the amount before any conversion, and ``instrument`` is set for what is not a share.
-    ``is_presumed`` marks a currency that only the ticker suggests. ``described`` is from other tables.
+    ``is_presumed`` marks a currency that only the ticker suggests. ``described`` is from other rows.
     """
 
     table: Table
@@ -104,13 +109,26 @@ def lines_in(
     """
     lines = [Line(table, r, places[r], cells[r], numbers[r], r in kept) for r in table.rows]
     # Advice such as Buy, Hold or Sell says nothing of the side that is held.
-    has_sides = not any(line.text("side").casefold() == "hold" for line in lines)
+    sides = {line.text("side").casefold() for line in lines} - {""}
+    section: dict[str, str] = {}
     for line in lines:
-        _read(line, has_sides)
+        section = line.described = _section(line, section)
+        side = line.text("side")
+        is_short = _SHORT.fullmatch(side) or (side.upper() == "S" and sides <= {"s", "l", "b"})
+        _read(line, bool(is_short) and "hold" not in sides)
     return lines
 
 
-def _read(line: Line, has_sides: bool) -> None:
+def _section(line: Line, above: dict[str, str]) -> dict[str, str]:
+    """A few words alone on a row head the rows below, and may give their side or their currency."""
+    title, *more = [cell for cell in line.cells if cell] or [""]
+    if more or not title or len(title.split()) > 4 or (title.isupper() and yahoo_symbol(title)):
+        return above
+    codes = list(filter(is_currency, re.findall(r"\b[A-Z]{3}\b", title)))
+    return {"side": "short" * bool(_SHORTS_BELOW.fullmatch(title)), "currency": "".join(codes[:1])}
+
+
+def _read(line: Line, is_short: bool) -> None:
     table, ticker = line.table, line.text("ticker")
     written = [line.cells[column] for column in table.amount]
     amount = float(line.numbers[list(table.amount)].prod())
@@ -138,11 +156,12 @@ def _read(line: Line, has_sides: bool) -> None:
     if math.isinf(amount):
         shown = listing(repr(cell[:40]) for cell in written)
         raise DataError(f"{line.place}: {shown} for {ticker} is not a number. Correct it.")
-    if not (ticker or amount):
+    if not (ticker or amount) or (
+        _PAYMENT.fullmatch(line.text("side")) and table.heading("side").lower() != "type"
+    ):
         line.fate = TEXT
         return
-    is_short = (has_sides and _SHORT.fullmatch(line.text("side"))) or line.number("quantity") < 0
-    line.written = line.amount = -abs(amount) if is_short else amount
+    line.written = line.amount = -abs(amount) if is_short or line.number("quantity") < 0 else amount
     line.ticker = ticker
     _name(line)
 
@@ -163,6 +182,7 @@ def _name(line: Line) -> None:
     at_par = price == 1 or (math.isnan(price) and line.number("quantity") == line.amount)
     # A fund of "cash cows" has a price of its own, and so has the bank whose ticker is CASH.
     is_money = is_cash(label) and (at_par or not price > 0 or is_currency(label))
+    is_money &= not (label == "CASH" and re.search(r"(?i)\b(inc|corp)\b", name) and not is_cash(name))
     is_money |= is_currency(label) and is_cash(name)
     is_money |= at_par and (is_cash(name) or not line.ticker)
     # A bare "Type" of Cash is the account's, as opposed to Margin.
@@ -180,10 +200,19 @@ def _name(line: Line) -> None:
         line.instrument = next(marked, "")
     if line.ticker and not is_cash(label):
         label = clean_ticker(label)
+        # BTC and ETH alone are funds at Yahoo.
+        label += "-USD" * (kind.lower().startswith("crypto") and label.isalnum() and not is_money)
     line.label = f"{label} ({line.instrument})" if label and line.instrument else label
     if not line.instrument and _OPTION.search(label):
         line.instrument = "option"
-    elif not (line.instrument or line.fate == CASH or yahoo_symbol(label)) and _BOND.search(
-        f"{label} {name}"
-    ):
+    elif not line.instrument and line.fate != CASH and _is_bond(label, name, kind):
         line.instrument = "bond"
+        line.label += " (bond)" * bool(yahoo_symbol(label))
+
+
+def _is_bond(label: str, name: str, kind: str) -> bool:
+    """A fund of bonds has a symbol and prices. A company's bond may go by the symbol of its shares."""
+    is_debt = bool(re.search(r"(?i)bond|fixed income", kind))
+    if not yahoo_symbol(label):
+        return is_debt or bool(_BOND.search(f"{label} {name}"))
+    return is_debt and bool(re.search(r"(?i) (inc|corp|co|plc)\.?$", name)) and not _FUND.search(name)

@@ -283,6 +283,9 @@ def _unlabelled(cells: Cells) -> Table:
             "Add a column `market value`, `weight` or `price`."
         )
     not_amounts = [*headings.roles["other number"], *headings.roles["price"]]
+    sizes = [*headings.roles["value"], *headings.roles["weight"]]
+    if tickers and sizes and not rows and len(cells) > 1 and has_text(cell := cells[1][sizes[0]]):
+        raise DataError(f"{cell[:40]!r} under {above[sizes[0]]} is not a number. Write the amounts in full.")
     if not tickers or len(numeric) != 1 or numeric[0] in not_amounts or tickers[0] in headings.roles["date"]:
         among = f" among {listing(filter(None, headings.cells))}" if has_header else ""
         raise DataError(f"No tickers with weights or market values were found{among}. {ADVICE}")

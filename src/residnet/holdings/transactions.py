@@ -20,7 +20,7 @@ _DATE = re.compile(
 # Only a trade has these.
 _SETTLED = re.compile(
     r"proceeds|(order|trade|transaction)(id|no|number)|settle(ment)?date|rundate|(debit|credit)(usd|gbp)?"
-    r"|buchungs(tag|datum)|ausfuhrung.*"
+    r"|buchungs(tag|datum)|ausfuhrung.*|date(sold|closed)|(sale|closed)date"
 )
 # A lot may have these too.
 _TRADED = re.compile(
