@@ -1,8 +1,11 @@
 """Run independent tasks on threads, processes or a Dask cluster, and report progress."""
 
 import os
+import signal
+import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, suppress
@@ -18,9 +21,12 @@ Progress = Callable[[str, int, int], None]
 
 CONNECT_SECONDS = 10
 PARENT_CHECK_SECONDS = 0.5
+# A fork costs about as much as one task that takes turns.
+TASKS_PER_FORK, MOST_FORKS = 6, 8
 
 _progress: ContextVar[Progress | None] = ContextVar("progress", default=None)
 _on_cluster: ContextVar[bool] = ContextVar("on_cluster", default=False)
+_may_fork: ContextVar[bool] = ContextVar("may_fork", default=False)
 _turn: ContextVar["threading.Lock | None"] = ContextVar("turn", default=None)
 
 
@@ -36,6 +42,11 @@ def _holding(variable: ContextVar[Any], value: object) -> Iterator[None]:
 def reporting_progress(callback: Progress | None) -> AbstractContextManager[None]:
     """Call ``callback(label, done, total)`` as labelled tasks finish."""
     return _holding(_progress, callback)
+
+
+def forking() -> AbstractContextManager[None]:
+    """For the command line alone: a fork is safe only on Linux, and only if all the threads are known."""
+    return _holding(_may_fork, sys.platform == "linux")
 
 
 def on_cluster() -> bool:
@@ -136,6 +147,29 @@ def _end_with(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+def _start_fork(parent: int) -> None:
+    """The parent alone answers Ctrl-C and draws progress."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _progress.set(None)
+    _end_with(parent)
+
+
+def _on_forks(tasks: Sequence[Callable[[], T]], forks: int) -> Iterator[T]:
+    """Copies of this process, which start at once because they have nothing to import."""
+    from concurrent.futures import ProcessPoolExecutor
+    from multiprocessing import get_context
+
+    pool = ProcessPoolExecutor(forks, get_context("fork"), _start_fork, (os.getpid(),))
+    try:
+        with warnings.catch_warnings():
+            # The other threads are Arrow's and the progress bar's, and no task waits for either.
+            warnings.filterwarnings("ignore", ".*multi-threaded.*fork", DeprecationWarning)
+            results = pool.map(_run_in_worker, tasks)
+        yield from results
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
 def run_tasks(
     tasks: Sequence[Callable[[], T]], *, jobs: int | None, where: Where, label: str | None = None
 ) -> Iterator[T]:
@@ -144,7 +178,8 @@ def run_tasks(
     ``where`` is "here" for work too small to hand out, "threads" for large NumPy operations and
     "processes" for work that holds the interpreter. Only the last kind goes to a cluster. "turns" is for
     many small operations and a few long ones: two threads, which overlap only inside `out_of_turn`.
-    Free threads would lose more in handing the interpreter back and forth than they gain.
+    Free threads would lose more in handing the interpreter back and forth than they gain. While
+    `forking`, such tasks go to forks instead, if they are enough.
     """
     report = _progress.get()
     with single_threaded_blas():
@@ -165,6 +200,11 @@ def _results(tasks: Sequence[Callable[[], T]], jobs: int | None, where: Where) -
             yield result
         return
 
+    if where == "turns" and _may_fork.get():
+        forks = min(jobs or len(os.sched_getaffinity(0)), len(tasks) // TASKS_PER_FORK, MOST_FORKS)
+        if forks > 1:
+            yield from _on_forks(tasks, forks)
+            return
     if where == "turns":
         turn = threading.Lock()
         tasks, jobs, where = [partial(_in_turn, turn, task) for task in tasks], 2, "threads"

@@ -11,6 +11,7 @@ import typer
 from residnet import __version__
 from residnet.cli import examples, fetch, init, inspect, run, simulate, studies, terminal
 from residnet.errors import ResidnetError
+from residnet.parallel import forking
 
 OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
@@ -67,7 +68,8 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
-        app()
+        with forking():
+            app()
     except ResidnetError as error:
         terminal.log("error", str(error))
         sys.exit(error.exit_status)
