@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from residnet.network.result import Network
     from residnet.network.windows import Windows, estimate_windows
     from residnet.parallel import cluster
+    from residnet.prices.currency import convert_prices
     from residnet.prices.files.read import read_prices
     from residnet.prices.files.sectors import read_sectors
     from residnet.prices.returns import log_returns
@@ -45,6 +46,7 @@ __all__ = [
     "Windows",
     "cluster",
     "compare_periods",
+    "convert_prices",
     "estimate_network",
     "estimate_windows",
     "explore",
@@ -69,6 +71,7 @@ _HOMES = {
     "Windows": "network.windows",
     "cluster": "parallel",
     "compare_periods": "network.comparison",
+    "convert_prices": "prices.currency",
     "estimate_network": "network.estimate",
     "estimate_windows": "network.windows",
     "explore": "explorer",
