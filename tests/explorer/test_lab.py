@@ -17,13 +17,18 @@ CELLS = """plot => ({
   order: plot._fullData[0].x,
   z: plot._fullData[0].z.map(row => Array.from(row, value => Number.isNaN(value) ? 1 : value)),
 })"""
+MIDDLE_OF_FIRST_LINK = """plot => {
+  const { x, y, width, height } = plot.querySelector(".scatterlayer .point").getBoundingClientRect();
+  return [x + width / 2, y + height / 2];
+}"""
 PLACES = "labels => labels.map(label => label.innerHTML)"
 RECORD_HEADLINES = """sentences => {
   window.headlines = [];
   new MutationObserver(() => headlines.push(sentences.textContent)).observe(sentences, { childList: true });
 }"""
 THREE_WINDOWS_AT_ONCE = """input => {
-  for (input.value of ["2019", "2020", "2021"]) input.dispatchEvent(new Event("change"));
+  const enter = () => new KeyboardEvent("keydown", { key: "Enter" });
+  for (input.value of ["2019", "2020", "2021"]) input.dispatchEvent(enter());
 }"""
 
 
@@ -50,7 +55,7 @@ def widget(browser, tmp_path_factory):
 def type_dates(widget, start, end):
     for name, text in (("start", start), ("end", end)):
         widget.locator(f"[name={name}]").fill(text)
-        widget.locator(f"[name={name}]").press("Enter")
+    widget.locator("[name=end]").press("Enter")
     lab.settled(widget)
 
 
@@ -103,7 +108,7 @@ def test_a_switch_a_pin_and_a_click_on_a_pair(widget, returns):
         returns[STOCKS].rename(columns={"PEP": MARKUP}), returns[["SP500"]], "2019", "2020"
     )
     assert (
-        f"2019-12-31, {change.pairs['changed'].sum()} of 15 pairs"
+        f"Against 2019-01-02 to 2019-12-31, {change.pairs['changed'].sum()} of 15 pairs"
         in widget.locator(".about-pin").inner_text()
     )
 
@@ -113,7 +118,13 @@ def test_a_switch_a_pin_and_a_click_on_a_pair(widget, returns):
     cells.click(position={"x": x, "y": y}, force=True)
     widget.locator(".strip").get_by_text("JPM–XOM on typical days").wait_for()
     rho = change.after.correlation.loc["JPM", "XOM"]
-    assert widget.locator(".about-pair").inner_text().startswith(f"JPM–XOM is {rho:.2f} in this window")
+    assert widget.locator(".about-pair").inner_text().startswith(f"✕JPM–XOM is {rho:.2f}, and")
+    widget.get_by_label("Close the pair").click()
+    x, y = widget.locator(".graph .plot").evaluate(MIDDLE_OF_FIRST_LINK)
+    lab.settled(widget)
+    widget.page.mouse.click(x, y)
+    a, b = change.after.links().iloc[0][["a", "b"]]
+    widget.locator(".about-pair").get_by_text(f"{a}–{b} is").wait_for()
 
     lab.in_kernel(widget.page, f"bool(explorer.select(factors={FACTORS}, pinned=None, pair=None))")
     widget.locator(".strip").get_by_text("Connectedness").wait_for()
@@ -127,7 +138,7 @@ def test_bad_windows_say_so_in_place_and_only_the_newest_answer_is_shown(widget,
     ):
         type_dates(widget, start, end)
         assert message in widget.locator(".problem").inner_text() and widget.locator(".graph").is_hidden()
-    widget.locator(".sentences").evaluate(RECORD_HEADLINES)
+    widget.locator(".lead").evaluate(RECORD_HEADLINES)
     widget.locator("[name=start]").evaluate("input => { input.value = '2018' }")
     widget.locator("[name=end]").evaluate(THREE_WINDOWS_AT_ONCE)
     lab.settled(widget)

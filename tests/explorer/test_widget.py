@@ -1,9 +1,11 @@
 """The explorer without a browser."""
 
 import base64
+import gc
 import io
 import json
 import sys
+import weakref
 
 import numpy as np
 import pandas as pd
@@ -14,6 +16,7 @@ from matplotlib.image import imread
 
 import residnet
 from residnet.explorer.study import Rows, apart_from
+from residnet.network.result import fit_of
 from tests.helpers import simulated_returns
 
 
@@ -64,13 +67,48 @@ def test_a_pin_is_tested_on_the_rows_that_the_window_lacks(market):
     expected = residnet.compare_periods(returns, factors, "2019:2020-03", "2020-04:2020-12")
     pd.testing.assert_frame_equal(explorer.comparison.pairs, expected.pairs)
     (sentence,) = said(explorer, "pin")
-    assert "to 2020-03-31 (the pin, cut" in sentence["text"] and sentence["pairs"][0][:2] == ["S0", "S1"]
-    assert "a significant change" in repr(explorer.select(pair=("S1", "S0")))
+    assert "S0" in said(explorer, "story")[0]["text"]
+    assert "to 2020-03-31 (the pin, less" in sentence["text"] and sentence["pairs"][0][:2] == ["S0", "S1"]
+    assert ": a change, p < 0.001" in repr(explorer.select(pair=("S1", "S0")))
     for pinned, message in (
         ("2020-06:2020-09", "Move the window off the pin"),
         ("2020-03-25:2020", "Too few rows"),
     ):
         assert message in repr(explorer.select(pinned=pinned)) and explorer.comparison is None
+
+
+def test_a_pin_does_not_keep_the_windows_that_were_tested_against_it(market):
+    explorer = residnet.explore(*market, end="2019", learners=["linear"]).select(pinned=True)
+    first = weakref.ref(fit_of(explorer.select(start="2020", end="2020-12-01").network))
+    assert explorer.comparison.before.span[1] == "2019-12-31"
+    for day in range(10, 24):
+        explorer.select(end=f"2020-12-{day}")
+    gc.collect()
+    assert first() is None
+
+
+def test_the_strip_follows_the_factors_and_a_path_ends_on_the_last_rows_own_estimate(market):
+    returns, factors = market
+    explorer = residnet.explore(returns, factors).select(factors=["MKT"])
+    whole = residnet.estimate_network(returns, factors[["MKT"]])
+    np.testing.assert_allclose(explorer._screen.strip.data[1]["y"], whole.connectedness)
+    *_, path, level = explorer.select(pair=("S1", "S0"))._screen.strip.data
+    last = whole.scores(["S0", "S1"], slice(-126, None), typical=True)
+    assert path["y"][-1] == pytest.approx(last.estimate.item())
+    pairs = explorer.network.pairs.set_index(["a", "b"])
+    assert level["y"][0] == pytest.approx(pairs.loc[("S0", "S1"), "typical_rho"])
+
+
+def test_many_stocks_get_the_strongest_links_and_only_the_significant_changes():
+    returns, _ = simulated_returns(stocks=90)
+    returns.loc["2020-04":, "S1"] *= -1
+    explorer = residnet.explore(returns, None, start="2020-04", variance="hac")
+    shown = explorer.select(pinned="2019:2020-03", pair=("S0", "S1"))._screen
+    assert shown.graph.title.endswith("; the strongest 200 are drawn") and shown.factors == ()
+    changed = explorer.comparison.pairs.query("changed")["change"].to_numpy()
+    cells = shown.heatmap.data[0]["z"]
+    np.testing.assert_allclose(np.sort(cells[np.isfinite(cells)]), np.sort(changed.repeat(2)))
+    assert len(changed) and "image/png" in explorer._repr_mimebundle_()[0]
 
 
 @given(*[st.lists(st.integers(0, 12), min_size=2, max_size=2).map(sorted)] * 2)

@@ -7,14 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from residnet.explorer.sentences import Sentence, only_in, sentences, tested_columns
+from residnet.arrays import pair_matrix
+from residnet.explorer.sentences import Sentence, only_in, sentences
 from residnet.explorer.strip import strip
 from residnet.explorer.study import Rows, Scene, Study
+from residnet.monitor.between_fits import pairs_between
+from residnet.network.pair_table import pair_table
 from residnet.network.result import Network, fit_of
-from residnet.report.figures import change_cells, correlation_cells, heatmap
-from residnet.report.frames import MOST_LINKS, base_layout
+from residnet.network.views import VIEWS, in_view, links_in
+from residnet.report.figures import heatmap, scatter
+from residnet.report.frames import INK, MOST_LINKS, base_layout
 from residnet.report.graph_figure import TITLES, graph, graph_title
+from residnet.report.universe import MOST_ON_A_RING, Universe
 from residnet.tables.frames import label_text
+
+# In half a notebook's width, more links than this, or than twice the stocks, are a tangle.
+LEGIBLE_LINKS = 200
 
 
 @dataclass(frozen=True)
@@ -46,7 +54,7 @@ def outline_of(study: Study) -> dict[str, Any]:
     """The `Outline` of scripts/types.d.ts: what no choice changes."""
     return {
         "dates": [label_text(date) for date in study.dates],
-        "stocks": study.universe.order,
+        "stocks": {"graph": study.universe.order, "heatmap": study.on_heatmap.order},
         "factors": list(study.factors.columns),
         "views": TITLES,
         "layout": base_layout(),
@@ -66,7 +74,7 @@ def screen_of(study: Study, scene: Scene) -> Screen:
         problem=str(scene.problem or ""),
         sentences=sentences(study, scene),
         warnings=_warnings(scene),
-        strip=Panel("", *strip(study, choice)),
+        strip=Panel("", *strip(study, scene)),
         graph=_graph(study, scene, network) if network else None,
         heatmap=_heatmap(study, scene, network) if network else None,
     )
@@ -74,30 +82,59 @@ def screen_of(study: Study, scene: Scene) -> Screen:
 
 def _warnings(scene: Scene) -> list[str]:
     own = scene.network.warnings if scene.network else []
-    pinned = scene.comparison.before.warnings if scene.comparison else []
+    pinned = scene.before.warnings if scene.before else []
     return [*own, *(f"In the pin: {message}" for message in pinned if message not in own)]
 
 
 def _graph(study: Study, scene: Scene, network: Network) -> Panel:
-    view, drawn, stocks = scene.choice.view, len(study.universe.order), study.returns.shape[1]
-    links = network.links(view)
-    gone = only_in(scene.earlier, network, view) if scene.earlier else None
-    title = graph_title(network, view, len(links))
-    if drawn < stocks:
-        title += f"; {drawn} of {stocks:,} stocks are drawn"
-    elif len(links) > MOST_LINKS:
-        title += f"; the strongest {MOST_LINKS:,} are drawn"
-    return Panel(title, *graph(study.universe, links, gone))
+    universe, view, fit = study.universe, scene.choice.view, fit_of(network)
+    most = min(max(LEGIBLE_LINKS, 2 * len(fit.stocks)), MOST_LINKS)
+    count, gone = int(in_view(fit, view).sum()), None
+    if scene.earlier:
+        earlier = fit_of(scene.earlier)
+        gone = pair_table(earlier, only_in(earlier, fit, view)[:most])
+        gone["value"] = gone[VIEWS[view][1]]
+    title = graph_title(network, view, count) + f"; the strongest {most:,} are drawn" * (count > most)
+    data, layout = graph(universe, links_in(fit, view, most), gone)
+    if not universe.sectors:
+        # Clusters are named after their members, which the graph shows already.
+        data = [trace | {"showlegend": False} if "marker" in trace else trace for trace in data]
+    if chosen := _chosen(universe, scene):
+        x, y = (universe.ring if len(fit.stocks) <= MOST_ON_A_RING else universe.map)[chosen].T
+        ring = {"symbol": "circle-open", "size": 23, "color": INK, "line": {"width": 2}}
+        data.append(scatter(x, y, "markers", marker=ring, hoverinfo="skip"))
+    return Panel(title, data, layout)
 
 
 def _heatmap(study: Study, scene: Scene, network: Network) -> Panel:
-    order, fit = study.universe.order, fit_of(network)
-    if scene.comparison:
+    universe, fit = study.on_heatmap, fit_of(network)
+    title, columns = "Residual correlation", (fit.pairs["rho"], fit.pairs["edge"])
+    if scene.before:
+        change = pairs_between(fit_of(scene.before), fit)
         title = "Change from the pin" + f", on typical {fit.spacing.unit}s" * fit.adaptive
-        cells = change_cells(scene.comparison, order, tested_columns(network)[2])
-    else:
-        title, cells = "Residual correlation", correlation_cells(network, order)
-    return Panel(title, *heatmap(order, study.whole.groups, *cells))
+        columns = (change.difference, change.changed)
+    values, marked = (pair_matrix(column[universe.pairs], len(universe.order)) for column in columns)
+    data, layout = heatmap(universe.order, study.whole.groups, values, marked == 1)
+    if scene.before and len(values) > MOST_ON_A_RING:
+        # There is no room for dots.
+        title, layout["plot_bgcolor"] = f"Significant c{title[1:]}", "#ffffff"
+        data = [data[0] | {"z": np.where(marked == 1, values, np.nan)}]
+    if len(values) < len(fit.stocks):
+        title += f"; {len(values)} of {len(fit.stocks):,} stocks"
+    if chosen := _chosen(universe, scene):
+        reach = max(0.5, len(values) / 60)
+        layout["shapes"] += [
+            {"type": "rect", "line": {"color": INK, "width": 2}}
+            | {"x0": x - reach, "x1": x + reach, "y0": y - reach, "y1": y + reach}
+            for x, y in (chosen, chosen[::-1])
+        ]
+    return Panel(title, data, layout)
+
+
+def _chosen(universe: Universe, scene: Scene) -> list[int]:
+    """Where the chosen pair stands in the figures, if it is there."""
+    order, pair = universe.order, scene.choice.pair or ()
+    return [order.index(name) for name in pair] if set(pair) <= set(order) else []
 
 
 def as_json(value: Any) -> str:

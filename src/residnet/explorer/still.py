@@ -10,7 +10,6 @@ from html import unescape
 from typing import Any
 
 import matplotlib.style
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
@@ -109,7 +108,8 @@ def _heatmap(axes: Axes, panel: Panel) -> None:
             _scatter(axes, dots | {side: [place[name] for name in dots[side]] for side in "xy"})
     for shape in layout["shapes"]:
         side = shape["x1"] - shape["x0"]
-        axes.add_patch(Rectangle((shape["x0"], shape["y0"]), side, side, fill=False, edgecolor=MUTED))
+        looks = {"fill": False, "edgecolor": shape["line"]["color"], "linewidth": shape["line"]["width"]}
+        axes.add_patch(Rectangle((shape["x0"], shape["y0"]), side, side, **looks))
     ticks, named = layout["yaxis"], layout["xaxis"]["showticklabels"]
     names, size = [unescape(text) for text in ticks["ticktext"]], ticks["tickfont"]["size"] - 1
     axes.set_yticks(ticks["tickvals"], names, size=size)
@@ -125,7 +125,7 @@ def _scatter(axes: Axes, trace: dict[str, Any]) -> None:
         dashes = "-" if line.get("dash", "solid") == "solid" else "--"
         axes.plot(x, y, dashes, color=line["color"], linewidth=line["width"], alpha=trace.get("opacity"))
     elif "color" in (marker := trace["marker"]) and len(x):
-        shape = SYMBOLS[marker.get("symbol", "circle")]
-        axes.scatter(
-            x, y, marker["size"] ** 2 * 0.8, np.ravel(marker["color"]), marker=shape, linewidths=0, zorder=3
-        )
+        shape, hollow, _ = marker.get("symbol", "circle").partition("-open")
+        colours: dict[str, Any] = {"facecolors": "none", "edgecolors": "none"}
+        colours["edgecolors" if hollow else "facecolors"] = marker["color"]
+        axes.scatter(x, y, marker["size"] ** 2 * 0.8, marker=SYMBOLS[shape], zorder=3, **colours)

@@ -5,24 +5,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from residnet.explorer.study import Choice, Study
-from residnet.monitor.connectedness import quarter_rows
-from residnet.prices.alignment import line_up
+from residnet.explorer.sentences import position_of
+from residnet.explorer.study import Scene, Study
+from residnet.monitor.connectedness import connectedness, quarter_rows
+from residnet.network.result import fit_of
 from residnet.report.figures import Drawing, Trace, scatter
-from residnet.report.frames import INK, MUTED, POSITIVE, axis, plain
+from residnet.report.frames import INK, MUTED, NEGATIVE, POSITIVE, axis, plain
 
-# Stock indices track the average stock at 0.8 or more; bonds, oil and the dollar at under 0.5.
-LIKE_THE_MARKET = 0.6
 MOST_TICKS = 12
 TICK_STEPS = (("Y", "%Y"), ("Q", "%b %Y"), ("M", "%b %Y"), ("W", "%d %b"), ("D", "%d %b"), ("h", "%H:%M"))
-UPPER_LANE, LOWER_LANE = [0.68, 1.0], [0.0, 0.54]
+UPPER_LANE, LOWER_LANE = [0.7, 1.0], [0.0, 0.56]
 _BLUE = {"color": POSITIVE, "width": 1.5}
 
 
-def strip(study: Study, choice: Choice) -> Drawing:
+def strip(study: Study, scene: Scene) -> Drawing:
     """Along the rows, each of which is 1 wide, so that the browser can turn a pixel into a row."""
-    name, level = _market(study)
-    lower_name, lower = _path(study, choice.pair, choice.factors) if choice.pair else _connectedness(study)
+    (name, level), pair = study.market, scene.choice.pair
+    lower_name, lower = _path(study, scene, pair) if pair else _connectedness(study, scene.choice.factors)
     market = scatter(np.arange(len(level)), level, "lines", line={"color": INK, "width": 1.2}, yaxis="y2")
     lane = axis(automargin=False, tickfont={"size": 10, "color": MUTED})
     layout = {
@@ -34,32 +33,25 @@ def strip(study: Study, choice: Choice) -> Drawing:
     return Drawing([market, *lower], layout)
 
 
-def _market(study: Study) -> tuple[str, np.ndarray]:
-    """The first factor that behaves as a market does, or else the stocks' average."""
-    average, factors = study.returns.mean(axis=1), line_up(study.returns, study.factors)[0]
-    like = (
-        name
-        for name in study.factors
-        if name in study.whole.factors and factors[name].corr(average) > LIKE_THE_MARKET
-    )
-    name = next(like, None)
-    returns = average if name is None else factors[name]
-    return name or "The average stock", returns.cumsum().ffill().to_numpy()
-
-
-def _connectedness(study: Study) -> tuple[str, list[Trace]]:
-    series, rows = study.whole.connectedness, quarter_rows(study.spacing)
+def _connectedness(study: Study, factors: tuple[str, ...]) -> tuple[str, list[Trace]]:
+    fit = study.history(factors)
+    series = connectedness(fit)
     line = scatter(study.dates.get_indexer(series.index), series.to_numpy(), "lines", line=_BLUE)
-    return f"Connectedness, trailing {rows} {study.spacing.unit}s, all factors removed", [line]
+    return f"Connectedness, trailing {quarter_rows(fit.spacing)} {fit.spacing.unit}s", [line]
 
 
-def _path(study: Study, pair: tuple[str, str], factors: tuple[str, ...]) -> tuple[str, list[Trace]]:
-    path, unit = study.path(pair, factors), study.spacing.unit
+def _path(study: Study, scene: Scene, pair: tuple[str, str]) -> tuple[str, list[Trace]]:
+    """With a level line at the pair's own estimate in the window, and one in the pin."""
+    path, unit = study.path(pair, scene.choice.factors), study.spacing.unit
     traces = []
     for _, run in path.dropna().groupby(path["estimate"].isna().cumsum()):
         x, band = np.r_[run.index, run.index[::-1]], np.r_[run["low"], run["high"].iloc[::-1]]
         traces.append(scatter(x, band, "none", fill="toself", fillcolor="#d3e2f1"))
     traces.append(scatter(path.index.to_numpy(), path["estimate"].to_numpy(), "lines", line=_BLUE))
+    for rows, network, colour in ((scene.against, scene.before, NEGATIVE), (scene.rows, scene.network, INK)):
+        if rows and network:
+            level = fit_of(network).tested.estimate[position_of(fit_of(network), pair)]
+            traces.append(scatter(list(rows), np.full(2, level), "lines", line={"color": colour, "width": 2}))
     typical = f" on typical {unit}s" * (study.settings.variance == "adaptive")
     return f"{pair[0]}–{pair[1]}{typical}, trailing {study.path_rows} {unit}s, with the interval", traces
 

@@ -3,19 +3,21 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from residnet.arrays import Floats
 from residnet.diagnostics.data_warnings import data_warnings
 from residnet.errors import ConfigError, DataError, ResidnetError, listing, suggestion
 from residnet.fit.correlations import scores_on
-from residnet.network.comparison import Comparison, compare_networks
+from residnet.fit.result import Fit
 from residnet.network.estimate import fit_network
-from residnet.network.result import Network, fit_of
-from residnet.network.views import VIEWS
+from residnet.network.result import Network, fit_of, network_of
+from residnet.network.views import known_view
+from residnet.prices.alignment import line_up
 from residnet.prices.periods import SHORTEST_DEFAULT_WINDOW, between, dated, parse_period
 from residnet.prices.spacing import spacing_of
 from residnet.report.universe import Universe, most_linked
@@ -23,8 +25,10 @@ from residnet.settings import Settings
 from residnet.tables.frames import label_text
 
 # The window on show, the pinned one, both before a factor was switched, and a few to go back to.
-FITS_KEPT = 8
+FITS_KEPT, HISTORIES_KEPT = 8, 3
 PATH_DAYS, PATH_POINTS = 126, 120
+# Stock indices track the average stock at 0.8 or more; bonds, oil and the dollar at under 0.5.
+LIKE_THE_MARKET = 0.6
 
 
 class Rows(NamedTuple):
@@ -49,7 +53,11 @@ class Choice:
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """There is a ``network``, or else a ``problem``. ``against`` is the pin less the rows on show."""
+    """There is a ``network``, or else a ``problem``.
+
+    ``earlier`` is the window before the last switch. ``against`` is the pin less the rows on show, and
+    ``before`` is its network.
+    """
 
     choice: Choice
     rows: Rows | None = None
@@ -57,12 +65,12 @@ class Scene:
     problem: ResidnetError | None = None
     earlier: Network | None = None
     against: Rows | None = None
-    comparison: Comparison | None = None
+    before: Network | None = None
     pin_problem: DataError | None = None
 
 
 class Study:
-    """The whole history is fitted once, for the strip and to give each stock a place that it keeps."""
+    """The whole history is fitted too, for the strip and to give each stock a place that it keeps."""
 
     def __init__(
         self,
@@ -72,15 +80,18 @@ class Study:
         sectors: Mapping[str, str] | None,
         jobs: int | None,
     ) -> None:
-        self.returns, self.factors = dated(returns, "returns").copy(), dated(factors, "factors").copy()
+        self.returns = dated(returns, "returns")
+        self.factors = self.returns[[]] if factors is None else dated(factors, "factors")
         self.settings, self.sectors, self.jobs = settings, sectors, jobs
         self.dates = self.returns.index
         self.spacing = spacing_of(self.dates, settings.periods_per_year)
-        self.whole = whole = fit_network(self.returns, self.factors, settings, sectors, jobs)
-        self.universe = Universe(whole, most_linked(whole.links("backbone"), whole.order))
+        self.history = lru_cache(HISTORIES_KEPT)(self._history)
         self.network = lru_cache(FITS_KEPT)(self._network)
-        self.comparison = lru_cache(1)(compare_networks)
         self.path = lru_cache(FITS_KEPT)(self._path)
+        self._to_compare = lru_cache(1)(_copy_for)
+        self.whole = whole = self._fitted(self.returns, tuple(self.factors.columns))
+        self.universe = Universe(whole, whole.order)
+        self.on_heatmap = Universe(whole, most_linked(whole.links("backbone"), whole.order))
 
     def first_choice(self, start: Any, end: Any) -> Choice:
         if start is None and end is None:
@@ -97,16 +108,22 @@ class Study:
             change["factors"] = tuple(name for name in self.factors.columns if name in wanted)
             if change["factors"] != choice.factors:
                 change.setdefault("earlier_factors", choice.factors)
-        if change.get("pinned") is not None:
-            period = parse_period(change["pinned"])
-            change["pinned"] = self.rows(period.start, period.end)
+        if "pinned" in change:
+            change["pinned"] = self._pinned(change["pinned"], vars(choice) | change)
         if change.get("pair") is not None:
             change["pair"] = pair = _known(change["pair"], self.returns.columns, "stocks")
             if len(pair) != 2 or pair[0] == pair[1]:
                 raise ConfigError(f"A pair is two different stocks, not {listing(pair)}.")
-        if change.get("view", choice.view) not in VIEWS:
-            raise ConfigError(f"Unknown view {change['view']!r}. Choose from {', '.join(VIEWS)}.")
+        known_view(change.get("view", choice.view))
         return replace(choice, **change)
+
+    def _pinned(self, period: Any, choice: Mapping[str, Any]) -> Rows | None:
+        if period is None or period is False:
+            return None
+        if period is True:
+            return self.rows(choice["start"], choice["end"])
+        period = parse_period(period)
+        return self.rows(period.start, period.end)
 
     def scene(self, choice: Choice) -> Scene:
         rows = None
@@ -121,10 +138,10 @@ class Study:
                 scene = replace(scene, earlier=self.network(rows, choice.earlier_factors))
         if choice.pinned and (against := apart_from(choice.pinned, rows)):
             try:
-                comparison = self.comparison(self.network(against, choice.factors), scene.network)
+                before = self._to_compare(self.network(against, choice.factors), scene.network)
             except DataError as problem:
                 return replace(scene, against=against, pin_problem=problem)
-            return replace(scene, against=against, comparison=comparison)
+            return replace(scene, against=against, before=before)
         return scene
 
     def rows(self, start: Any, end: Any) -> Rows:
@@ -138,26 +155,41 @@ class Study:
     def path_rows(self) -> int:
         return max(self.spacing.rows_in_days(PATH_DAYS), SHORTEST_DEFAULT_WINDOW)
 
+    @cached_property
+    def market(self) -> tuple[str, Floats]:
+        """The name and level of the first factor that behaves as a market does, or of the average stock."""
+        average, factors = self.returns.mean(axis=1), line_up(self.returns, self.factors)[0]
+        used = (name for name in self.factors if name in fit_of(self.whole).factor_names)
+        name = next((name for name in used if factors[name].corr(average) > LIKE_THE_MARKET), None)
+        returns = average if name is None else factors[name]
+        return name or "The average stock", returns.cumsum().ffill().to_numpy()
+
+    def _fitted(self, returns: pd.DataFrame, factors: tuple[str, ...]) -> Network:
+        return fit_network(returns, self.factors[list(factors)], self.settings, self.sectors, self.jobs)
+
+    def _history(self, factors: tuple[str, ...]) -> Fit:
+        return fit_of(
+            self.whole if len(factors) == self.factors.shape[1] else self._fitted(self.returns, factors)
+        )
+
     def _network(self, rows: Rows, factors: tuple[str, ...]) -> Network:
-        returns = self.returns.iloc[rows.first : rows.last + 1]
-        network = fit_network(returns, self.factors[list(factors)], self.settings, self.sectors, self.jobs)
+        network = self._fitted(self.returns.iloc[rows.first : rows.last + 1], factors)
         network.warnings[:0] = data_warnings((network.returns, network.factors))
         return network
 
     def _path(self, pair: tuple[str, str], factors: tuple[str, ...]) -> pd.DataFrame:
-        """The tested correlation in trailing stretches, by their last row, from one fit of all rows."""
-        columns = ["estimate", "low", "high"]
-        try:
-            fit = fit_of(
-                fit_network(self.returns[list(pair)], self.factors[list(factors)], self.settings, None, 1)
-            )
-        except DataError:
-            return pd.DataFrame(columns=columns, dtype=float)
-        length = min(self.path_rows, len(fit.dates))
+        """The tested correlation in trailing stretches, by their last row, from the fit of all rows."""
+        fit = self.history(factors)
+        ends, length = fit.stocks.get_indexer(pair), min(self.path_rows, len(fit.dates))
         stops = np.unique(np.linspace(length, len(fit.dates), PATH_POINTS).astype(int))
-        stretches = [scores_on(fit, slice(None), slice(stop - length, stop), fit.adaptive) for stop in stops]
+        stretches = [scores_on(fit, ends, slice(stop - length, stop), fit.adaptive) for stop in stops]
         values = [np.concatenate([own.estimate, *own.interval(self.settings.alpha)]) for own in stretches]
-        return pd.DataFrame(values, self.dates.get_indexer(fit.dates[stops - 1]), columns)
+        return pd.DataFrame(values, self.dates.get_indexer(fit.dates[stops - 1]), ["estimate", "low", "high"])
+
+
+def _copy_for(pinned: Network, _window: Network) -> Network:
+    """A fit keeps all that it was compared with, so the pin's own would hold every window of a session."""
+    return network_of(replace(fit_of(pinned)), warnings=pinned.warnings)
 
 
 def apart_from(pinned: Rows, shown: Rows) -> Rows | None:

@@ -72,9 +72,9 @@ class Explorer(anywidget.AnyWidget):
     def comparison(self) -> Comparison | None:
         """What `compare_periods` gives from the pin to the window on show; None if there is no test."""
         scene = self._scene
-        if scene.comparison is None:
+        if scene.before is None:
             return None
-        comparison = compare_networks(relabelled(scene.comparison.before), self.network)
+        comparison = compare_networks(relabelled(scene.before), self.network)
         comparison.warnings[:] = self._screen.warnings
         return comparison
 
@@ -96,9 +96,9 @@ class Explorer(anywidget.AnyWidget):
             The window, as for `estimate_network`.
         factors : list of str
             Those to leave on.
-        pinned : str, (start, end) or None
-            The period to test against, such as "2018:2019". Where it overlaps the window, its longest
-            stretch outside the window is used.
+        pinned : str, (start, end), True or None
+            The period to test against, such as "2018:2019"; True pins the window itself. Where the pin
+            overlaps the window, its longest stretch outside the window is used.
         pair : (str, str) or None
             Two tickers, whose path the strip shows.
         view : {"residual", "direct", "strong", "backbone"}
@@ -159,10 +159,8 @@ class Explorer(anywidget.AnyWidget):
         self._screen_json = as_json(vars(self._screen) | {"answers": answers})
 
     def __repr__(self) -> str:
-        screen = self._screen
-        return "\n".join(
-            [f"Explorer, {' to '.join(screen.dates)}", *map(str, screen.sentences or [screen.problem])]
-        )
+        said = [str(sentence) for sentence in self._screen.sentences] or [self._screen.problem]
+        return "\n".join([f"Explorer, {' to '.join(self._screen.dates)}", *said])
 
     def _repr_mimebundle_(self, **keywords: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         from residnet.explorer.still import WIDTH, still

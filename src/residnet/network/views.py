@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from residnet.arrays import Bools
 from residnet.errors import ConfigError
 from residnet.fit.correlations import strongest_first
 from residnet.fit.result import Fit
@@ -35,12 +36,20 @@ EDGE_COLUMNS = (
 )
 
 
-def links_in(fit: Fit, view: str, most: int | None = None) -> pd.DataFrame:
+def in_view(fit: Fit, view: str) -> Bools:
+    selector = VIEWS[known_view(view)][0]
+    return backbone(fit) if selector == "backbone" else fit.pairs[selector]
+
+
+def known_view(view: str) -> str:
     if view not in VIEWS:
         raise ConfigError(f"Unknown view {view!r}. Choose from {', '.join(VIEWS)}.")
-    selector, value = VIEWS[view]
+    return view
+
+
+def links_in(fit: Fit, view: str, most: int | None = None) -> pd.DataFrame:
     order = strongest_first(fit)
-    rows = np.flatnonzero((backbone(fit) if selector == "backbone" else fit.pairs[selector])[order])
+    rows, value = np.flatnonzero(in_view(fit, view)[order]), VIEWS[view][1]
     rows = rows[np.argsort(-np.abs(fit.pairs[value][order[rows]]), kind="stable")][:most]
     links = pair_table(fit, order[rows]).set_axis(rows)
     return links.assign(value=links[value])

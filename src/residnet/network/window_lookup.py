@@ -18,6 +18,11 @@ class NoSuchWindow(ConfigError, KeyError):
 
 
 class WindowsByDate(dict[str, Network]):
+    def __repr__(self) -> str:
+        return (
+            f"The networks of {len(self)} windows: {listing(self)}. Look one up by its name or by any date."
+        )
+
     def __missing__(self, key: Any) -> Network:
         spans = {name: fit_of(network).dates[[0, -1]] for name, network in self.items()}
         try:

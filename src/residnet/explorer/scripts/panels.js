@@ -54,17 +54,18 @@ export class Panels {
       part(holder, "figcaption").textContent = plot.ariaLabel = panel.title;
       const named = panel.data.filter((trace) => trace.name && trace.showlegend !== false);
       part(holder, ".key").replaceChildren(...named.map(keyEntry));
-      if (!before) plot.on("plotly_click", ({ points }) => this.clicked(points[0]));
+      if (!before) plot.on("plotly_click", ({ points }) => this.clicked(points[0], this.outline.stocks[name]));
     }
     await drawing;
   }
 
-  /** @param {Json} point a link's handle, a cell or a stock */
-  clicked(point) {
+  /**
+   * @param {Json} point a link's handle, a cell or a stock
+   * @param {string[]} stocks
+   */
+  clicked(point, stocks) {
     const ends = point.customdata ?? point.pointIndex;
-    if (Array.isArray(ends) && ends[0] !== ends[1]) {
-      this.choose([this.outline.stocks[ends[0]], this.outline.stocks[ends[1]]]);
-    }
+    if (Array.isArray(ends) && ends[0] !== ends[1]) this.choose([stocks[ends[0]], stocks[ends[1]]]);
   }
 
   end() {

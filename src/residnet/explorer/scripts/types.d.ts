@@ -8,7 +8,8 @@ export type Pair = [string, string];
 /** `outline_of` in screen.py. */
 export interface Outline {
   dates: string[];
-  stocks: string[];
+  /** Those of the graph, and of the heatmap. */
+  stocks: Record<string, string[]>;
   factors: string[];
   views: Record<string, string>;
   layout: Json;
@@ -21,7 +22,7 @@ export interface Panel {
 }
 
 export interface Sentence {
-  topic: "window" | "factors" | "pin" | "pair";
+  topic: "window" | "pair" | "factors" | "pin" | "story";
   text: string;
   pairs: [string, string, string][];
 }
@@ -48,7 +49,7 @@ export interface Change {
   start?: string | null;
   end?: string | null;
   factors?: string[];
-  pinned?: string[] | null;
+  pinned?: boolean;
   pair?: Pair | null;
   view?: string;
 }

@@ -7,6 +7,12 @@ import { Panels } from "./panels.js";
 
 /** @import { Change, Model, Outline, PlotlyLibrary, Screen, Sentence } from "./types.d.ts" */
 
+const PLACES = {
+  ".lead": ["window", "pair"],
+  ".graph .sentences": ["factors"],
+  ".heatmap .sentences": ["pin", "story"],
+};
+
 class View {
   /**
    * @param {HTMLElement} root
@@ -30,8 +36,10 @@ class View {
     for (const input of this.dates) {
       input.size = Math.max(outline.dates[0].length, outline.dates[1].length);
       input.oninput = () => this.typing.add(input);
-      input.onblur = () => this.typing.delete(input);
-      input.onchange = () => this.askForDates();
+      input.onkeydown = (event) => event.key === "Enter" && this.askForDates();
+      // On the way from one box to the other, the window is half typed.
+      input.onblur = ({ relatedTarget }) =>
+        this.typing.size && !this.dates.some((box) => box === relatedTarget) && this.askForDates();
     }
     this.brush = new Brush(part(root, ".track"), outline.dates.length, (rows, released) => {
       for (const [side, input] of this.dates.entries()) input.value = outline.dates[rows[side]];
@@ -39,7 +47,7 @@ class View {
     });
 
     this.pin = control("pin");
-    this.pin.onclick = () => this.ask({ pinned: this.screen.pinned ? null : this.brushed(outline) });
+    this.pin.onclick = () => this.ask({ pinned: !this.screen.pinned });
     this.view = control("view");
     this.view.append(...Object.entries(outline.views).map(([value, title]) => make("option", { value }, title)));
     this.view.onchange = () => this.ask({ view: this.view.value });
@@ -51,11 +59,6 @@ class View {
     this.resizing = new ResizeObserver(() => requestAnimationFrame(() => this.panels.show(this.screen)));
     this.resizing.observe(part(root, ".strip"));
     this.show(this.screen);
-  }
-
-  /** @param {Outline} outline */
-  brushed(outline) {
-    return this.brush.rows.map((row) => outline.dates[row]);
   }
 
   askForDates() {
@@ -77,7 +80,10 @@ class View {
     const problem = part(this.root, ".problem");
     problem.textContent = screen.problem;
     problem.hidden = !screen.problem;
-    part(this.root, ".sentences").replaceChildren(...screen.sentences.map((sentence) => this.paragraph(sentence)));
+    for (const [place, topics] of Object.entries(PLACES)) {
+      const own = screen.sentences.filter(({ topic }) => topics.includes(topic));
+      part(this.root, place).replaceChildren(...own.map((sentence) => this.paragraph(sentence)));
+    }
     const [warnings, count] = [part(this.root, ".warnings"), screen.warnings.length];
     warnings.hidden = !count;
     part(warnings, "summary").textContent = count === 1 ? "1 warning" : `${count} warnings`;
@@ -110,8 +116,8 @@ class View {
       at ? ", " : " ",
       make("span", {}, link(`${a}–${b}`, { pair: [a, b] }), ` ${figures}`),
     ]);
-    const ending = topic === "pair" ? [" ", link("Close", { pair: null })] : [];
-    return make("p", { className: `about-${topic}` }, text, ...listed, ...ending);
+    const close = Object.assign(link("✕", { pair: null }), { className: "close", ariaLabel: "Close the pair" });
+    return make("p", { className: `about-${topic}` }, topic === "pair" ? close : "", text, ...listed);
   }
 
   end() {
