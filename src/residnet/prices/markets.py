@@ -16,8 +16,11 @@ _EXCHANGES = {
     "XTSE": ("America/Toronto", "TO V CN NE"),
     "XMEX": ("America/Mexico_City", "MX"),
     "BVMF": ("America/Sao_Paulo", "SA"),
+    "XBUE": ("America/Argentina/Buenos_Aires", "BA"),
+    "XBOG": ("America/Bogota", "CL"),
+    "XICE": ("Atlantic/Reykjavik", "IC"),
     "XLON": ("Europe/London", "L IL"),
-    "XETR": ("Europe/Berlin", "DE F"),
+    "XETR": ("Europe/Berlin", "DE F BE DU HM MU SG"),
     "XPAR": ("Europe/Paris", "PA"),
     "XAMS": ("Europe/Amsterdam", "AS"),
     "XBRU": ("Europe/Brussels", "BR"),
@@ -31,6 +34,7 @@ _EXCHANGES = {
     "XSTO": ("Europe/Stockholm", "ST"),
     "XCSE": ("Europe/Copenhagen", "CO"),
     "XHEL": ("Europe/Helsinki", "HE"),
+    "XTAL": ("Europe/Tallinn", "TL"),
     "XWAR": ("Europe/Warsaw", "WA"),
     "XPRA": ("Europe/Prague", "PR"),
     "XBUD": ("Europe/Budapest", "BD"),
@@ -38,6 +42,7 @@ _EXCHANGES = {
     "XJSE": ("Africa/Johannesburg", "JO"),
     "XSAU": ("Asia/Riyadh", "SR"),
     "DSMD": ("Asia/Qatar", "QA"),
+    "XDFM": ("Asia/Dubai", "AE"),
     "XNSE": ("Asia/Kolkata", "NS BO"),
     "XBKK": ("Asia/Bangkok", "BK"),
     "XIDX": ("Asia/Jakarta", "JK"),
@@ -79,7 +84,9 @@ def exchanges_shown_by(dates: pd.DatetimeIndex) -> set[str]:
     present = set(dates[dates >= pd.Timestamp(first)].date)
     if 2 * len(present) < len(sessions((), first, last)):
         return set()
-    shut = {code: holidays({code}, first, last) for code in _EXCHANGES}
+    # Loading every calendar takes as long as a small fit, and New York's alone may explain the dates.
+    codes = ["XNYS"] if present.issuperset(sessions({"XNYS"}, first, last)) else _EXCHANGES
+    shut = {code: holidays({code}, first, last) for code in codes}
     return {
         code
         for code, days in shut.items()

@@ -1,6 +1,6 @@
 """A market holiday is not staleness, and neither is a week or a month that is not over."""
 
-from datetime import datetime
+from datetime import date, datetime
 
 import pandas as pd
 import pytest
@@ -96,15 +96,15 @@ def test_every_exchange_has_a_calendar():
     assert all(3 <= len(markets.holidays({code}, *year)) <= 30 for code in markets._EXCHANGES)
 
 
-@pytest.mark.parametrize("ticker", ["EQNR.OL", "ENI.MI", "RYA.IR", "MC.PA", "2222.SR"])
-def test_sessions_agree_with_exchange_calendars(ticker):
+@pytest.mark.parametrize("suffix", ["OL", "MI", "IR", "PA", "L", "ST", "TO", "SR"])
+def test_sessions_agree_with_exchange_calendars(suffix):
     calendars = pytest.importorskip("exchange_calendars")
-    code = markets.exchange_named(ticker)
-    # The two differ on the length of Riyadh's Eid closures, which fall in the first half of this year.
-    first = "2025-07-01" if code == "XSAU" else "2025-01-01"
-    expected = calendars.get_calendar(code, start=first, end="2025-12-31").sessions
-    after = (pd.Timestamp(first) - pd.Timedelta(days=1)).date()
-    assert markets.sessions({code}, after, pd.Timestamp("2025-12-31").date()) == list(expected.date)
+    code = markets.exchange_named(f"A.{suffix}")
+    theirs = set(calendars.get_calendar(code, start="2024-01-01", end="2026-12-31").sessions.date)
+    ours = set(markets.sessions({code}, date(2023, 12, 31), date(2026, 12, 31)))
+    assert {day.weekday() for day in ours} == {day.weekday() for day in theirs}
+    # Riyadh announces the length of its Eid closures each year, and the two differ on a few days.
+    assert len(ours ^ theirs) <= (10 if suffix == "SR" else 0)
 
 
 def test_riyadh_is_not_behind_on_a_friday(today, yahoo):
