@@ -86,10 +86,10 @@ def _workbook_grid(data: bytes, sheet: str | None) -> Grid:
     rows = next(iter(tables.values()), [])
     cells = [cell for row in rows for cell in row]
     return Grid.of(
-        pa.array([_as_text(cell) for cell in cells], _TEXT),
+        pa.array(["" if _is_number(cell) else _as_text(cell) for cell in cells], _TEXT),
         np.array([len(row) for row in rows], dtype=int),
         np.arange(len(rows)) + 1,
-        np.array([_is_number(cell) for cell in cells], dtype=bool),
+        np.array([cell if _is_number(cell) else np.nan for cell in cells], dtype=float),
     )
 
 
@@ -113,7 +113,7 @@ def _parquet_grid(data: bytes) -> Grid:
     import pyarrow.parquet as pq
 
     try:
-        file = pq.ParquetFile(io.BytesIO(data))
+        file = pq.ParquetFile(pa.BufferReader(data))
         meta = file.metadata
         unpacked = sum(meta.row_group(group).total_byte_size for group in range(meta.num_row_groups))
         check_limits(
@@ -127,24 +127,17 @@ def _parquet_grid(data: bytes) -> Grid:
         raise DataError(f"The Parquet file is damaged ({error}). Save it again.") from None
     if table.index.names != [None] or not pd.api.types.is_integer_dtype(table.index):
         table = table.reset_index(names=[name or "" for name in table.index.names], allow_duplicates=True)
-    depth, (height, width) = table.columns.nlevels, table.shape
-    pieces, typed = [], np.zeros((depth + height, width), dtype=bool)
+    # The cells run down each column in turn, as they are stored, and an empty one comes last.
+    depth, (rows, width) = table.columns.nlevels, table.shape
+    height, blank = depth + rows, pa.repeat(pa.scalar("", _TEXT), rows)
+    pieces, numbers = [], np.full(height * width + 1, np.nan)
     for position, (name, column) in enumerate(table.items()):
-        numeric = pd.api.types.is_float_dtype(column) or pd.api.types.is_integer_dtype(column)
-        typed[depth:, position] = numeric
         pieces.append(pa.array([str(level).strip() for level in (name if depth > 1 else [name])], _TEXT))
-        pieces.append(_numbers_as_text(column) if numeric else _objects_as_text(column))
-    by_row = np.arange(typed.size).reshape(width, depth + height).T.ravel()
-    fields = pa.concat_arrays(pieces or [pa.array([], _TEXT)]).take(by_row)
-    return Grid.of(fields, np.full(len(typed), width), np.arange(len(typed)) + 1 - depth, typed.ravel())
-
-
-def _numbers_as_text(column: pd.Series) -> pa.Array:
-    """The shortest text that reads back as the same number. Codes and Unix times get no exponent."""
-    values = column.to_numpy(dtype=float, na_value=np.nan)
-    numbers, present = pa.array(values, from_pandas=True), values[~np.isnan(values)]
-    whole = (np.abs(present) < 2.0**63).all() and (present == present.round()).all()
-    return (numbers.cast(pa.int64(), safe=False) if whole else numbers).cast(_TEXT).fill_null("")
+        pieces.append(blank if (numeric := column.dtype.kind in "fiu") else _objects_as_text(column))
+        if numeric:
+            numbers[position * height + depth :][:rows] = column.to_numpy(float, na_value=np.nan)
+    fields, starts = pa.concat_arrays([*pieces, pa.array([""], _TEXT)]), np.arange(height)
+    return Grid.of(fields, np.full(height, width), starts + 1 - depth, numbers, height, starts)
 
 
 def _objects_as_text(column: pd.Series) -> pa.Array:

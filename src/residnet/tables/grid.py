@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from residnet.arrays import Floats
 from residnet.errors import DataError
 from residnet.tables.limits import check_limits
 
@@ -20,15 +21,15 @@ class Grid:
     """Rows of trimmed text, with no blank row. They stay in Arrow: a Python string a cell is slow.
 
     Row ``r`` has ``widths[r]`` cells, ``step`` apart in ``fields`` from ``starts[r]``, and stands on
-    ``lines[r]`` of the file. ``typed`` marks the fields that a workbook or Parquet file stored as numbers,
-    whose decimal mark is always a point.
+    ``lines[r]`` of the file. What a workbook or Parquet file stored as a number is in ``numbers``, at the
+    same place as its empty field. It becomes text only if `text` is asked for it.
     """
 
     fields: pa.Array
     starts: np.ndarray
     widths: np.ndarray
     lines: np.ndarray
-    typed: np.ndarray | None = None
+    numbers: Floats | None = None
     step: int = 1
     separator: str | None = None
     guessed_encoding: str | None = None
@@ -40,16 +41,18 @@ class Grid:
         fields: pa.Array,
         widths: np.ndarray,
         lines: np.ndarray,
-        typed: np.ndarray | None = None,
+        numbers: Floats | None = None,
         step: int = 1,
+        starts: np.ndarray | None = None,
     ) -> Self:
-        """From every row's fields, end to end."""
-        if not len(fields) or fields[-1].as_py():
+        """From every row's fields: end to end, unless ``starts`` says otherwise."""
+        if not len(fields) or fields[-1].as_py() or (numbers is not None and not np.isnan(numbers[-1])):
             # Every cell past the end of its row reads the last field, which must be empty.
             fields = pa.concat_arrays([fields, pa.array([""], fields.type)])
-            typed = None if typed is None else np.append(typed, False)
+            numbers = None if numbers is None else np.append(numbers, np.nan)
         check_limits(columns=int(widths.max(initial=0)))
-        grid = cls(fields, step * (np.cumsum(widths) - widths), widths, lines, typed, step)
+        starts = step * (np.cumsum(widths) - widths) if starts is None else starts
+        grid = cls(fields, starts, widths, lines, numbers, step)
         kept = filled(grid.text(np.arange(len(widths)), [0]))
         for width in np.unique(widths[~kept & (widths > 1)]):
             rows = np.flatnonzero(~kept & (widths == width))
@@ -85,7 +88,11 @@ class Grid:
         return places.ravel()
 
     def text(self, rows: Positions, columns: Positions) -> pa.Array:
-        return self.fields.take(self.locate(rows, columns))
+        places = self.locate(rows, columns)
+        text = self.fields.take(places)
+        if self.numbers is None or np.isnan(values := self.numbers[places]).all():
+            return text
+        return pc.coalesce(_spelt(values, text.type), text)
 
     def rows(self, rows: Positions) -> list[list[str]]:
         cells = self.text(rows, np.arange(self.width)).to_pylist()
@@ -102,9 +109,18 @@ class Grid:
         return replace(self._from(places, np.arange(self.width) + 1), turned=True)
 
     def _from(self, places: np.ndarray, lines: np.ndarray) -> "Grid":
-        typed = None if self.typed is None else self.typed[places.ravel()]
-        grid = Grid.of(self.fields.take(places.ravel()), np.full(len(places), places.shape[1]), lines, typed)
+        numbers = None if self.numbers is None else self.numbers[places.ravel()]
+        grid = Grid.of(
+            self.fields.take(places.ravel()), np.full(len(places), places.shape[1]), lines, numbers
+        )
         return replace(grid, separator=self.separator, guessed_encoding=self.guessed_encoding)
+
+
+def _spelt(values: Floats, kind: pa.DataType) -> pa.Array:
+    """The shortest text that reads back as the same number, or null. Codes and Unix times get no exponent."""
+    whole = (np.abs(values) < 2.0**63) & (values == np.round(values))
+    integers = pa.array(np.where(whole, values, 0).astype(np.int64), mask=~whole)
+    return pc.coalesce(integers.cast(kind), pa.array(values, mask=whole | np.isnan(values)).cast(kind))
 
 
 def filled(text: pa.Array) -> np.ndarray:

@@ -54,10 +54,7 @@ def looks_like_number(cell: str) -> bool:
 
 def written_cells(grid: Grid, rows: Positions, columns: Positions) -> list[str]:
     """The distinct cells that were typed as text, and so can show the decimal mark."""
-    places = grid.locate(rows, columns)
-    return (
-        grid.fields.take(places if grid.typed is None else places[~grid.typed[places]]).unique().to_pylist()
-    )
+    return grid.fields.take(grid.locate(rows, columns)).unique().to_pylist()
 
 
 def decimal_mark(cells: Iterable[str], separator: str | None) -> str:
@@ -94,10 +91,12 @@ def read_numbers(grid: Grid, rows: Positions, columns: Positions, decimal: str) 
     step = max(_CELLS_AT_ONCE // max(len(columns), 1), 1)
     for start in range(0, len(rows) if len(columns) else 0, step):
         places = grid.locate(rows[start : start + step], columns)
-        text = grid.fields.take(places)
-        block = _floats(text, decimal)
-        if grid.typed is not None and decimal != ".":
-            block = np.where(grid.typed[places], _floats(text, "."), block)
+        if grid.numbers is None:
+            block = _floats(grid.fields.take(places), decimal)
+        else:
+            block = grid.numbers[places]
+            written = np.isnan(block)
+            block[written] = _floats(grid.fields.take(places[written]), decimal)
         values[start : start + step] = block.reshape(-1, len(columns))
     return values
 

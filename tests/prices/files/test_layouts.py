@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from residnet import ResidnetWarning, read_prices
+from residnet import DataError, ResidnetWarning, read_prices
 
 DAYS = pd.DatetimeIndex(["2024-01-12", "2024-01-16"])
 ONE, TWO = {"AAA": [1010.5, 11.25]}, {"AAA": [1010.5, 11.25], "BBB": [20.0, 21.0]}
@@ -231,3 +231,15 @@ def test_real_file(shared, name):
     expected = expected.set_axis(pd.to_datetime(expected.index.astype(str).str[:10])).sort_index()
     prices = read_prices(shared / "layouts" / name)[ticker].dropna()
     assert list(prices.index) == list(expected.index) and prices.tolist() == expected.tolist()
+
+
+def test_stored_numbers_keep_every_digit_and_serve_as_codes_and_dates():
+    closes = np.array([0.1, 1e-7, np.nan, 123456.789], dtype=np.float32)
+    columns = {"date": [20240112, 20240116] * 2, "code": pd.array([7203, 7203, 6758, 6758], dtype="Int64")}
+    pd.DataFrame(columns | {"adj_close": closes}).to_parquet("p.parquet")
+    prices = read_prices("p.parquet")
+    assert list(prices) == ["7203", "6758"] and list(prices.index) == list(DAYS)
+    np.testing.assert_array_equal(prices.T.to_numpy().ravel(), closes.astype(float))
+    pd.DataFrame({"AAA": [1.5, np.inf]}, DAYS).to_parquet("p.parquet")
+    with pytest.raises(DataError, match="Line 2: 'inf' under AAA"):
+        read_prices("p.parquet")
