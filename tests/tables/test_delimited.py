@@ -18,6 +18,7 @@ def rows(pattern):
     [
         ("id,name,date,price\n" + rows("1,A INC; COM; CONS,{},1.5"), ","),
         ("A title; with a mark\nid,name,date,price\n" + rows("1,A | B; C,{},1.5"), ","),
+        ("id,name,date,price\n" + rows("1,A; B,{},1.5") + "1,A; B,,,\n" + rows("2,A; B,{},1.5"), ","),
         ("name;date;price\n" + rows("A\tB;{};1,5"), ";"),
         ("Date;A;B\n" + rows("{};1,5;2,5"), ";"),
         ("Prices, daily\nSource, a bank\nDate;Close\n" + rows("{};1,5"), ";"),
@@ -66,7 +67,8 @@ def test_a_stray_quotation_mark_swallows_no_row(text):
         ("<table><tr><td>1</td></tr></table>", "web page"),
         ("0120240115AAA   0000012345\n" * 4, "fixed-width"),
         ("012024011500000123450000012346\n" * 4, "fixed-width"),
-        ("Date           A     B\n" + rows("{}  1.50  2.50") + "2024-01-22        2.50\n", "fixed-width"),
+        ("HEAD\n" + "".join(f"0120240115AAA   0000012345{'X' * n}\n" for n in range(4)), "fixed-width"),
+        ("20240115AAA, INC      12,50\n" * 4, "fixed-width"),
     ],
 )
 def test_what_is_no_delimited_table_is_called_by_its_name(text, words):

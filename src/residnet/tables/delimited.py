@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from residnet.errors import DataError
+from residnet.tables.aligned import aligned_rows
 from residnet.tables.grid import Grid
 from residnet.tables.limits import check_limits
 from residnet.tables.numbers import looks_like_number
@@ -81,7 +83,9 @@ def split_at_once(text: str, separator: str) -> Grid | None:
 
 
 def split_by_line(text: str, separator: str) -> Grid:
-    source = io.StringIO(text).readlines()
+    if separator == " " and '"' not in text and (rows := aligned_rows(text.expandtabs().split("\n"))):
+        return _grid([field for row in rows for field in row], list(map(len, rows)), range(1, len(rows) + 1))
+    source = io.StringIO(re.sub(r"(?m) +$", "", text) if separator == " " else text).readlines()
     reader = csv.reader(source, delimiter=separator, skipinitialspace=True)
     fields: list[str] = []
     widths, lines = [0], [0]
@@ -97,8 +101,12 @@ def split_by_line(text: str, separator: str) -> Grid:
             lines.append(reader.line_num)
     except csv.Error as error:
         raise DataError(f"Cannot split line {lines[-1] + 1} into fields ({error}). Mend that line.") from None
+    return _grid(fields, widths[1:], lines[1:])
+
+
+def _grid(fields: list[str], widths: Sequence[int], lines: Sequence[int]) -> Grid:
     trimmed = pc.utf8_trim(pa.array(fields, pa.string()), PADDING)
-    return Grid.of(trimmed, np.array(widths[1:], dtype=int), np.array(lines[1:], dtype=int))
+    return Grid.of(trimmed, np.array(widths, dtype=int), np.array(lines, dtype=int))
 
 
 def _swallows_rows(record: list[str], row: list[str], separator: str, width_above: int) -> bool:

@@ -183,6 +183,14 @@ def _refuse_lost_rows(grid: Grid, body: Body, others: list[TextRow]) -> None:
                 "a second table in a file of its own."
             )
     widths = grid.widths[body.rows]
+    if grid.separator == " ":
+        # Spaces cannot show which field is empty, nor which two words are one heading.
+        rows = np.append([row.row for row in body.above[-1:] if any(row.cells)], body.rows).astype(int)
+        for row in rows[grid.widths[rows] != (usual := np.bincount(widths).argmax())][:1]:
+            raise DataError(
+                f"{grid.place(row)} has {grid.widths[row]} fields and most have {usual}. Only spaces part "
+                "them, and they are not lined up at a fixed width. Save the file as CSV."
+            )
     heading_width = max((grid.widths[row.row] for row in body.above[-_HEADING_ROWS:]), default=widths.max())
     long_rows, beyond = body.rows[widths > heading_width], range(heading_width, grid.width)
     for cell in np.flatnonzero(filled(grid.text(long_rows, beyond)))[:1]:
