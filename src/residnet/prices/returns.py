@@ -157,11 +157,11 @@ def _levels(prices: pd.DataFrame, kind: np.ndarray) -> tuple[pd.DataFrame, list[
     simple = (kind == "percent-return") | (kind == "return")
     summed = simple | (kind == "log-return")
     unexpected, losses = {}, []
-    for column in np.flatnonzero(summed):
-        own, name, in_percent = values[:, column], prices.columns[column], kind[column] == "percent-return"
-        unexpected[name] = codes.blank(own, in_percent)
-        own /= 100 if in_percent else 1
-        if simple[column] and (lost := codes.from_total_loss(own)).any():
+    for column in np.flatnonzero((kind != "price") | (values < 0).any(axis=0)):
+        own, name = values[:, column], prices.columns[column]
+        unexpected[name] = codes.blank(own, kind[column])
+        own /= 100 if kind[column] == "percent-return" else 1
+        if simple[column] and (lost := codes.total_losses(own)).any():
             own[lost] = np.nan
             losses.append(f"{name} on {label_text(prices.index[lost.argmax()])}")
     advice = "A price cannot be zero or negative. Empty that cell or, if the series is not a price,"

@@ -33,3 +33,16 @@ def test_files_keep_their_whole_names_only_where_they_hold_different_series():
     (first[20:] * 0.99).round(2).to_csv(files[1])  # adjusted for a later dividend
     with pytest.raises(DataError, match="conflicting duplicates"):
         read_prices(files)
+
+
+@pytest.mark.parametrize("rows", [3, 60])
+def test_files_name_different_series_that_share_a_heading(rows):
+    closes = (walks("AB") * [1, 2])[:rows]
+    for name, column in {"US large": "A", "US small": "B"}.items():
+        closes[column].rename("Index level").to_csv(f"{name}.csv")
+    prices = read_prices(["US large.csv", "US small.csv"])
+    assert prices.to_dict("list") == {"US large": closes["A"].tolist(), "US small": closes["B"].tolist()}
+    closes["B"].rename("A").to_csv("other.csv")
+    closes["A"].to_csv("own.csv")
+    with pytest.raises(DataError, match="conflicting duplicates"):
+        read_prices(["own.csv", "other.csv"])

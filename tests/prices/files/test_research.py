@@ -228,10 +228,38 @@ def test_a_code_among_returns_is_missing(kind, code):
     values, warned = read(TRUE.fillna(code), kind=kind)
     np.testing.assert_allclose(values, TRUE[1:])
     assert f"AAA ({code})" in warned[-1]
-    with pytest.warns(ResidnetWarning, match="missing return"):
+    with pytest.warns(ResidnetWarning, match="missing value"):
         assert log_returns(TRUE.fillna(code), kinds=kind).abs().max(axis=None) < 0.1
 
 
-def test_a_series_that_trades_on_after_minus_one_is_in_percent():
+@pytest.mark.parametrize(
+    ("kind", "code"), [("return", -9.99), ("return", 999), ("level", -99), ("price", -99.99)]
+)
+def test_a_code_is_known_by_standing_far_outside_its_series(kind, code):
+    true = (walks("AB") if kind == "price" else TRUE[1:]).copy()
+    true.iloc[:5, 0] = np.nan
+    with pytest.warns(ResidnetWarning, match=f"missing value: .*{code}"):
+        returns = log_returns(true.fillna(code), kinds=kind)
+    pd.testing.assert_frame_equal(returns, log_returns(true, kinds=kind))
+
+
+@pytest.mark.parametrize(
+    ("kind", "values"),
+    [
+        ("level", [-80, -99, -99, -60]),
+        ("percent-return", [0.1, -9.99, 0.2, 0.1]),
+        ("percent-return", [12, -55, 99, 99]),
+        ("price", [0.5, 9.99, 9.99, 0.6]),
+    ],
+)
+def test_a_true_value_that_looks_like_a_code_is_kept(kind, values):
+    assert log_returns(pd.Series(values, DAYS[:4]), kinds=kind).notna().all()
+
+
+def test_minus_one_is_no_total_loss_beside_a_larger_loss():
+    table = TRUE[1:].copy()
+    table.iloc[9, 0] = -1
+    assert log_returns(table, kinds="return").isna().sum().tolist() == [1, 0]
+    table.iloc[5, 0] = -1.5
     with pytest.raises(DataError, match="in percent"):
-        log_returns(TRUE.fillna(-1), kinds="return")
+        log_returns(table, kinds="return")

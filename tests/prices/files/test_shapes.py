@@ -182,6 +182,10 @@ def test_row_numbers_and_whole_prices():
     assert_reads(table.reset_index().set_axis(range(1, 61)).rename_axis("Lp."), table)
 
 
+def test_the_parts_of_the_date_are_no_series():
+    assert assert_reads(WIDE.assign(year=DAYS.year, Monat=DAYS.month), WIDE) == []
+
+
 def test_tables_one_below_the_other():
     text = f"Closes\n{WIDE.to_csv()}\nOpens\n{(WIDE + 1).to_csv()}"
     assert "2 tables, and the first (Closes)" in assert_reads(text, WIDE)[0]

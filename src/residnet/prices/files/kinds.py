@@ -15,11 +15,9 @@ _FRENCH = re.compile(r"file was created .{0,60}using the \d{6} \w+ database|Kenn
 
 
 def _samples(series: list[Found]) -> list[np.ndarray]:
-    weighed = [found.values for found in series[:: max(len(series) // SERIES_WEIGHED, 1)]]
-    held = [
-        values[~np.isnan(values) & ~codes.missing_codes(values, in_percent=True)][-limit.RECENT_ROWS :]
-        for values in weighed
-    ]
+    weighed = (found.values for found in series[:: max(len(series) // SERIES_WEIGHED, 1)])
+    latest = (values[~np.isnan(values)][-limit.RECENT_ROWS :] for values in weighed)
+    held = [values[~codes.missing_codes(values, "percent-return")] for values in latest]
     return [values for values in held if len(values)]
 
 
@@ -73,13 +71,9 @@ def settle_kind(account: Account, own: str | None, shared: str | None, several: 
             declared,
         ):
             account.warnings.append(f"By its values, its kind is {likely} and not {declared}. Check `kind`.")
-    if account.kind in RETURN_KINDS:
-        in_percent = account.kind == "percent-return"
-        blanked = {
-            found.name or "its series": codes.blank(found.values, in_percent) for found in account.series
-        }
-        account.warnings += codes.code_warnings(blanked)
     if account.kind and account.kind != "price":
+        blanked = {f.name or "its series": codes.blank(f.values, account.kind) for f in account.series}
+        account.warnings += codes.code_warnings(blanked)
         account.pins["kind"] = account.kind
 
 

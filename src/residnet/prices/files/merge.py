@@ -7,8 +7,8 @@ import pandas as pd
 
 from residnet.errors import DataError, listing
 from residnet.prices.files.account import Found
-from residnet.prices.files.evidence import is_multiple
-from residnet.prices.files.thresholds import FEWEST_STEPS
+from residnet.prices.files.evidence import is_multiple, logs, says_enough, typical
+from residnet.prices.files.thresholds import LEAST_SPLIT
 from residnet.tables.limits import check_limits
 
 # Two downloads of the same adjusted close differ in about the seventh digit.
@@ -52,9 +52,10 @@ def move_apart(series: list[Found]) -> bool:
     """Whether neighbours in time differ on their shared days by more than an adjustment of one price."""
     for first, second in pairwise(sorted(series, key=lambda found: found.days.min())):
         _, here, there = np.intersect1d(first.days, second.days, return_indices=True)
-        if len(here) > FEWEST_STEPS and not is_multiple(
-            np.abs(first.values[here]), np.abs(second.values[there])
-        ):
+        ours, theirs = np.abs(first.values[here]), np.abs(second.values[there])
+        gap = logs(ours) - logs(theirs)
+        # A few days show little but the level.
+        if typical(gap) > (0 if says_enough(gap) else LEAST_SPLIT) and not is_multiple(ours, theirs):
             return True
     return False
 
@@ -62,5 +63,4 @@ def move_apart(series: list[Found]) -> bool:
 def _remedy(name: str, files: int, rows: np.ndarray) -> str:
     if files == 1 and len(rows) > _ROWS_A_DATE * len(np.unique(rows)):
         return "Most dates have several rows. Export daily closes, or set `ticker_column`."
-    remedy = "Delete the wrong row or, if these are different series, tell them apart with `rename`."
-    return remedy + (f" If {name} only heads each file's price, set `layout: bars`." if files > 1 else "")
+    return "Delete the wrong row or, if these are different series, tell them apart with `rename`."

@@ -62,7 +62,7 @@ def ticker_label_rank(label: str) -> int | None:
 
 
 def is_currency_label(label: str) -> bool:
-    return squash(label) in ("currency", "currencycode", "ccy", "curcdd", "curcdm", "curcd")
+    return squash(label) in ("currency", "currencycode", "ccy", "curcdd", "curcdm")
 
 
 def is_code_label(label: str) -> bool:

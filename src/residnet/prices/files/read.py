@@ -15,7 +15,14 @@ from residnet.prices.files.account import Account, Found
 from residnet.prices.files.currencies import join_currencies
 from residnet.prices.files.kinds import likely_returns, returns_advice, settle_kind
 from residnet.prices.files.merge import merge, move_apart
-from residnet.prices.files.names import clean_ticker, file_stem, is_table_file, short_names, ticker_from_file
+from residnet.prices.files.names import (
+    clean_ticker,
+    file_stem,
+    is_table_file,
+    looks_like_ticker,
+    short_names,
+    ticker_from_file,
+)
 from residnet.prices.files.one_file import read_file
 from residnet.prices.files.options import PriceFile, ReadingOptions
 from residnet.prices.files.securities import chain_returns, name_securities
@@ -179,7 +186,7 @@ def read_files(
     series = [found for account in accounts for found in account.series]
     aliases, shared_tickers = name_securities(series)
     losses = total_loss_warnings(_chain(accounts, files))
-    stems = _file_tickers(accounts)
+    stems = _name_by_file(accounts)
 
     renamed = {old.casefold(): new for old, new in rename.items()}
     pieces: dict[str, list[tuple[str, Found]]] = {}
@@ -221,16 +228,24 @@ def _chain(accounts: list[Account], files: list[PriceFile]) -> list[str]:
     return [loss for pieces in chained for loss in chain_returns(pieces)]
 
 
-def _file_tickers(accounts: list[Account]) -> dict[Path, str]:
-    """The ticker in each file's name, or the whole name where FTSE 100 and FTSE 250 would share one."""
+def _name_by_file(accounts: list[Account]) -> dict[Path, str]:
+    """The ticker of each file whose table gives none, from its name.
+
+    The whole name serves where different series would share one: FTSE 100 and FTSE 250, or two files whose
+    only column is headed "Index level".
+    """
     sharing: dict[str, list[Account]] = {}
     for account in accounts:
-        if any(found.name is None for found in account.series):
-            sharing.setdefault(ticker_from_file(account.path), []).append(account)
+        name, *others = {found.name for found in account.series}
+        if not others and not (name and looks_like_ticker(name)):
+            sharing.setdefault(name or ticker_from_file(account.path), []).append(account)
     tickers: dict[Path, str] = {}
     for ticker, own in sharing.items():
-        differ = len(own) > 1 and move_apart([account.series[0] for account in own])
-        tickers |= {account.path: file_stem(account.path) if differ else ticker for account in own}
+        apart = len({a.path for a in own}) > 1 and move_apart([account.series[0] for account in own])
+        for account in own:
+            tickers[account.path] = file_stem(account.path) if apart else ticker
+            for found in account.series if apart else ():
+                found.name = None
     return tickers
 
 

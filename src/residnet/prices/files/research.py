@@ -68,7 +68,9 @@ class Extract:
         )
         values[unread] = np.nan
         if part.endswith("return"):
-            codes.blank(values, self.in_percent(part))
+            values[codes.missing_codes(values, "percent-return" if self.in_percent(part) else "return")] = (
+                np.nan
+            )
             return values
         # A minus marks the midpoint of bid and ask on a day with no trade, and zero a day with neither.
         return np.where(values == 0, np.nan, np.abs(values))
@@ -77,11 +79,9 @@ class Extract:
         """Compustat's returns are, and so are CRSP's once someone has multiplied them."""
         if squash(self.headings.labels[self.parts[part]]) == "trt1m":
             return True
-        sample = self.table.history([self.parts[part]])
-        return bool(
-            np.count_nonzero((sample < -1) & ~codes.missing_codes(sample, False))
-            > _BELOW_MINUS_ONE * len(sample)
-        )
+        sample = self.table.history([self.parts[part]])[:, 0]
+        losses = (sample < -1) & ~codes.missing_codes(sample, "return")
+        return bool(losses.mean() > _BELOW_MINUS_ONE)
 
 
 def find_extract(table: Table, headings: Headings, file: PriceFile) -> Extract | None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from residnet.arrays import Floats
 from residnet.errors import DataError, listing
-from residnet.prices.codes import from_total_loss
+from residnet.prices.codes import total_losses
 from residnet.prices.files.account import Found
 
 _SAME_RETURN = 1e-5  # CRSP gives returns to six decimals, and prices to five
@@ -65,7 +65,7 @@ def chain_returns(pieces: list[Found]) -> list[str]:
                 f"{values[standing[row]]:.10g} on {days[row]}. Export PERMNO too, or delete the wrong row."
             )
     prices, returns = prices[order[first]], returns[order[first]]
-    lost = from_total_loss(returns)
+    lost = total_losses(returns)
     index = _index(np.where(lost, np.nan, prices), np.where(~lost & (returns > -1), returns, np.nan))
     for piece in pieces:
         piece.values, piece.returns = index[np.searchsorted(distinct, piece.days)], None

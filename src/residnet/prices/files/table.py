@@ -92,10 +92,16 @@ def make_table(grid: Grid, body: Body, date: DateColumn, dates: list[DateColumn]
     values = read_numbers(grid, sampled, columns, decimal)
     contents: dict[int, Content] = dict.fromkeys(other_dates, "dates")
     whole = (np.nan_to_num(values, posinf=0.5, neginf=0.5) % 1 == 0).all(axis=0)
-    for column, numeric, counts in zip(columns, np.isfinite(values).sum(axis=0), whole, strict=True):
-        contents[column] = "numbers" if numeric else _content(grid, body.rows, column, decimal)
-        if numeric and counts and len(columns) > 1 and _numbers_rows(grid, body, column, date):
+    # A column may repeat each date's year, month or day.
+    parts = np.array([day.timetuple()[:3] for day in days[np.searchsorted(body.rows, sampled)].tolist()])
+    in_date = (values[:, :, None] == parts[:, None]).all(axis=0).any(axis=1) & (len(parts) > FEWEST_STEPS)
+    for i, (column, numeric) in enumerate(zip(columns, np.isfinite(values).any(axis=0), strict=True)):
+        if numeric and whole[i] and len(columns) > 1 and _numbers_rows(grid, body, column, date):
             contents[column] = "row numbers"
+        elif numeric:
+            contents[column] = "dates" if in_date[i] and len(columns) > 1 else "numbers"
+        else:
+            contents[column] = _content(grid, body.rows, column, decimal)
     return Table(grid, body.above, body.rows, days, decimal, dict(sorted(contents.items())))
 
 
@@ -115,11 +121,9 @@ def _decimal(grid: Grid, rows: np.ndarray, sampled: np.ndarray, columns: list[in
     with suppress(DataError):
         # The extra cell is ambiguous, so this returns only if other cells decide.
         return decimal_mark([*cells, "1,234"], grid.separator)
-    if (
-        grid.separator == ","
-        and not any("," in cell for cell in cells)
-        and len(rows) * len(columns) > _CELLS_WORTH_SAMPLING
-    ):
+    no_commas = grid.separator == "," and not any("," in cell for cell in cells)
+    all_numbers = grid.numbers is not None and not any(cells)
+    if (no_commas or all_numbers) and len(rows) * len(columns) > _CELLS_WORTH_SAMPLING:
         return "."
     return decimal_mark(written_cells(grid, rows, columns), grid.separator)
 
