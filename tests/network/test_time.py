@@ -69,8 +69,10 @@ def test_a_window_is_found_by_any_date(market):
     networks = estimate_windows(*market, length=100, step=21).networks
     assert networks["2020-06"].span[1].startswith("2020-06") and networks[2020].span[1] == "2020-12-31"
     assert networks[pd.Timestamp("2020-12-15")].span[1] == "2020-12-31"
-    with pytest.raises(KeyError, match="No window covers 2031"):
-        networks["2031"]
+    assert networks[pd.Period("2020Q2")] is networks["2020-06"] and networks[np.int64(2020)] is networks[2020]
+    for key, words in (("2031", "covers 2031"), (None, "is named None"), (0, "is named 0")):
+        with pytest.raises(KeyError, match=f"No window {words}"):
+            networks[key]
     named = estimate_windows(*market, periods={"first": "2019", "second": "2020"}).networks
     assert named["2020-03"] is named["second"]
 

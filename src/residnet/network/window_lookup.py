@@ -1,7 +1,9 @@
 """Find a window by any date."""
 
+from datetime import date
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from residnet.errors import ConfigError, listing
@@ -17,16 +19,20 @@ class NoSuchWindow(ConfigError, KeyError):
         return str(self.args[0])  # a KeyError would put it in quotes
 
 
+def _as_period(key: Any) -> Any:
+    if isinstance(key, pd.Period):
+        return key.start_time, key.end_time.floor("s")
+    return [key] if isinstance(key, date | np.datetime64) else key if isinstance(key, tuple) else str(key)
+
+
 class WindowsByDate(dict[str, Network]):
     def __repr__(self) -> str:
-        return (
-            f"The networks of {len(self)} windows: {listing(self)}. Look one up by its name or by any date."
-        )
+        return f"{len(self)} networks, to look up by name or by any date: {listing(self, 3)}"
 
     def __missing__(self, key: Any) -> Network:
         spans = {name: fit_of(network).dates[[0, -1]] for name, network in self.items()}
         try:
-            asked = parse_period(key if isinstance(key, str | int | tuple) else [key])
+            asked = parse_period(_as_period(key))
         except ConfigError:
             raise NoSuchWindow(
                 f"No window is named {key!r}. Give a date, or one of {listing(self)}."

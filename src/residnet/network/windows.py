@@ -150,11 +150,13 @@ class Windows:
     def _units(self) -> str:
         return next(iter(self._fits.values())).spacing.unit + "s"
 
+    def _shown(self) -> pd.DataFrame:
+        summary = self.summary.rename(columns={"days": self._units()})
+        return summary.drop(columns="window") if summary["window"].equals(summary["end"]) else summary
+
     def __repr__(self) -> str:
-        summary = self.summary
-        if summary["window"].equals(summary["end"]):
-            summary = summary.drop(columns="window")
-        short = {"days": self._units(), "direct_edges": "direct", "mean_abs_rho": "avg|rho|"}
+        summary = self._shown()
+        short = {"direct_edges": "direct", "mean_abs_rho": "avg|rho|"}
         table = summary.rename(columns=short).to_string(
             index=False, max_rows=12, float_format="{:.2f}".format
         )
@@ -162,7 +164,7 @@ class Windows:
 
     def _repr_html_(self) -> str:
         headline = f"{len(self.networks)} windows, each fitted on its own {self._units()}."
-        return table_html(headline, self.summary.rename(columns={"days": self._units()}))
+        return table_html(headline, self._shown())
 
 
 def estimate_windows(
