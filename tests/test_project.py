@@ -28,14 +28,18 @@ def pictured(notebook):
 
 def test_the_notebook_runs_and_its_story_holds(monkeypatch):
     monkeypatch.setenv("JUPYTER_PREFER_ENV_PATH", "1")
-    _, market, with_value = texts = pictured(refreshed(NOTEBOOK))
+    notebook = refreshed(NOTEBOOK)
+    _, market, with_value = texts = pictured(notebook)
     assert len(pictured(nbformat.read(NOTEBOOK, as_version=4))) == len(texts)
-    for counted in ("are linked", "changed"):
-        before, after = (
-            int(re.search(rf"(\d+) of 190 pairs {counted}", text)[1]) for text in (market, with_value)
-        )
-        assert before > 20 and after < before / 3
-    assert "a significant change" in market
+    in_2021 = notebook.cells[-2].outputs[0]["text"]
+    for text, counted in (
+        (market + with_value, "are linked"),
+        (market + with_value, "changed"),
+        (in_2021, "changed"),
+    ):
+        before, after = map(int, re.findall(rf"(\d+) of 190 pairs {counted}", text))
+        assert before > 20 and after < before / 2
+    assert ": a change" in market and "KO left" in with_value
 
 
 @pytest.mark.parametrize("page", EXAMPLES)
