@@ -34,8 +34,14 @@ def traces(page, plot, meta):
 
 
 def drawn_links(page, *kinds):
-    found = [trace for kind in kinds or ("positive", "negative") for trace in traces(page, "graph", kind)]
-    return sum(trace["x"].count(None) for trace in found)
+    """Whether as the ring's traces or as the map's shapes."""
+    kinds = kinds or ("positive", "negative")
+    on_ring = sum(trace["x"].count(None) for kind in kinds for trace in traces(page, "graph", kind))
+    return on_ring + sum(shape["path"].count("M") for shape in shapes(page) if shape.get("name") in kinds)
+
+
+def shapes(page):
+    return page.evaluate("graph.layout.shapes ?? []")
 
 
 def links_in(page, place):

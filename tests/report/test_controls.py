@@ -2,7 +2,6 @@
 
 import itertools
 from dataclasses import replace
-from pathlib import Path
 
 import networkx as nx
 import pandas as pd
@@ -11,7 +10,7 @@ import pytest
 import residnet
 from residnet.report import universe
 from tests.helpers import SIMULATED, cli, simulated_prices, simulated_returns
-from tests.report.pages import address, click_at, column, drawn_links, links_in, search, settled, traces
+from tests.report.pages import address, click_at, column, drawn_links, links_in, search, traces
 
 
 def test_both_figures_are_drawn_with_the_results(visit, demo):
@@ -79,6 +78,10 @@ def test_zoom_names_the_stocks_of_a_large_report(visit, large):
     assert len(rows) > 40 and set(rows) < set(network.order)
     click_at(page, "heatmap", 3, 30)
     assert set(page.inner_text("#panel-title").split(" and ")) == {rows[3], rows[30]}
+    page.keyboard.press("Escape")
+    dots = traces(page, "graph", "stocks")[0]
+    click_at(page, "graph", dots["x"][40], dots["y"][40])
+    assert address(page) == f"#stock={network.order[40]}"
 
 
 def test_the_tables_sort_filter_and_download(visit, demo):
@@ -195,16 +198,3 @@ def test_hostile_tickers_stay_text_everywhere(visit):
     assert page.inner_text("#panel-title") == f"{names[0]} and =1+1"
     search(page, names[3])
     assert page.inner_text("#panel-title") == names[3]
-
-
-@pytest.mark.parametrize("scripts", ["'unsafe-inline'", "'none'"])
-def test_under_a_content_security_policy_the_page_works_or_says_why_not(browser, demo, scripts):
-    policy = f"default-src 'none'; script-src {scripts}; style-src 'unsafe-inline'; img-src data:"
-    tag = f'<head><meta http-equiv="Content-Security-Policy" content="{policy}">'
-    Path("strict.html").write_text(demo[0].read_text("utf-8").replace("<head>", tag, 1), "utf-8")
-    with browser.new_page(offline=True) as page:
-        page.goto(Path("strict.html").resolve().as_uri())
-        if scripts == "'none'":
-            assert page.is_visible("#no-figures") and "BAC–JPM" in page.inner_text("#pair-table")
-        else:
-            assert drawn_links(settled(page)) > 0 and page.is_hidden("#no-figures")

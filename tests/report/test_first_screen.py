@@ -1,6 +1,8 @@
 """What heads the report. No browser is needed."""
 
 import itertools
+import re
+from dataclasses import replace
 
 import pytest
 
@@ -30,6 +32,29 @@ def test_an_alert_leads_then_the_portfolio_then_a_change_then_the_strongest_link
     assert ("Portfolio" in texts) == bool(held) and ("Quiet." in texts) == (told is QUIET)
     assert (LINKS in first.lines) == (told is QUIET)
     assert first.headline.address in (f"day={DAY}", "portfolio=holdings", "new", "pair=A%26B,C")
+
+
+def test_the_readers_own_news_is_not_crowded_out_and_no_doubt_is_cut():
+    doubt = "Check X for a bad price."
+    lone = Told(
+        "stock", f"X Inc. Ltd fell 50% on {DAY}. That is 9 times its usual move, as in 2020. {doubt}", DAY
+    )
+    own = Told("holding", f"Among your holdings on {DAY}: Y -17%.", DAY, alert=True)
+    first = first_screen([*ALERTS, own], PORTFOLIO, CHANGE, None)
+    assert [line.text for line in first.lines] == ["Alert 1.", "Among your holdings: Y -17%.", "Portfolio"]
+    assert first_screen([ALERTS[0], lone], None, None, None).lines[0].text == f"X Inc. Ltd fell 50%. {doubt}"
+    earlier = replace(ALERTS[0], date="2025-01-24")
+    assert DAY in first_screen([earlier, lone], None, None, None).lines[0].text
+
+
+def test_a_shock_heads_the_page_that_python_writes(market):
+    returns, factors = market
+    shocked = returns.copy()
+    shocked.iloc[-1, :2] -= 0.12
+    text = residnet.estimate_network(shocked, factors).to_html("report.html").read_text("utf-8")
+    header = text[text.index("<header>") : text.index("</header>")]
+    assert re.search(r'<h1><a href="#day=2020-12-31">S\d and S\d fell 1\d%[^.<]*2020-12-31</a>', header)
+    assert header.count("<dd>") <= 3 and 'id="alerts"' not in text
 
 
 def test_a_stock_with_dirty_prices_does_not_lead(market):

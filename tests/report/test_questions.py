@@ -5,6 +5,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from residnet.briefing.compose import briefing_of
@@ -20,6 +21,7 @@ from tests.report.pages import (
     numbers,
     search,
     settled,
+    shapes,
     traces,
 )
 
@@ -81,7 +83,7 @@ def test_is_this_link_real_and_since_when(visit, large):
     assert column(page, "#driving-days", 1) == list(story.days.index.astype(str))
     assert f"is {story.rho_without:.2f}, against" in page.inner_text("#driving-days")
     page.wait_for_selector("#scatter .point")
-    assert page.evaluate("scatter.data[1].x") == pytest.approx(list(story.days.iloc[:, 0]), rel=1e-3)
+    assert page.evaluate("scatter.data[1].x") == pytest.approx(list(story.days.iloc[:, 0]), abs=1e-4)
     assert ", a significant change" in page.inner_text("#pair-history")
     assert f"interval is {pair.ci_low:.2f} to {pair.ci_high:.2f}" in page.inner_text(".leading")
     paths = [traces(page, "path", name)[0] for name in ("rho", "typical", "low", "high")]
@@ -107,20 +109,25 @@ def test_what_moved_that_day(visit, large):
     )
     assert links_in(page, "#movers")[:3] == list(moves.loc[day].abs().nlargest(3).index)
 
-    def drawn_moves():
+    def check_colours(date):
+        """Falls are orange and rises blue, darker as they grow, and each dot tells its move."""
         dots = traces(page, "graph", "stocks")[0]
-        full = page.evaluate("residnet['payload.js'].DATA.moves.fullColour")
-        colours = zip(dots["customdata"], dots["marker"]["color"], strict=True)
-        return {
-            at.removeprefix("stock="): full * colour for at, colour in colours if not isinstance(colour, str)
-        }
+        drawn = pd.DataFrame({"colour": dots["marker"]["color"], "text": dots["hovertext"]})
+        drawn = drawn.assign(move=moves.loc[date][[at[6:] for at in dots["customdata"]]].to_numpy()).dropna()
+        told = numbers(drawn["text"].str.extract(r"([+−]?[\d.]+%) on ")[0])
+        assert told == pytest.approx(list(100 * drawn["move"]), abs=0.06) and len(told) >= 100
+        red, _, blue = drawn["colour"].str.extract(r"(\d+),(\d+),(\d+)").astype(int).to_numpy().T
+        clear = drawn["move"].abs() > 0.005
+        assert ((blue > red) == (drawn["move"] > 0))[clear].all()
+        assert np.corrcoef(drawn["move"].abs(), red + blue)[0, 1] < -0.8
+        assert set(drawn["colour"]) <= {shape.get("fillcolor") for shape in shapes(page)}
 
-    assert drawn_moves() == pytest.approx(moves.loc[day].dropna().to_dict(), abs=1e-4)
+    check_colours(day)
     page.fill("#day", "2020-06-06")
     assert page.inner_text("#panel-title") == "2020-06-08" and "after 2020-06-06" in page.inner_text("#panel")
     page.click("[aria-label='The day before']")
     assert address(page) == "#day=2020-06-05"
-    assert drawn_moves() == pytest.approx(moves.loc["2020-06-05"].dropna().to_dict(), abs=1e-4)
+    check_colours("2020-06-05")
 
     search(page, "G3A")
     latest = numbers(page.locator("#latest-moves strong").all_inner_texts())
@@ -128,7 +135,7 @@ def test_what_moved_that_day(visit, large):
     page.locator("#latest-moves a").first.click()
     stored = json.loads(path.with_name("run.json").read_text("utf-8"))
     told = [line.text for line in briefing_of(fit_of(network), stored) if line.kind != "warning"]
-    assert address(page) == "#day=2020-12-31" and page.locator("#briefing li").all_inner_texts() == told
+    assert address(page) == "#day=2020-12-31" and page.locator("#briefing li").all_text_contents() == told
     page.keyboard.press("Escape")
     assert page.is_hidden("#panel") and page.is_visible("#colour")
     page.goto(path.as_uri() + "#day=1999-01-04")
@@ -141,11 +148,12 @@ def test_can_i_show_a_colleague(visit, large):
     search(page, "G0B")
     page.click("#view >> text=Residual")
     page.locator("#peers tbody td:last-child a").first.click()
+    page.wait_for_selector("#pair-text")
     colleague = visit(path, address(settled(page)))
     for place in ("#panel", "#graph-title", "#pair-table"):
         assert colleague.inner_text(place) == page.inner_text(place)
     page.go_back()
-    assert page.inner_text("#graph-title").startswith("Residual links of G0B")
+    page.wait_for_selector("#graph-title:text-matches('^Residual links of G0B:')")
 
     saved = {}
     for kind in ("SVG", "PNG"):
@@ -157,7 +165,8 @@ def test_can_i_show_a_colleague(visit, large):
         assert part in text
     assert saved["PNG"].startswith(b"\x89PNG")
     page.go_back()
-    assert page.is_hidden("#panel") and address(page) == ""
+    page.wait_for_selector("#panel", state="hidden")
+    assert address(page) == ""
 
 
 def test_the_page_does_not_mislead(visit, large):

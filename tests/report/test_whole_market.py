@@ -5,11 +5,12 @@ import itertools
 import numpy as np
 import pytest
 
+import residnet
 from residnet.network.result import fit_of
 from residnet.report import held_pairs, network_data, network_page
 from residnet.report.universe import Universe
 from residnet.tables.tickers import match_tickers
-from tests.report.pages import drawn_links, links_in, numbers, search
+from tests.report.pages import column, drawn_links, links_in, numbers, search
 
 HELD = """() => {
   const { PAIRS, pairName } = residnet["universe.js"], { rho } = residnet["payload.js"].ARRAYS;
@@ -41,7 +42,7 @@ def test_the_held_pairs_cover_what_each_panel_lists(large, small_limits):
             (stock, peer) for peer in (*rho[rho > 0].nlargest(10).index, *rho[rho < 0].nsmallest(3).index)
         ]
     assert set(map(frozenset, wanted)) <= kept
-    assert {members[0] for members in network.clusters["members"]} <= set(fit.stocks[held.dense])
+    assert set(network.clusters["members"].iloc[0][:5]) <= set(fit.stocks[held.dense])
 
 
 def test_the_page_has_every_stock_and_says_what_it_lacks(visit, large, small_limits):
@@ -54,7 +55,7 @@ def test_the_page_has_every_stock_and_says_what_it_lacks(visit, large, small_lim
     assert drawn_links(page) == len(network.links("direct"))
     assert page.evaluate("graph.data.find(t => t.meta === 'stocks').x.length") == 101
     assert page.evaluate("heatmap.data[0].z.flat().filter(z => z !== null).length") == 25 * 24
-    assert "Only the 25 stocks" in page.inner_text("#heatmap-note")
+    assert "Only 25 stocks" in page.inner_text("#heatmap-note")
 
     search(page, "G3D")
     linked = network.correlation["G3D"][network.matrix("edge")["G3D"] == 1]
@@ -80,3 +81,25 @@ def test_the_page_has_every_stock_and_says_what_it_lacks(visit, large, small_lim
     )
     named = {label: tickers[place] for label, place in zip(labels, found, strict=True) if place is not None}
     assert named == match_tickers(labels, tickers) and len(labels) / 3 < len(named) < len(labels)
+
+
+def test_a_long_window_keeps_its_biggest_days_and_percent_returns_their_size(visit, market, monkeypatch):
+    returns, factors = market
+    monkeypatch.setattr(network_data, "MOST_RESIDUALS", 200 * returns.shape[1])
+    returns = returns.copy()
+    returns.iloc[100, :2] -= 0.3
+    network = residnet.estimate_network(100 * returns, factors)
+    crash, before = (f"{date:%F}" for date in returns.index[[100, 99]])
+    page = visit(network.to_html("report.html"), f"#day={crash}")
+    assert links_in(page, "#biggest-days")[0] == crash == page.inner_text("#panel-title")
+    expected = 100 * np.expm1(network.residuals.iloc[100].nsmallest(2) / 100)
+    assert numbers(column(page, "#movers", 2)[:2]) == pytest.approx(list(expected), abs=0.06)
+    assert numbers(column(page, "#day-moves", 2))[0] == pytest.approx(expected.mean(), abs=0.3)
+    assert page.locator("#alerts").count() == 1 and "look like percentages" in page.inner_text("#warnings")
+
+    search(page, "S0 S1")
+    latest = network.residuals[["S0", "S1"]].tail(200)
+    assert column(page, "#driving-days", 1)[0] == f"{latest.prod(axis=1).idxmax():%F}"
+    assert "only the last 200 days" in page.inner_text("#driving-days")
+    page.goto(page.url.split("#")[0] + f"#day={before}")
+    page.wait_for_selector("#panel >> text=only the biggest of the days before")

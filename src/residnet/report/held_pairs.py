@@ -5,15 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from residnet.arrays import Bools, Ints, pair_matrix, pair_position
+from residnet.arrays import Bools, Ints, pair_position
 from residnet.diagnostics.doubtful import doubtful_stocks
+from residnet.fit.correlations import strongest_first
 from residnet.fit.result import Fit
+from residnet.report.layout import largest_in_rows
 from residnet.structure.clusters import find_clusters
 from residnet.structure.graph_measures import backbone
 
 # These limits give 90,000 pairs or 2.5 MB for the whole US market.
 PEERS, NEGATIVE_LINKS, MOST_PEERS_IN_ALL = 20, 3, 50_000
-DENSE_STOCKS = 250
+DENSE_STOCKS, DENSE_IN_A_CLUSTER = 250, 6
 # A cluster's most central members, and a portfolio's largest holdings, have every pair among them.
 MOST_IN_A_SET = 100
 # Of all edges: twice what a figure draws.
@@ -46,36 +48,30 @@ def held_pairs(fit: Fit, wanted: Ints, holdings: Sequence[str]) -> Held:
 
 
 def strongest(fit: Fit, among: Bools, most: int) -> Ints:
-    """The first pairs by the size of rho, without sorting them all."""
-    pairs = np.flatnonzero(among)
-    weakness = -np.abs(fit.pairs["rho"][pairs])
-    first = np.argpartition(weakness, most)[:most] if len(pairs) > most else np.arange(len(pairs))
-    return pairs[first[np.lexsort((first, weakness[first]))]]
+    order = strongest_first(fit)
+    return order[np.flatnonzero(among[order])[:most]]
 
 
 def _closest(fit: Fit) -> Ints:
     """Each stock's strongest links of either sign, and its closest stocks where it has few."""
-    k, rho = len(fit.stocks), np.nan_to_num(fit.pairs["rho"])
+    k, rho = len(fit.stocks), np.nan_to_num(fit.pairs["rho"].astype(np.float32), copy=False)
     linked = fit.pairs["edge"] | (np.abs(rho) >= LARGE)
-    closeness = pair_matrix(rho + np.sign(rho) * linked, k, diagonal=0.0)
+    closeness = np.zeros((k, k), np.float32)
+    closeness[~np.tri(k, dtype=bool)] = rho + np.sign(rho) * linked
+    closeness += closeness.T
     peers = min(PEERS, max(MOST_PEERS_IN_ALL // k, NEGATIVE_LINKS), k - 1)
     negative = min(NEGATIVE_LINKS, k - 1)
-    others = np.hstack(
-        [
-            closeness.argpartition(-peers, axis=1)[:, -peers:],
-            closeness.argpartition(negative, axis=1)[:, :negative],
-        ]
-    )
+    others = np.hstack([largest_in_rows(closeness, peers), largest_in_rows(-closeness, negative)])
     own = np.broadcast_to(np.arange(k)[:, None], others.shape)
     return pair_position(own[own != others], others[own != others], k)
 
 
 def _most_central(fit: Fit, clusters: Sequence[Ints]) -> Ints:
-    """The first member of each cluster, then the second, and so on: a sample of the whole market."""
+    """The few most central members of each cluster, the largest cluster first; then the next few."""
     k = len(fit.stocks)
     turn = np.full(k, k * k)
     for number, members in enumerate(clusters):
-        turn[members] = np.arange(len(members)) * k + number
+        turn[members] = np.arange(len(members)) // DENSE_IN_A_CLUSTER * k + number
     return np.lexsort((turn, doubtful_stocks(fit) | ~fit.has_residuals))[:DENSE_STOCKS]
 
 

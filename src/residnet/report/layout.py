@@ -26,6 +26,7 @@ COVERAGE = 0.62
 GOLDEN_ANGLE, SEED_RADIUS = np.pi * (3 - np.sqrt(5)), 0.6
 # In units of that distance: from the outermost member to its disc's edge, and from there to the next disc.
 RIM, CLEARANCE = 0.6, 0.35
+ROWS_A_BLOCK = 256
 
 
 @dataclass(frozen=True)
@@ -53,12 +54,18 @@ def draw_map(names: Sequence[str], correlation: Floats, clusters: Sequence[Seque
     end, so a few more days or stocks leave the map much as it was.
     """
     by_name = np.argsort(np.array(names))
-    pull, neighbours = _affinities(correlation.astype(np.float32)[np.ix_(by_name, by_name)])
+    pull, neighbours = _affinities(correlation.astype(np.float32, copy=False)[np.ix_(by_name, by_name)])
     seeded = _seeded_points([names[i] for i in by_name], seed)
     points = _embedded(_smoothed(seeded, pull, neighbours), pull, neighbours)
     ranks: Floats = points.argsort(axis=0, kind="stable").argsort(axis=0).astype(np.float32)
     points = (1 - EVENNESS) * _fitted(points) + EVENNESS * _fitted(ranks) + seeded / 500
     return _gathered(points[by_name.argsort()].astype(float), clusters)
+
+
+def largest_in_rows(values: Floats, most: int) -> Ints:
+    """The columns of each row's largest values, in no order. A block of rows at a time, to save memory."""
+    blocks = np.array_split(values, len(values) // ROWS_A_BLOCK + 1)
+    return np.vstack([block.argpartition(-most, axis=1)[:, -most:].copy() for block in blocks])
 
 
 def _affinities(values: Floats) -> tuple[Floats, Ints]:
@@ -68,11 +75,12 @@ def _affinities(values: Floats) -> tuple[Floats, Ints]:
     rank = min(NEIGHBOURS, len(values) // 8) + 1
     best = values.max(axis=1, keepdims=True)
     scale = np.maximum(best - np.partition(values, -rank, axis=1)[:, [-rank]], 0.05)
-    weights = np.exp(np.maximum((values - best) * (2 / scale), -25))
+    values -= best
+    values *= 2 / scale
+    weights = np.exp(np.maximum(values, -25, out=values), out=values)
     weights /= weights.sum(axis=1, keepdims=True)
     weights = weights + weights.T
-    most = min(MOST_PULLING, len(values))
-    neighbours = np.argpartition(weights, -most, axis=1)[:, -most:].copy()
+    neighbours = largest_in_rows(weights, min(MOST_PULLING, len(values)))
     pull = np.take_along_axis(weights, neighbours, axis=1)
     return pull / pull.sum(axis=1).mean(), neighbours
 

@@ -64,5 +64,5 @@ def _named(fit: Fit, pair: int) -> Pair:
 
 def _one_company(a: str, b: str) -> bool:
     short, long = sorted((a, b), key=len)
-    lettered = len(short) >= 3 and long[:-1].rstrip("-.") == short and long[-1].isalpha()
+    lettered = long[:-1].rstrip("-.") == short and long[-1].isalpha()
     return lettered or (a[:-1] == b[:-1] and a[-2:-1] in ("-", "."))

@@ -1,6 +1,6 @@
 // Whether two spellings are the same ticker. This repeats tables/tickers.py, and a test holds it to that.
 
-const US_LISTING = /^(?:(?:NYSE|NASDAQ|AMEX|NYSEARCA|BATS): ?)?(.+?)(?:[ -]U[SNWQP](?: EQUITY)?|\.(?:US|N|O|OQ))?$/;
+const US_LISTING = /^(?:(?:NYSE|NASDAQ|AMEX|NYSEARCA|BATS): ?)?(.+?)(?: U[SNWQP](?: EQUITY)?|[-.]US|\.(?:N|O|OQ))?$/;
 const CLASS_MARK = /(?<=[A-Z]{2})-(?=[ABC]$)/;
 
 /** @param {string} label */

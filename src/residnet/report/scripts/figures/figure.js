@@ -3,10 +3,12 @@
 import { button, el, fill } from "../core/dom.js";
 import { THEME } from "../core/payload.js";
 import { saveImage } from "./image.js";
+import { paintBlockedImages } from "./policy.js";
 
 /** @import { Draw, Drawing, Json, KeyEntry, PlotEvents } from "../core/types.d.ts" */
 
 const LATER_MILLISECONDS = 50;
+const NOT_SAVED = "The image cannot be made here. Save this file, and open it from the disk.";
 const CONFIG = { displayModeBar: false, showTips: false, doubleClick: false, showAxisDragHandles: false };
 /** @type {Record<string, string>} */
 const SHAPES = { circle: "●", "circle-open": "○", square: "■", diamond: "◆", "triangle-up": "▲", cross: "✚" };
@@ -31,7 +33,7 @@ export class Figure {
     const saves = ["png", "svg"].map((format) =>
       button(
         format.toUpperCase(),
-        () => this.draw && saveImage(this.draw, format, size),
+        () => this.draw && saveImage(this.draw, format, size).catch(() => fill(this.note, NOT_SAVED)),
         `Save this figure as ${format.toUpperCase()}`,
       ),
     );
@@ -77,6 +79,7 @@ export class Figure {
       { ...structuredClone(THEME.layout), ...drawing.layout, width, height },
       CONFIG,
     );
+    paintBlockedImages();
     for (const [name, listener] of Object.entries(this.events)) this.plot.on(`plotly_${name}`, listener);
     this.events = {};
   }

@@ -113,7 +113,7 @@ export function showGraph(columns, options, selection, focus, dates, shade) {
     else for (const line of lines) line.faded = !own(line.pair);
   }
 
-  if (shade) for (const line of lines) line.grey = true;
+  if (shade && !apart) for (const line of lines) line.grey = true;
 
   const lit = new Set([
     ...(focus?.core ?? []),

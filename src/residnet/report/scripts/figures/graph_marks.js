@@ -19,7 +19,9 @@ import { CLUSTER_OF, FIRST, NAMES, pairName, SECOND, sectorName, TICKERS } from 
  * @property {Shade} [shade] takes the place of the groups' colours
  */
 
-const MOST_IN_KEY = 16;
+const MOST_IN_KEY = 20;
+/** Steps of colour on either side of no move. */
+const SHADES = 12;
 /** Where blue and orange show a day's moves, the links must not. */
 const GREY = "#98a2af";
 /** @type {Record<Kind, KeyEntry>} */
@@ -94,6 +96,21 @@ function description(stock) {
   return [`<b>${plain(TICKERS[stock], 40)}</b>`, ...rest.filter(Boolean).map((text) => plain(text, 40))].join("<br>");
 }
 
+/** @param {number} share of the full colour, from −1 to 1 */
+function moveColour(share) {
+  const at = (Math.round(share * SHADES) / SHADES + 1) / 2;
+  const next = Math.max(
+    THEME.moveScale.findIndex(([position]) => position >= at),
+    1,
+  );
+  const [[from, low], [to, high]] = THEME.moveScale.slice(next - 1, next + 1);
+  const channel = (/** @type {string} */ hex, /** @type {number} */ c) => Number.parseInt(hex.slice(c, c + 2), 16);
+  const mixed = [1, 3, 5].map(
+    (c) => channel(low, c) + ((channel(high, c) - channel(low, c)) * (at - from)) / (to - from),
+  );
+  return `rgb(${mixed.map(Math.round)})`;
+}
+
 /** @param {Shade} shade */
 export function shadeScale({ full }) {
   const high = Number((100 * full).toPrecision(3));
@@ -114,21 +131,19 @@ export function stockTraces({ stocks: given, marked, faded, untested, groupOf, s
   const hollow = (/** @type {number} */ stock) => (shade ? Number.isNaN(shade.moves[stock]) : untested(stock));
   const halo = { size: size + 10, symbol: "circle-open", color: THEME.ink, line: { width: 2 } };
   const marker = {
-    size,
+    size: stocks.map((stock) => size * (1 + 0.45 * strength(stock))),
     color: stocks.map((stock) =>
-      !shade ? groupOf[stock].colour : hollow(stock) ? THEME.muted : shade.moves[stock] / shade.full,
+      !shade
+        ? groupOf[stock].colour
+        : hollow(stock)
+          ? THEME.muted
+          : moveColour(Math.sign(shade.moves[stock]) * strength(stock)),
     ),
     symbol: stocks.map((stock) =>
       hollow(stock) ? "circle-open" : shaped && !shade ? groupOf[stock].symbol : "circle",
     ),
     opacity: stocks.map((stock) => (faded(stock) ? 0.3 : 1)),
     line: { color: "#fff", width: size < 5 ? 0 : 0.6 },
-    ...(shade && {
-      colorscale: THEME.moveScale,
-      cmin: -1,
-      cmax: 1,
-      size: stocks.map((stock) => size * (1 + 0.45 * strength(stock))),
-    }),
   };
   const hovertext = stocks.map((stock) => {
     descriptions[stock] ??= description(stock);
@@ -152,7 +167,7 @@ export function keyOf({ lines, stocks, untested, groupOf, shade }, shaped) {
   groups.sort((a, b) => Number(a.rest) - Number(b.rest) || a.name.localeCompare(b.name));
   return [
     ...Object.entries(STYLES).flatMap(([kind, entry]) =>
-      kinds.has(/** @type {Kind} */ (kind)) ? [shade ? { ...entry, colour: GREY } : entry] : [],
+      kinds.has(/** @type {Kind} */ (kind)) ? [lines[0].grey ? { ...entry, colour: GREY } : entry] : [],
     ),
     ...(groups.length > MOST_IN_KEY ? groups.filter(({ rest }) => rest) : groups).map(({ name, colour, symbol }) => ({
       label: name,

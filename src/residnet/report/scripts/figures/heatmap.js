@@ -227,7 +227,7 @@ function draw({ title, lower, upper, absolute, dates, note }, rows, columns, mar
     ? "Residual below the diagonal, direct above it."
     : named
       ? ""
-      : "Zoom in for tickers and for what is significant.";
+      : `Zoom in for tickers${note ? "" : " and for what is significant"}.`;
   return {
     title: split ? title.replace("Residual", "Residual and direct") : title,
     dates: split ? `Direct above the diagonal. ${dates}` : dates,
@@ -274,7 +274,7 @@ export function showHeatmap(cells, focus) {
   const title = apart ? `${cells.title} ${apart.within ? "within" : "around"} ${apart.name}` : cells.title;
   const limit = apart
     ? apart.members.length > MOST_SELECTED && `The ${MOST_SELECTED} most central.`
-    : DENSE !== STOCKS && `Only the ${DENSE.length} stocks most central to their clusters.`;
+    : DENSE !== STOCKS && `Only ${DENSE.length} stocks, from the largest clusters.`;
   zoom.node.hidden = FEW || Boolean(apart);
 
   /** @param {number} centre */

@@ -6,6 +6,7 @@ import { DATA, THEME } from "../core/payload.js";
 import { largest } from "../core/ranking.js";
 import { CLUSTER_OF, CLUSTERS, FIRST, SECOND, TICKERS } from "../core/universe.js";
 import { keyOf, lineTraces, stockTraces } from "./graph_marks.js";
+import { circlePath, dotsAsShapes, linesAsShape } from "./shapes.js";
 
 /** @import { Scene } from "./graph_marks.js" */
 /** @import { Cluster, Json, Point } from "../core/types.d.ts" */
@@ -15,7 +16,6 @@ const POINTS = DATA.universe.map;
 const GAP = DATA.universe.gap;
 /** Half the width of the whole map, with room for names. */
 const EXTENT = 1.06;
-const OUTLINE_STEPS = 20;
 /** Tickers appear once neighbours are this many pixels apart. */
 const TICKER_GAP = 22;
 const [MANY_LINKS, LONG_LINK] = [200, 0.3];
@@ -27,15 +27,6 @@ export const mapShare = (value, axis) => 0.5 + ((axis ? -value : value) / EXTENT
 /** @type {(zoom: Zoom, cluster: Cluster) => void} */
 export function closeIn(zoom, { disc: [x, y, radius] }) {
   zoom.set(mapShare(x, 0), mapShare(y, 1), Math.max(2.8 * radius, 11 * GAP) / (2 * EXTENT));
-}
-
-/**
- * Closed, and then a gap that ends it.
- * @param {Cluster} cluster
- */
-function outline({ disc: [x, y, radius] }) {
-  const angles = Array.from({ length: OUTLINE_STEPS + 1 }, (_, step) => (2 * Math.PI * step) / OUTLINE_STEPS);
-  return [...angles.map((angle) => [x + radius * Math.cos(angle), y + radius * Math.sin(angle)]), [null, null]];
 }
 
 /**
@@ -165,7 +156,6 @@ export function map(whole, zoom, width, height) {
   const near = (/** @type {number[]} */ [across, up]) =>
     Math.max(Math.abs(across - x), Math.abs(up - y)) * scale < 1.2 * Math.max(width, height);
   const scene = { ...whole, stocks: whole.stocks.filter((stock) => near(POINTS[stock])) };
-  const outlines = CLUSTERS.filter(({ disc }) => near(disc)).flatMap(outline);
   const area = (Math.min(width, height) / 100) ** 2;
   const mostNames = zoom.size < 1 ? 1.5 * area : (scene.shade ? 0.3 : 0.8) * area;
   const { moves = [], full = 0, named = [] } = scene.shade ?? {};
@@ -187,24 +177,23 @@ export function map(whole, zoom, width, height) {
     Math.hypot(...[0, 1].map((c) => POINTS[FIRST[pair]][c] - POINTS[SECOND[pair]][c]));
   const lines = scene.lines.map((line) => ({
     ...line,
-    quiet: Boolean(scene.shade) || (scene.lines.length > MANY_LINKS && length(line.pair) > LONG_LINK),
+    quiet: Boolean(scene.shade && !close) || (scene.lines.length > MANY_LINKS && length(line.pair) > LONG_LINK),
   }));
+  const links = lineTraces(lines, (a, b) => [POINTS[a], POINTS[b]], close ? 4 : 2, grips);
+  const [halos, dots] = stockTraces(scene, (stock) => POINTS[stock], dot, false);
+  const discs = {
+    type: "path",
+    path: CLUSTERS.map(({ disc }) => (near(disc) ? circlePath(disc[0], disc[1], disc[2], 4) : "")).join(""),
+    fillcolor: scene.shade ? "#f6f7f9" : "#eef1f5",
+    fillrule: "nonzero",
+    line: { color: "#d9dee5", width: 0.8 },
+    layer: "below",
+  };
   return {
-    data: [
-      {
-        x: outlines.map(([at]) => at),
-        y: outlines.map(([, at]) => at),
-        mode: "lines",
-        fill: "toself",
-        fillcolor: scene.shade ? "#f6f7f9" : "#eef1f5",
-        line: { color: "#d9dee5", width: 0.8, shape: "spline" },
-        hoverinfo: "skip",
-      },
-      ...lineTraces(lines, (a, b) => [POINTS[a], POINTS[b]], close ? 4 : 2, grips),
-      ...stockTraces(scene, (stock) => POINTS[stock], dot, false),
-      tickers,
-    ],
+    // The dots' trace draws nothing, and takes their hovers and clicks.
+    data: [...links.slice(-1), halos, { ...dots, mode: "none", hoveron: "points" }, tickers],
     layout: {
+      shapes: [discs, ...links.slice(0, -1).map(linesAsShape), ...dotsAsShapes(dots, scale)],
       xaxis: { visible: false, range: view.slice(0, 2) },
       yaxis: { visible: false, range: view.slice(2) },
       annotations: close ? clusterLabels(room, worthNaming(scene), mostNames) : names,

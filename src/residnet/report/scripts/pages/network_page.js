@@ -51,6 +51,7 @@ function daysMatching(typed) {
 
 fill(byId("figures"), graph.node, heatmap.node);
 startSearch(daysMatching);
+let listed = "";
 startNavigation((selection, options) => {
   const focus = selection.kind === "portfolio" ? portfolioFocus(selection.text) : focusOf(selection, ARRAYS, options);
   byId("strength-value").textContent = Number(options.strength).toFixed(2);
@@ -64,6 +65,10 @@ startNavigation((selection, options) => {
   heatmap.node.hidden = Boolean(options.day) && selection.kind === "none";
   showGraph(ARRAYS, options, selection, focus, DATA.dates, shadeOf(options));
   showCorrelations(ARRAYS, options, focus);
+  // Nothing below the figures depends on the day.
+  const asked = JSON.stringify([selection, { ...options, day: undefined }]);
+  if (asked === listed) return;
+  listed = asked;
   showNews(focus, options);
   showClusters(focus);
   showLoadings(focus);

@@ -50,10 +50,14 @@ function movesTable(moves, first) {
   function who(row) {
     const { members } = moves[row];
     if (members.length === 1) return namedStock(members[0]);
-    const rest = members.slice(MOST_MEMBERS).map((stock) => TICKERS[stock]);
-    const more =
-      rest.length > 0 && el("span", { className: "name", title: rest.join(", ") }, `and ${count(rest.length)} more`);
-    return [...withCommas(members.slice(0, MOST_MEMBERS).map(stockLink)), more];
+    const node = el("span", { className: "members" });
+    function showAll() {
+      fill(node, withCommas(members.map(stockLink)))
+        .querySelectorAll("a")
+        [MOST_MEMBERS].focus();
+    }
+    const more = members.length > MOST_MEMBERS && button(`and ${count(members.length - MOST_MEMBERS)} more`, showAll);
+    return fill(node, withCommas(members.slice(0, MOST_MEMBERS).map(stockLink)), more);
   }
   /** @type {Column[]} */
   const columns = [
@@ -109,7 +113,10 @@ export function dayPanel(text) {
   }
   const moves = news.filter((found) => found.day === day);
   const told = day === LAST_DAY && briefing.length > 0;
-  const sizes = [{ label: "Stock", cell: namedStock }, numeric("Move", (stock) => moveOf(stock, day), move)];
+  const sizes = [
+    { label: "Stock", cell: namedStock },
+    numeric("Beyond the factors", (stock) => moveOf(stock, day), move),
+  ];
   return {
     title: [DATES[day], told && el("span", { className: "name" }, " the briefing")],
     subtitle: DATES[day].startsWith(text) ? undefined : [`The first ${DATA.unit} that ends after ${text}.`],
@@ -117,16 +124,10 @@ export function dayPanel(text) {
     body: [
       told
         ? el("ul", { id: "briefing", className: "briefing" }, briefing.map(briefingLine))
-        : el(
-            "div",
-            { id: "day-moves", className: "part" },
-            moves.length ? movesTable(moves, []) : el("p", {}, "Nothing moved unusually beyond the factors."),
-          ),
-      part(
-        "movers",
-        "The largest moves beyond the factors",
-        new Table("stocks", sizes, FIRST_ROWS).show(biggestMovers(day)),
-      ),
+        : moves.length
+          ? part("day-moves", "Unusual moves beyond the factors", movesTable(moves, []))
+          : el("p", { id: "day-moves" }, "No group or stock moved unusually beyond the factors."),
+      part("movers", "The stocks that moved most", new Table("stocks", sizes, FIRST_ROWS).show(biggestMovers(day))),
       days,
     ],
   };
