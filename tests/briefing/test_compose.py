@@ -99,6 +99,8 @@ def test_a_long_absence_fits_in_ten_lines_and_counts_the_rest():
     lines = compose(fit, range(230, 300), holding(fit, dict.fromkeys(LONERS, 0.25)), (), ["Stale.", "Lost."])
     assert len(lines) == MOST_LINES
     assert [line.kind for line in lines[-4:]] == ["more", "quiet", "portfolio", "warning"]
+    dates = [line.date for line in lines[:-4]]
+    assert dates == sorted(dates, reverse=True) and len(set(dates)) >= 5
     assert lines[-4].alert and "70 days since the last run" in lines[-2].text
     assert lines[-1].text == "Stale. The report has 1 more such warning."
 

@@ -53,6 +53,11 @@ def test_two_classes_of_one_company_are_no_group():
     assert alerted(found) == [{"LONE0"}]
 
 
+def test_a_group_can_alert_in_the_shortest_window():
+    table = market((LAST, OILS, -0.1))[[*OILS, *LONERS, "MKT"]].iloc[-45:]
+    assert alerted(network(table).moves()) == [set(OILS)]
+
+
 def test_the_order_of_the_columns_changes_nothing():
     table = market((LAST, BANKS + BROKERS, 0.07))
     pd.testing.assert_frame_equal(network(table).moves(), network(table.iloc[:, ::-1]).moves())

@@ -70,9 +70,10 @@ class TestNights:
         assert line["text"].startswith("The 3 days to 2020-12-31 were quiet")
         assert "gained" not in capsys.readouterr().out
 
-    def test_a_run_from_before_the_window_is_no_missed_night(self):
-        night("2020-03-31")
-        assert night("2020-12-31", "--start", "2020-06")["briefing"][0]["text"].startswith("2020-12-31 was")
+    @pytest.mark.parametrize(("earlier", "start"), [("2020-03-31", "2020-06"), ("2019-12-20", "2019")])
+    def test_a_run_from_before_the_window_or_over_a_year_ago_is_no_missed_night(self, earlier, start):
+        night(earlier)
+        assert night("2020-12-31", "--start", start)["briefing"][0]["text"].startswith("2020-12-31 was")
 
     def test_each_days_split_of_the_portfolio_is_recorded(self):
         Path("config.yaml").write_text("holdings: {OIL0: 0.6, BANK0: 0.4}")

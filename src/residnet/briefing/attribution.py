@@ -56,7 +56,7 @@ def attribution_of(fit: Fit, weights: pd.Series) -> Attribution:
     effect = np.abs(beyond) * (z >= HELD_Z)
     # An index fund has some such move nearly every day, so its small lines are no news.
     news, alerts = (
-        effect > bar_exceeded(effect.max(axis=1, initial=0), round(share * len(effect)))
+        effect > bar_exceeded(effect.max(axis=1, initial=0), max(round(share * len(effect)), 1))
         for share in (NEWS_SHARE, HELD_ALERT_SHARE)
     )
     return Attribution(stocks, parts, beyond, news, alerts)

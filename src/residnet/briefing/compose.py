@@ -45,7 +45,7 @@ def compose(
         rest.append(Line("change", change_sentence(fit, story), today, tickers))
     if warning := warning_line(data_alerts):
         rest.append(Line("warning", warning, today))
-    return _fitted(news, MOST_LINES - len(rest)) + rest
+    return _fitted(news, MOST_LINES - len(rest), today) + rest
 
 
 def warning_line(data_alerts: Sequence[str]) -> str | None:
@@ -57,35 +57,43 @@ def warning_line(data_alerts: Sequence[str]) -> str | None:
 
 
 def _news(fit: Fit, rows: range, portfolio: Portfolio | None) -> list[Line]:
-    """Alerts first. Among equals the reader's own money leads, and then the largest move."""
+    """The reader's own money, and then the largest move."""
     moves = by_importance(fit, [move for row in rows for move in news_on(fit, row)])
     lines = [_move_line(fit, move) for move in moves]
     if portfolio:
-        own = {line.date: line for row in reversed(rows) if (line := holding_line(portfolio, row))}
+        own = {line.date: line for row in rows if (line := holding_line(portfolio, row))}
         for line in [line for line in lines if line.kind == "stock" and line.date in own]:
             # A held stock is told once, with what it did to the portfolio.
             if line.tickers[0] in (held := own[line.date]).tickers:
                 own[line.date] = replace(held, alert=held.alert or line.alert)
                 lines.remove(line)
-        lines += [*own.values(), *reversed(breach_lines(portfolio, rows))]
-    return sorted(lines, key=lambda line: (not line.alert, line.kind not in ("holding", "breach")))
+        lines[:0] = [*own.values(), *breach_lines(portfolio, rows)]
+    return lines
 
 
 def _move_line(fit: Fit, move: Move) -> Line:
     return Line(move.kind, move_sentence(fit, move), fit.date_text(move.row), move.members, move.alert)
 
 
-def _fitted(news: list[Line], room: int) -> list[Line]:
-    """Every day's first alert of each kind is kept before any day's second. One line counts the rest."""
-    if len(news) <= room:
-        return news
-    firsts = set({(line.date, line.kind): line for line in reversed(news)}.values())
-    ranked = sorted(news, key=lambda line: (not line.alert, line not in firsts))
-    kept, cut = set(ranked[: room - 1]), ranked[room - 1 :]
+def _fitted(news: list[Line], room: int, today: str) -> list[Line]:
+    """Alerts first, and among equals the latest day. One line counts what there is no room for."""
+    kept, cut = set(news), list[Line]()
+    if len(news) > room:
+        # Every day's first line of each kind is kept before any day's second.
+        firsts = set({(line.date, line.kind): line for line in reversed(news)}.values())
+        ranked = sorted(news, key=lambda line: (not line.alert, line not in firsts, line.date != today))
+        kept, cut = set(ranked[: room - 1]), ranked[room - 1 :]
+    shown = sorted(
+        (line for line in news if line in kept), key=lambda line: (line.alert, line.date), reverse=True
+    )
+    return shown + [_more_line(cut)] if cut else shown
+
+
+def _more_line(cut: list[Line]) -> Line:
     days, alerts = sorted({line.date for line in cut}), sum(line.alert for line in cut)
     among = f", {alerts} of them with an alert," if alerts else ""
     text = f"{len(cut)} more moves{among} are in the report, on {listing(days, 4)}."
-    return [line for line in news if line in kept] + [Line("more", text, days[-1], alert=alerts > 0)]
+    return Line("more", text, days[-1], alert=alerts > 0)
 
 
 def _bad_prices(fit: Fit, rows: range, told: set[str]) -> list[Line]:

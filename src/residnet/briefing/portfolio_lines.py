@@ -82,7 +82,7 @@ def holding_line(portfolio: Portfolio, row: int) -> Line | None:
     ]
     moves += [f"{len(stocks) - MOST_NAMED} more"] * (len(stocks) > MOST_NAMED)
     effect, z = split.beyond[row, movers].sum(), stock_z(fit)[row, stocks[0]]
-    how = f"that is {times(z)} times its usual move, and it" if len(stocks) == 1 else "these moves"
+    how = f"it moved {times(z)} times as far as usual, which" if len(stocks) == 1 else "these moves"
     text = (
         f"Among your holdings {on(fit, row)}: {joined(moves)}. Beyond the factors, {how} "
         f"{'gained' if effect > 0 else 'cost'} the portfolio {percent(abs(effect))}."

@@ -166,7 +166,7 @@ def _bars(fit: Fit) -> tuple[Bars, Bars]:
 
     def bars(share: float, for_groups: float) -> Bars:
         rows = round(share * len(group))
-        bar = bar_exceeded(group, round(for_groups * rows))
+        bar = bar_exceeded(group, max(round(for_groups * rows), count > 0))
         taken = group > bar
         # Lone stocks fill the days that are left, so that the total is the same for any number of stocks.
         return Bars(bar, max(bar_exceeded(stock[~taken], rows - int(taken.sum())), JOINS_AT))

@@ -39,9 +39,16 @@ class MoveMethods(Front):
             - ``members``: a list of tickers, those that moved most first.
             - ``move``: their median residual, a log return.
             - ``z``: the move over its usual size, as forecast by an EWMA and the window's variance.
+              A group's is that of the median of its members' own z. Of two middle values it takes the one
+              nearer to zero, and 0 if they differ in sign, so that half of a group cannot speak for it.
             - ``alert``: whether it is among the largest, which one day in twenty has.
             - ``last_seen``: the last earlier date on which they moved as far the same way, if any.
             - ``doubtful``: a stock with stale or erratic prices, or a unit or warrant. It never alerts.
+
+        Notes
+        -----
+        A lone stock's z is the standardised abnormal return of an event study. Related clusters are
+        combined by Stouffer's sum of z-scores, with their correlation allowed for.
 
         Examples
         --------

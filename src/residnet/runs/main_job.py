@@ -52,7 +52,9 @@ def _run(config: Config, inputs: Inputs, session: Any = None) -> tuple[Network, 
     stored = bool(config.keep_runs or history.runs(config.out))
     capacity.check_fits(stocks, capacity.Job(days, stored=stored), config.out)
     candidates = load_candidates(config, inputs, session)
-    network = inputs.named(fit_network(inputs.returns, inputs.factors, config, inputs.sectors, config.jobs))
+    network = inputs.named(
+        fit_network(inputs.returns, inputs.factors, config, inputs.sectors, config.jobs, inputs.whole)
+    )
     inputs.alerts += scale_warnings(fit_of(network))
     if fit_of(network).pairs["edge"].sum() > graphml.MOST_EDGES:
         inputs.warnings.append(f"network.graphml holds only the {graphml.MOST_EDGES:,} strongest edges.")

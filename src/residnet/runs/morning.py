@@ -1,7 +1,7 @@
 """A run's briefing: every day since the last run, and the changes that are new."""
 
 from contextlib import suppress
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +16,15 @@ from residnet.risk.portfolio import risk_of
 from residnet.runs import history
 from residnet.runs.memory import Memory
 
+# An older run in the folder, such as the demo, was another study and no missed night.
+LONGEST_ABSENCE = timedelta(days=365)
+
 
 def briefing_record(fit: Fit, record: dict[str, Any], memory: Memory, out: Path) -> dict[str, Any]:
     """The keys of run.json that hold the briefing. ``memory`` learns what is said."""
     today = date.fromisoformat(fit.span[1])
     memory.days = memory.days or _days_in_history(out)
+    memory.days = [day for day in memory.days if today - day <= LONGEST_ABSENCE]
     rows = _rows_since(fit, max((day for day in memory.days if day < today), default=None))
     memory.note_day(today)
     portfolio = None
