@@ -16,7 +16,7 @@ NAMES = ("small", "windows", "large", "small-holdings", "large-holdings", "marke
 
 @dataclass(frozen=True)
 class Command:
-    """``variants`` are flags that only this installation is given. Each is set against the other's one run."""
+    """``variants`` are flags for this installation alone. Each is set against the other's plain run."""
 
     title: str
     arguments: list[Any]
