@@ -29,6 +29,10 @@ class Scores:
     qw: Floats
     ww: Floats
 
+    def __repr__(self) -> str:
+        shown = (np.array2string(x, precision=2, threshold=10) for x in (self.estimate, *self.interval(0.05)))
+        return "Scores(estimate={}, 95% interval from {} to {})".format(*shown)
+
     def without(self, untestable: Bools) -> Self:
         return replace(self, rho=np.where(untestable, np.nan, self.rho))
 

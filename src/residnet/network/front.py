@@ -1,7 +1,9 @@
 """What the parts of `Network` share: the fit behind them, and how tables are handed out."""
 
+import re
 from copy import deepcopy
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -26,4 +28,10 @@ def table_html(headline: str, table: pd.DataFrame) -> str:
     """How results show in Jupyter."""
     from html import escape
 
-    return f"<p>{escape(headline)}</p>{table.to_html(index=False, float_format='{:.3g}'.format, border=0)}"
+    return f"<p>{escape(headline)}</p>{table.to_html(index=False, border=0, **number_formats(table))}"
+
+
+def number_formats(table: pd.DataFrame) -> dict[str, Any]:
+    """For `to_html` and `to_string`. Two decimals line up, but a p-value keeps its digits."""
+    p_values = [name for name in table.columns if re.search(r"(^|_)p_(value|adjusted)$", str(name))]
+    return {"float_format": "{:.2f}".format, "formatters": dict.fromkeys(p_values, "{:.2g}".format)}

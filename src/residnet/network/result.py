@@ -16,7 +16,7 @@ from residnet.fit.result import Fit
 from residnet.inference.scores import Scores
 from residnet.network import views
 from residnet.network.change_methods import ChangeMethods
-from residnet.network.front import own_copy, table_html
+from residnet.network.front import number_formats, own_copy, table_html
 from residnet.network.move_methods import MoveMethods
 from residnet.network.pair_table import pair_table
 from residnet.network.risk_methods import RiskMethods
@@ -28,6 +28,8 @@ from residnet.tables.labels import along_triangle, positions
 if TYPE_CHECKING:
     import networkx as nx
     import plotly.graph_objects as go
+
+PAIRS_SHOWN = 10
 
 
 class Network(MoveMethods, ChangeMethods, RiskMethods):
@@ -274,7 +276,8 @@ class Network(MoveMethods, ChangeMethods, RiskMethods):
         return write_text(path, network_page(relabelled(self, warnings=warnings)))
 
     def __repr__(self) -> str:
-        return f"{self._headline()}\n{self._strongest().to_string(index=False, float_format='{:.3g}'.format)}"
+        strongest = self._strongest()
+        return f"{self._headline()}\n{strongest.to_string(index=False, **number_formats(strongest))}"
 
     def _repr_html_(self) -> str:
         return table_html(self._headline(), self._strongest())
@@ -285,7 +288,7 @@ class Network(MoveMethods, ChangeMethods, RiskMethods):
         tested = (
             ["typical_rho", "typical_ci_low", "typical_ci_high"] if fit.adaptive else ["ci_low", "ci_high"]
         )
-        strongest = pair_table(fit, strongest_first(fit)[:10])
+        strongest = pair_table(fit, strongest_first(fit)[:PAIRS_SHOWN])
         return strongest[["a", "b", "n", "rho", *tested, "p_adjusted", "direct_edge"]]
 
     def _headline(self) -> str:
@@ -294,6 +297,8 @@ class Network(MoveMethods, ChangeMethods, RiskMethods):
             f"Network of {len(fit.stocks)} stocks, {' to '.join(fit.span)}: "
             f"{fit.pairs['edge'].sum()} of {np.isfinite(fit.pairs['rho']).sum()} pairs reject "
             f"'no residual correlation' at {self.settings.alpha:g} ({self.settings.correction})."
+            + f" These are the {PAIRS_SHOWN} strongest; see .pairs." * (len(fit.pairs["rho"]) > PAIRS_SHOWN)
+            + " See .warnings too." * bool(self.warnings)
         )
 
 
