@@ -34,6 +34,11 @@ def test_mixed_currencies_stop_until_they_are_converted(text):
     assert amounts(text, amounts_in="USD") == {"KO": 600, "SAP.DE": 200}
 
 
+def test_a_table_of_currencies_gives_the_rates_and_the_cash():
+    text = "Currency,Cash,Exchange Rate to EUR\nEUR,100,1\nUSD,50,0.8\n" + LOCAL.format("", "", "")
+    assert amounts(text) == {"KO": 480, "SAP.DE": 200, "Cash": 140}
+
+
 def test_weights_serve_where_the_values_are_local():
     assert amounts(LOCAL.format(",Weight (%)", ",70", ",30")) == {"KO": 70, "SAP.DE": 30}
 

@@ -112,6 +112,30 @@ def test_a_heading_among_the_rows_gives_their_side():
     assert amounts(text) == {"JPM": 600, "XOM": -400, "KO": 60}
 
 
+def test_a_table_of_gains_restates_shares_and_options_and_cash_may_share_a_cell():
+    text = """"Total Cash $5,500.00"
+Symbol,Qty,Mark,Mark Value
+JPM,6,100,600
+Symbol,Strike,Type,Qty,Mark,Mark Value
+SPX,7000,PUT,-1,1,-100
+Symbol,P/L Day,Mark Value
+JPM,3,600
+SPX,4,-100
+Net Liquidating Value,6000"""
+    assert amounts(text) == {"JPM": 600, "SPX (put)": -100, "Cash": 5500}
+
+
+def test_what_cannot_be_counted_is_named():
+    book = read("Account,EndingCash\nU1,250\nTicker,Name,Shares,Value\nJPM,Chase,6,600\n,Index swap,9,")
+    assert book.unsized == ("Index swap",) and "cash on line 2 is not counted" in book.notes[0]
+
+
+def test_the_rounded_weights_of_a_large_fund_still_agree():
+    values = [10**6 // rank for rank in range(1, 400)] + [300] * 1500
+    rows = (f"T{place},{value},{100 * value / sum(values):.2f}" for place, value in enumerate(values))
+    assert len(read("\n".join(["Ticker,Value,Weight (%)", *rows])).positions) == len(values)
+
+
 def test_basis_points():
     book = read("Ticker,Weight (bps)\nJPM,150\nXOM,-50")
     assert book.amounts == {"JPM": 1.5, "XOM": -0.5} and book.unit == "percent"

@@ -40,6 +40,14 @@ def test_a_table_keeps_its_currencies_apart_as_a_file_does(fit):
     assert held.weights.to_dict() == {"DG": 0.75, "SAP.DE": 0.25} and held.capital == 1000
 
 
+def test_it_says_when_the_exchange_rate_may_be_missing_from_the_risk(fit):
+    table = pd.DataFrame({"ticker": ["DG", "DTE"], "value": [1, 2], "currency": "USD"})
+    assert not match(fit, table).notes
+    assert (
+        "trade in EUR, and the amounts are in USD" in match(fit, table[:1].assign(ticker="SAP.DE")).notes[0]
+    )
+
+
 def test_stand_ins_spare_cash_and_options(fit):
     table = pd.DataFrame({"ticker": ["DG", "VTSAX", "Cash", "DG 17JAN27 90 C"], "quantity": 1, "value": 250})
     held = match(fit, table, proxies={"*": "MKT"})

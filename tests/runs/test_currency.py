@@ -4,8 +4,10 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
+import residnet
 from tests.helpers import cli, simulated_prices
 from tests.replay import chart
 
@@ -57,3 +59,12 @@ def test_rates_and_currencies_from_yahoo_and_then_from_the_cache(by_hand, yahoo)
     yahoo.start_count(allowed=0)
     found = held("--offline")
     assert [found["volatility"], found["capital"]] == by_hand
+
+
+def test_python_gives_the_same(by_hand):
+    prices = LOCAL.join(RATES).loc["2019-07":]
+    returns = residnet.log_returns(residnet.convert_prices(prices, "USD", currencies={"VUSD.L": "USD"}))
+    network = residnet.estimate_network(returns.iloc[:, :4], returns[["MKT", "OIL"]])
+    book = pd.read_csv("book.csv").assign(Currency=["USD", "GBp", "EUR", "USD"])
+    risk = network.risk(book, currency="USD", rates=prices)
+    assert [risk.volatility, risk.capital] == by_hand

@@ -86,8 +86,7 @@ def test_capital_proxies_and_a_benchmark(run):
 
 def test_a_benchmark_may_be_a_file_and_rename_maps_isins(run):
     Path("index.csv").write_text("ISIN,Weight (%)\nUS1912161007,70\nUS46625H1005,30")
-    Path("config.yaml").write_text("holdings: book.csv\nrename: {US1912161007: S2, US46625H1005: S0}")
-    assert run("--benchmark", "index.csv") == 0
+    assert run("--benchmark", "index.csv", "--rename", "US1912161007=S2,US46625H1005=S0") == 0
     assert record()["holdings"]["matched_benchmark"]["weights"] == {"S2": 0.7, "S0": 0.3}
 
 

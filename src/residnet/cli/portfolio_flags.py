@@ -9,6 +9,7 @@ PORTFOLIO: dict[str, tuple[Any, str | None, str]] = {
     "capital": (str, "AMOUNT", "The money that is 100% of the portfolio, such as 1e6."),
     "currency": (str, "USD", "Convert the holdings and all prices to this currency."),
     "proxies": (str, "A=B,C=D", "Stand-ins for holdings that have no prices."),
+    "rename": (str, "A=B,C=D", "The ticker for a holding's label or ISIN, or for a column."),
     "holdings_reading": (
         str,
         "KEY=VALUE",

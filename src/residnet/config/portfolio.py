@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import BaseModel, Field, field_validator
 
-from residnet.holdings.options import Capital, Currency, HoldingsOptions, Pairs
+from residnet.holdings.options import Capital, Currency, HoldingsOptions, Pairs, as_pairs
 from residnet.prices.files.names import is_table_file
 
 
@@ -17,6 +17,8 @@ class PortfolioSettings(BaseModel):
     currency: Currency = None
     currencies: dict[str, str] = Field(default_factory=dict)
     proxies: Annotated[dict[str, str], Pairs] = Field(default_factory=dict)
+
+    _rename_from_flag = field_validator("rename", mode="before", check_fields=False)(as_pairs)
 
     @field_validator("benchmark")
     @classmethod

@@ -44,10 +44,11 @@ def _in_proportion(group: list[tuple[Line, float]]) -> bool:
     if not weights.sum() or not amounts.sum():
         return True
     decimals = max(len(re.sub(r"^[^.,]*|\D", "", line.text("weight"))) for line, _ in group)
-    rounding = len(group) * 0.5 * 10.0**-decimals / weights.sum()
-    return bool(
-        np.abs(weights / weights.sum() - amounts / amounts.sum()).sum() <= WEIGHTS_APART + min(rounding, 0.1)
-    )
+    # Most of a large fund's weights round to little or nothing, so its largest lines give the scale.
+    largest = amounts >= amounts.max() / 10
+    expected = amounts * weights[largest].sum() / amounts[largest].sum()
+    beyond_rounding = np.abs(weights - expected) - 0.5 * 10.0**-decimals
+    return bool(beyond_rounding.clip(min=0).sum() <= WEIGHTS_APART * weights.sum())
 
 
 def off_their_price(held: list[Line]) -> tuple[list[Line], int]:

@@ -14,7 +14,7 @@ _MONEY = rf"({_CODE}|(in)?local(currency|ccy)?|(x1)?000s?)?"
 _BASE = r"(in)?(base|account|portfolio|reporting|fund)(currency|ccy)?"
 _MARKET_VALUE = (
     r"(total|current|net|local)?((market|mkt|mark)val(ue)?|mv)|(current|cur|position|present|closing)val(ue)?"
-    r"|netliq|marktwert|kurswert|marktwaarde|markkinaarvo|valeur(de)?march(e|ande)|marknadsvarde|markedsverdi|valor(de)?mercado"
+    r"|valueatmarket(price)?|netliq|marktwert|kurswert|marktwaarde|markkinaarvo|valeur(de)?march(e|ande)|marknadsvarde|markedsverdi|valor(de)?mercado"
     r"|valore?di?mercato|markedsv(ae|æ)rdi|(最新|参考|持仓)?市[值値]|(時価)?評価金?額円?|평가금액"
 )
 _VALUE = (
@@ -40,7 +40,7 @@ _HEADINGS = {
         r"|(short|long|wertpapier|scrip)name|nameof(the)?(issuer|instrument|security)|company|issuer"
         r"|bezeichnung|produ(ct|kt|it|cto)|prodotto|naam|namn|navn|nom(bre|e)?"
         r"|libelle|(证券|股票)?名称|銘柄名?",
-        r"security|stock|holdings?|investment|fundname",
+        r"security|stock|holdings?|investment|(fund|scheme)name|titolo",
     ),
     "value": (
         rf"({_MARKET_VALUE}|{_VALUE}){_BASE}|base(market)?value|({_MARKET_VALUE}){_CODE}",
@@ -60,17 +60,17 @@ _HEADINGS = {
     ),
     "quantity": (
         r"(total|net|owned|open|avail(able)?)?(quantity|qty|(number|no|num)?(of)?(shares|units))"
-        r"(held|owned|available|par(value)?)?|stu(e)?ck(zahl|nom(inale?)?)?|nominale|bestand|anzahl|quantite"
+        r"(held|owned|available|contracts|par(value)?)?|stu(e)?ck(zahl|nom(inale?)?)?|nominale|bestand|anzahl|quantite"
         r"|quantita|cantidad|aantal|antall?|volym|(持有|保有|持仓)?(数量|株数)|position|pos",
     ),
     "pledged": (r"(quantity|qty)pledged.*",),
     "price": (
-        rf"(last(traded?)?|latest|current|market|mkt|(prev(ious)?)?clos(e|ing)|mark)price{_MONEY}|last|mark"
+        rf"(last(traded?)?|latest|current(market)?|market|mkt|(prev(ious)?)?clos(e|ing)|mark)price{_MONEY}|last|mark"
         r"|clos(e|ing)|ltp|cmp|slotkoers|(akt(ueller)?|schluss|bewertungs|senaste|siste)kurs|现价|現在値",
         rf"(share|unit)?price(pershare)?{_MONEY}|kurs|koers|cours|precio|prezzo",
     ),
     "multiplier": (r"mult(iplier)?|contractsize",),
-    "rate": (rf"(fx|exchange|conversion|currency)(rate)?(to)?({_BASE}|{_CODE})?|(wechsel|devisen)kurs",),
+    "rate": (rf"(fx|(fx|exchange|conversion|currency)rate)(to)?({_BASE}|{_CODE})?|(wechsel|devisen)kurs",),
     "other number": (r".*(cost|price|gain|loss|return|change|yield|beta|volume|date|pnl).*",),
     "side": (r"side|longshort|ls|direction|positiontype|position|buysell|(transaction|trade)?type|action",),
     "kind": (

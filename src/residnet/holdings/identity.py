@@ -166,6 +166,8 @@ def _local(ticker: str, digits: int) -> str:
 
 
 def _at(market: Market, ticker: str) -> str:
+    # India's brokers add the trading series.
+    ticker = re.sub("-(EQ|BE)$", "", ticker) if market.country == "IN" else ticker
     return f"{_local(ticker, market.digits)}.{market.suffix}"
 
 

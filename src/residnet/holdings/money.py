@@ -45,8 +45,11 @@ def file_currency(held: list[Line]) -> str:
     return stated.pop().replace("$", "USD") if len(stated) == 1 else ""
 
 
-def set_currencies(lines: list[Line], amounts_in: str | None) -> str:
-    """Set each line's currency, and convert by the file's own rates. Returns how, in words."""
+def set_currencies(lines: list[Line], amounts_in: str | None, to_base: dict[str, float]) -> str:
+    """Set each line's currency, and convert by the file's own rates. Returns how, in words.
+
+    ``to_base`` are rates that another table gives.
+    """
     held = [line for line in lines if line.is_held]
     if amounts_in and amounts_in != LOCAL:
         return _all_in(held, amounts_in, "as set")
@@ -59,6 +62,11 @@ def set_currencies(lines: list[Line], amounts_in: str | None) -> str:
         return f"{', '.join(sorted(majors))}, as set"
     if table.source == "value" and is_in_base(table.heading("value")):
         return _all_in(held, _base(held), "the base currency")
+    if majors and majors <= to_base.keys() and not _are_converted(held):
+        for line in held:
+            major, parts = major_unit(line.currency)
+            line.amount *= to_base.get(major, 1.0) / parts
+        return _all_in(held, next(iter(to_base)), "converted by its table of rates")
     if home := _home_currency(held, majors):
         return _all_in(held, home, "which a heading names, since no price shows them to be local")
     if len(majors) < 2:

@@ -18,7 +18,7 @@ Role = Literal[
 LOCAL = "local"
 
 
-def _as_pairs(given: Any) -> Any:
+def as_pairs(given: Any) -> Any:
     """A flag's A=B,C=D, as the config's {A: B, C: D}. A value may be a comma, or a ticker such as GC=F."""
     if not isinstance(given, str):
         return given
@@ -53,7 +53,7 @@ def _without_thousands(given: Any) -> Any:
     return given.replace(",", "") if is_grouped else given
 
 
-Pairs = BeforeValidator(_as_pairs)
+Pairs = BeforeValidator(as_pairs)
 LineNumbers = Annotated[tuple[int, ...], BeforeValidator(_as_numbers)]
 Currency = Annotated[str | None, AfterValidator(_as_code)]
 Capital = Annotated[float | None, Field(gt=0, allow_inf_nan=False), BeforeValidator(_without_thousands)]

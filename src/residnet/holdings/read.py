@@ -12,19 +12,29 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from residnet.arrays import Floats
 from residnet.errors import DataError, listing
-from residnet.holdings.columns import headings_of, is_percent, scale_of
-from residnet.holdings.identity import identify, isin_of
+from residnet.holdings.amounts import positions_of, unit_of
+from residnet.holdings.balances import balances_in
+from residnet.holdings.columns import headings_of
+from residnet.holdings.identity import identify
 from residnet.holdings.money import file_currency, set_currencies
 from residnet.holdings.one_portfolio import refuse_other_lists
 from residnet.holdings.options import LOCAL, HoldingsOptions
-from residnet.holdings.positions import Holdings, Position, yahoo_symbol
+from residnet.holdings.positions import Holdings, yahoo_symbol
 from residnet.holdings.reconcile import Findings, reconcile
 from residnet.holdings.rows import CASH, LOT, POSITION, TOTAL, Line, lines_in
-from residnet.holdings.sections import ADVICE, Table, column_named, descriptions, find_tables, runs_across
+from residnet.holdings.sections import (
+    ADVICE,
+    Cells,
+    Table,
+    column_named,
+    descriptions,
+    find_tables,
+    runs_across,
+)
 from residnet.holdings.summaries import set_summaries_aside
-from residnet.holdings.totals import drop_repeats, repeats_a_table, stated_outside
-from residnet.holdings.weights import ROUNDING
+from residnet.holdings.totals import drop_repeats, drop_second_view, stated_outside
 from residnet.prices.currency import major_unit
 from residnet.tables.formats import read_grid
 from residnet.tables.grid import Grid
@@ -112,33 +122,15 @@ def _statement(grid: Grid, options: HoldingsOptions, decimal: str | None) -> Sta
     header = _rows(grid, [options.header_line], "header_line")[0] if options.header_line else None
     tables, others = find_tables(cells, options, header)
     mark = options.decimal or _decimal_mark(grid, tables, decimal)
-    numbers = read_numbers(grid, range(grid.height), range(grid.width), mark)
-    numbers[_rows(grid, options.skip_lines, "skip_lines")] = math.nan
-    places, kept = (
-        [grid.place(row) for row in range(grid.height)],
-        _rows(grid, options.keep_lines, "keep_lines"),
-    )
-    lines: list[Line] = []
-    described = descriptions(cells, tables)
-    for table in tables:
-        for row, column in product(table.rows, table.headings.roles["price"]):
-            if re.search(r"\dp$", cells[row][column]):
-                numbers[row, column] = read_number(cells[row][column].removesuffix("p"), mark)
-        own = lines_in(_filtered(table, cells, options.where or {}), cells, numbers, places, kept)
-        set_summaries_aside(own)
-        for line in own if repeats_a_table(own, lines) else ():
-            line.fate = line.fate if line.is_kept else LOT
-        lines += own
-    for line in lines:
-        line.described = line.described | described.get(line.ticker, {})
-    if not any(line.is_held for line in lines):
-        raise DataError(f"It lists no positions. {ADVICE}")
+    numbers = _numbers(grid, cells, tables, mark)
+    lines = _lines(grid, cells, numbers, tables, options)
 
+    taken = {line.row for line in lines if line.is_held or line.fate in (TOTAL, LOT)}
+    taken |= {table.header for table in tables if table.header is not None}
+    balances = balances_in(cells, numbers, taken)
     # A part of the rows adds up to none of the file's totals.
-    taken = {line.row for line in lines if line.is_held or line.fate in (TOTAL, LOT)} | {
-        t.header or 0 for t in tables if t.header is not None
-    }
     cash, outside = ([], []) if options.where else stated_outside(cells, numbers, taken)
+    cash = balances.cash if balances.cash and not (options.where or options.amounts_in) else cash
     lines = [line for line in lines if line.fate != TOTAL or not options.where]
     totals = [line.written for line in lines if line.fate == TOTAL and abs(line.written) > 0]
     totals += [100.0, 1.0] if tables[0].source == "weight" else [t.amount for t in outside if t.is_sure]
@@ -149,7 +141,7 @@ def _statement(grid: Grid, options: HoldingsOptions, decimal: str | None) -> Sta
     stated = options.amounts_in if options.amounts_in != LOCAL else None
     notes = identify(lines, options.suffix, stated or file_currency(held), mark)
     is_money = tables[0].source in ("value", "quantity", "amount")
-    currencies = set_currencies(lines, options.amounts_in) if is_money else ""
+    currencies = set_currencies(lines, options.amounts_in, balances.rates) if is_money else ""
     if _weights_must_serve(held, options):
         return _statement(
             grid, options.model_copy(update={"column": str(tables[0].columns["weight"] + 1)}), mark
@@ -164,22 +156,44 @@ def _statement(grid: Grid, options: HoldingsOptions, decimal: str | None) -> Sta
         notes.append(f"It was read as {grid.guessed_encoding}. If its names look wrong, set `encoding`.")
     if tables[0].headings.cells[1:2] == ["Header"] and not findings.cash:
         notes.append(f"Only the section {tables[0].headings.cells[0]} is read, so cash is not counted.")
+    elif cash and not findings.cash and not any(line.fate == CASH for line in held):
+        notes.append(
+            f"The cash on line {grid.lines[cash[0].row]} is not counted. To count it, set `capital`."
+        )
     elif others and not findings.cash:
         notes.append(f"The other tables are not read (from line {listing(grid.lines[others], 4)}).")
-    unit = options.unit or _unit(tables[0], held, notes)
-    positions = _positions(tables[0], held, findings, notes)
+    unit = options.unit or unit_of(tables[0], held, notes)
+    positions = positions_of(tables[0], held, findings, notes)
     return Statement(grid, tables, lines, findings, currencies, Holdings(positions, unit, notes, unsized))
 
 
-def _positions(table: Table, held: list[Line], findings: Findings, notes: list[str]) -> tuple[Position, ...]:
-    scale = scale_of(table.heading(table.source))
-    positions = [_position(line, scale) for line in held]
-    positions += [Position("Cash", figure.amount * scale, is_cash=True) for figure in findings.cash]
-    if table.amount:
-        return tuple(positions)
-    notes.append("It gives no weights, so every ticker gets the same.")
-    distinct = {position.label: position for position in positions}.values()
-    return tuple(replace(position, amount=1 / len(distinct)) for position in distinct)
+def _numbers(grid: Grid, cells: Cells, tables: list[Table], mark: str) -> Floats:
+    """Every cell's value. A price may end in p, for pence, and an emptied row has none."""
+    numbers = read_numbers(grid, range(grid.height), range(grid.width), mark)
+    numbers[[not any(row) for row in cells]] = math.nan
+    for table in tables:
+        for row, column in product(table.rows, table.headings.roles["price"]):
+            if re.search(r"\dp$", cells[row][column]):
+                numbers[row, column] = read_number(cells[row][column].removesuffix("p"), mark)
+    return numbers
+
+
+def _lines(
+    grid: Grid, cells: Cells, numbers: Floats, tables: list[Table], options: HoldingsOptions
+) -> list[Line]:
+    places, kept = list(map(grid.place, range(grid.height))), _rows(grid, options.keep_lines, "keep_lines")
+    lines: list[Line] = []
+    for table in tables:
+        own = lines_in(_filtered(table, cells, options.where or {}), cells, numbers, places, kept)
+        set_summaries_aside(own)
+        drop_second_view(own, lines)
+        lines += own
+    if not any(line.is_held for line in lines):
+        raise DataError(f"It lists no positions. {ADVICE}")
+    described = descriptions(cells, tables)
+    for line in lines:
+        line.described = line.described | described.get(line.ticker, {})
+    return lines
 
 
 def _lacks_amount(line: Line, findings: Findings) -> bool:
@@ -188,7 +202,9 @@ def _lacks_amount(line: Line, findings: Findings) -> bool:
         return False
     filled = sum(map(bool, line.cells))
     is_heading = filled == 1 and len(line.table.columns) > 3
-    return not is_heading and (filled > 2 or line.fate == CASH or bool(yahoo_symbol(line.label)))
+    return not is_heading and (
+        filled > 2 or line.is_counted or line.fate == CASH or bool(yahoo_symbol(line.label))
+    )
 
 
 def _rows(grid: Grid, lines: Sequence[int], setting: str) -> list[int]:
@@ -197,7 +213,7 @@ def _rows(grid: Grid, lines: Sequence[int], setting: str) -> list[int]:
     return [list(grid.lines).index(line) for line in lines]
 
 
-def _filtered(table: Table, cells: list[list[str]], where: dict[str, str | None]) -> Table:
+def _filtered(table: Table, cells: Cells, where: dict[str, str | None]) -> Table:
     for name, wanted in where.items():
         if (column := column_named(list(table.headings.cells), name)) is None:
             raise DataError(f"`where` names no column: {name!r}. It has {listing(table.headings.cells, 20)}.")
@@ -225,49 +241,3 @@ def _weights_must_serve(held: list[Line], options: HoldingsOptions) -> bool:
     is_one_account = len({(line.table.header, line.text("account")) for line in held}) == 1
     is_weighted = not any(math.isnan(line.number("weight")) for line in held if line.fate == POSITION)
     return is_mixed and is_one_account and is_weighted and not options.column
-
-
-def _position(line: Line, scale: float) -> Position:
-    others = (line.text("ticker"), isin_of(line), line.text("identifier"), line.text("name"))
-    return Position(
-        line.label,
-        line.amount * scale,
-        line.currency,
-        is_cash=line.fate == CASH,
-        is_presumed=line.is_presumed,
-        is_foreign=line.is_foreign,
-        is_share=not line.instrument,
-        written=line.ticker,
-        name=line.text("name"),
-        aliases=tuple(filter(None, others)),
-        price=line.number("price") if _is_bare(line) else None,
-    )
-
-
-def _is_bare(line: Line) -> bool:
-    """Whether its ticker and a price, in dollars for all that it says, are all that identifies it."""
-    is_placed = line.is_foreign or line.text("exchange") or line.text("identifier")
-    return line.number("price") > 0 and line.currency in ("", "USD") and not (is_placed or line.instrument)
-
-
-def _unit(table: Table, held: list[Line], notes: list[str]) -> str | None:
-    if not table.amount:
-        return "fractions"
-    signed = {any("%" in line.cells[column] for column in line.table.amount) for line in held if line.amount}
-    if len(signed) > 1:
-        raise DataError("Some weights have a % sign and some have none. Write them all one way.")
-    if signed == {True}:
-        return "percent"
-    if table.source in ("value", "quantity") or any(line.currency for line in held):
-        return "values"
-    heading, amounts = table.headings.cells[table.amount[0]], [line.amount for line in held]
-    if scale_of(heading) < 1:
-        return "percent"
-    if not is_percent(heading):
-        return None
-    # A spreadsheet stores 60% as 0.6, whatever the heading says. Active weights add up to nothing.
-    if max(map(abs, amounts)) <= 1 and abs(sum(amounts) - 1) <= ROUNDING / 100:
-        return "fractions"
-    if min(amounts) >= 0 and sum(amounts) < 1:
-        notes.append(f"Its weights add up to only {sum(amounts):.2g}%. If they are fractions, set `unit`.")
-    return "percent"

@@ -137,7 +137,8 @@ def _read(line: Line, is_short: bool) -> None:
         amount = line.number("quantity") * line.number("price")
         amount *= line.number("multiplier") if line.number("multiplier") > 0 else size
     if not (math.isfinite(amount) and written) and not yahoo_symbol(ticker) and not is_cash(ticker):
-        if not ticker or not (any(written) or np.isfinite(line.numbers).any()):
+        is_named = ticker or (line.text("name") and abs(line.number("quantity")) > 0)
+        if not is_named or not (any(written) or np.isfinite(line.numbers).any()):
             line.fate = TEXT
             return
         amount = math.nan

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from itertools import accumulate, groupby, pairwise
 
 from residnet.arrays import Floats
+from residnet.holdings.positions import added_up
 from residnet.holdings.rows import CASH, LOT, POSITION, TOTAL, Line, agree
 from residnet.holdings.transactions import is_date
 
 _CASH = re.compile(
-    r"(total |net |ending |account )?cash"
+    r"(total|net|ending|account)? ?cash"
     r"( balance| position| total| (&|and) (cash )?(equivalents|sweep\b.*))?",
     re.IGNORECASE,
 )
@@ -20,6 +21,7 @@ _ACCOUNT = re.compile(
     r"|(account|portfolio) (value|total)|(total )?net assets|net liquidation",
     re.IGNORECASE,
 )
+_INLINE = re.compile(r"(total cash|cash balance):? [$£](\d[\d,]*\.\d\d)", re.IGNORECASE)
 # An account's total may hold accrued interest and dividends that no line shows.
 ACCRUALS = 0.005
 # With more stretches of lines than this, some run of them would add up to any total by chance.
@@ -44,6 +46,8 @@ def stated_outside(
     totals: list[Stated] = []
     for r, row in enumerate(cells):
         for c, cell in enumerate(row if r not in taken else ()):
+            if inline := _INLINE.fullmatch(cell):
+                cash.append(Stated(r, inline[1], float(inline[2].replace(",", ""))))
             label = re.sub(r"\s*(\(\W*[A-Z]{0,3}\))?[\s:$]*$", "", cell)
             is_cash, is_account = _CASH.fullmatch(label), _ACCOUNT.fullmatch(label)
             if not (is_cash or is_account or label.casefold() == "total"):
@@ -82,17 +86,18 @@ def drop_repeats(lines: list[Line], totals: list[float]) -> None:
             return
 
 
-def repeats_a_table(lines: list[Line], earlier: list[Line]) -> bool:
-    """Whether a table gives the same holdings as the one before it, as a table of lots does."""
-    sums: list[dict[str, float]] = [{}, {}]
-    for own, table in zip(sums, (lines, earlier), strict=True):
-        for line in table:
-            if line.is_held and line.fate == POSITION:
-                own[line.label] = own.get(line.label, 0.0) + line.amount
-    is_another_view = (
-        bool(sums[0] and sums[1]) and lines[0].table.headings.cells != earlier[0].table.headings.cells
+def drop_second_view(lines: list[Line], earlier: list[Line]) -> None:
+    """Set aside what a table with other headings gives again, as one of lots or of gains does."""
+    own, before = (
+        added_up((x.ticker or x.label, x.amount) for x in t if x.is_held) for t in (lines, earlier)
     )
-    return is_another_view and all(agree(x, sums[1].get(label, 0.0)) for label, x in sums[0].items())
+    again = {key for key, amount in own.items() if agree(amount, before.get(key, 0.0))}
+    if (
+        before
+        and 2 * len(again) > len(own)
+        and lines[0].table.headings.cells != earlier[0].table.headings.cells
+    ):
+        _set([x for x in lines if x.fate == TOTAL or (x.ticker or x.label) in again], LOT)
 
 
 def unreconciled(lines: list[Line], totals: list[float]) -> list[float]:

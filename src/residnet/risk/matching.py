@@ -107,9 +107,7 @@ def match(
     if proxies:
         share = sum(abs(shares[key]) for key in proxies)
         words += f" Stand-ins carry {share:.0%}: {listing(dict.fromkeys(proxies.values()), 4)}."
-    if not prices_converted and (
-        caution := _exchange_risk([key for key in held if key in tested], options.currency)
-    ):
+    if not prices_converted and (caution := _exchange_risk([key for key in held if key in tested], currency)):
         words, notes = (f"{words} {caution}", notes) if options.currency else (words, [*notes, caution])
     return _matched(
         {
@@ -199,10 +197,10 @@ def _stand_ins(
 
 def _exchange_risk(stocks: Iterable[str], currency: str | None) -> str:
     quotes = {major_unit(quoted_in(ticker) or "USD")[0] for ticker in stocks}
-    if len(quotes | ({currency} if currency else set())) < 2:
+    if len(quotes | ({currency} if currency else set())) < 2 or not quotes:
         return ""
-    remedy = "residnet.convert_prices" if currency else "--currency, or residnet.convert_prices"
+    amounts = f", and the amounts are in {currency}" * bool(currency)
     return (
-        f"The stocks trade in {listing(sorted(quotes))}: the risk includes exchange rates only if their "
-        f"prices were converted ({remedy})."
+        f"The stocks trade in {listing(sorted(quotes))}{amounts}. The risk includes exchange rates only if "
+        "the prices were converted (--currency, or residnet.convert_prices)."
     )
