@@ -19,6 +19,11 @@ def test_a_ticker_is_found_however_it_is_spelled(fit):
     assert match(fit, {"BRKB": 0.5, "jpm": 0.5}).weights.to_dict() == {"BRK-B": 0.5, "JPM.N": 0.5}
 
 
+def test_small_values_in_a_table_are_still_fractions(fit):
+    table = pd.DataFrame({"stock": ["DG", "DTE"], "value": [0.6, 0.3]})
+    assert match(fit, table).weights.to_dict() == {"DG": 0.6, "DTE": 0.3}
+
+
 def test_a_namesake_is_not_matched_until_rename_says_so(fit):
     table = pd.DataFrame({"Exchange": ["XPAR", "XETR"], "Weight": [0.5, 0.5]}, ["DG", "SAP"])
     held = match(fit, table)

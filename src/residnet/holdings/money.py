@@ -45,7 +45,9 @@ def file_currency(held: list[Line]) -> str:
     return stated.pop().replace("$", "USD") if len(stated) == 1 else ""
 
 
-def set_currencies(lines: list[Line], amounts_in: str | None, to_base: dict[str, float]) -> str:
+def set_currencies(
+    lines: list[Line], amounts_in: str | None, to_base: dict[str, float], notes: list[str]
+) -> str:
     """Set each line's currency, and convert by the file's own rates. Returns how, in words.
 
     ``to_base`` are rates that another table gives.
@@ -68,7 +70,11 @@ def set_currencies(lines: list[Line], amounts_in: str | None, to_base: dict[str,
             line.amount *= to_base.get(major, 1.0) / parts
         return _all_in(held, next(iter(to_base)), "converted by its table of rates")
     if home := _home_currency(held, majors):
-        return _all_in(held, home, "which a heading names, since no price shows them to be local")
+        notes.append(
+            f"Its values are taken to be in {home}, which a heading names. If each is in the currency "
+            f"beside it, set `amounts_in` to {LOCAL}."
+        )
+        return _all_in(held, home, "which a heading names")
     if len(majors) < 2:
         return "".join(majors) or "not stated"
     rates = _rates_in_column(held)

@@ -35,6 +35,7 @@ from residnet.holdings.sections import (
 )
 from residnet.holdings.summaries import set_summaries_aside
 from residnet.holdings.totals import drop_repeats, drop_second_view, stated_outside
+from residnet.holdings.weights import LARGEST_FRACTION
 from residnet.prices.currency import major_unit
 from residnet.tables.formats import read_grid
 from residnet.tables.grid import Grid
@@ -80,7 +81,10 @@ def read_frame(frame: pd.DataFrame, options: HoldingsOptions) -> Holdings:
     rows = [list(frame.columns), *frame.itertuples(index=False)]
     cells = pa.array(["" if pd.isna(c) else str(c).strip() for row in rows for c in row], pa.large_string())
     grid = Grid.of(cells, np.full(len(rows), frame.shape[1]), np.arange(len(rows)) + 1)
-    return _reconciled(_statement(grid, options, "."), options, "")
+    holdings = _reconciled(_statement(grid, options, "."), options, "")
+    # In Python, "value" is what melt calls a column of anything.
+    is_money = any(p.currency or abs(p.amount) > LARGEST_FRACTION for p in holdings.positions)
+    return holdings if is_money or options.unit or holdings.unit != "values" else replace(holdings, unit=None)
 
 
 def _reconciled(statement: Statement, options: HoldingsOptions, source: str) -> Holdings:
@@ -141,7 +145,7 @@ def _statement(grid: Grid, options: HoldingsOptions, decimal: str | None) -> Sta
     stated = options.amounts_in if options.amounts_in != LOCAL else None
     notes = identify(lines, options.suffix, stated or file_currency(held), mark)
     is_money = tables[0].source in ("value", "quantity", "amount")
-    currencies = set_currencies(lines, options.amounts_in, balances.rates) if is_money else ""
+    currencies = set_currencies(lines, options.amounts_in, balances.rates, notes) if is_money else ""
     if _weights_must_serve(held, options):
         return _statement(
             grid, options.model_copy(update={"column": str(tables[0].columns["weight"] + 1)}), mark
