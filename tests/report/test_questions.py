@@ -81,6 +81,8 @@ def test_is_this_link_real_and_since_when(visit, large):
     shown = numbers(page.locator(".leading strong, #other-estimates strong").all_inner_texts())
     assert shown == pytest.approx(list(pair[["rho", "typical_rho", "direct_rho", "raw_rho"]]), abs=0.0051)
     assert column(page, "#driving-days", 1) == list(story.days.index.astype(str))
+    parts = numbers(column(page, "#driving-days", 4))
+    assert parts == pytest.approx(list(story.days["contribution"]), abs=0.0006)
     assert f"is {story.rho_without:.2f}, against" in page.inner_text("#driving-days")
     page.wait_for_selector("#scatter .point")
     assert page.evaluate("scatter.data[1].x") == pytest.approx(list(story.days.iloc[:, 0]), abs=1e-4)

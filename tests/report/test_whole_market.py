@@ -98,6 +98,7 @@ def test_a_long_window_keeps_its_biggest_days_and_percent_returns_their_size(vis
     assert page.locator("#alerts").count() == 1 and "look like percentages" in page.inner_text("#warnings")
 
     search(page, "S0 S1")
+    assert "A few days decide it" in page.inner_text(".leading")
     latest = network.residuals[["S0", "S1"]].tail(200)
     assert column(page, "#driving-days", 1)[0] == f"{latest.prod(axis=1).idxmax():%F}"
     assert "only the last 200 days" in page.inner_text("#driving-days")

@@ -25,6 +25,8 @@ from residnet.structure.graph_measures import backbone
 MOST_RESIDUALS, MOST_SCORES = 1_900_000, 1_000_000
 # A residual is stored in steps of this share of its stock's usual size, and a score in these.
 RESIDUAL_STEP, SCORE_STEP = 1 / 100, 1 / 72
+# Up to this many residuals use all 16 bits.
+MOST_FINE_RESIDUALS = 200_000
 # So many of the window's biggest days are listed. Those before the cut are kept, and up to this share more.
 BIGGEST_DAYS, EARLIER_SHARE = 10, 0.05
 MOST_HEDGES, MOST_BETAS = 3, 2
@@ -157,7 +159,8 @@ def _series(universe: Universe, rows: HeldRows) -> dict[str, Packed]:
     residuals = fit.residuals[rows.all].T[stocks]
     filled = np.nan_to_num(residuals)
     usual = np.sqrt(np.square(filled).sum(axis=1) / np.maximum((filled != 0).sum(axis=1), 1))
-    step = np.maximum(RESIDUAL_STEP * usual, np.abs(filled).max(axis=1) / np.iinfo("int16").max)
+    coarse = residuals.size > MOST_FINE_RESIDUALS
+    step = np.maximum(coarse * RESIDUAL_STEP * usual, np.abs(filled).max(axis=1) / np.iinfo("int16").max)
     return {
         "stock_residual_step": packed(step / percent_scale(fit)[stocks], "float32"),
         "residuals": packed(residuals / np.where(step > 0, step, 1)[:, None], "int16"),

@@ -24,11 +24,19 @@ export function scoresOf(stock) {
   return scores;
 }
 
+/** The moves of lone stocks that the page tells, which rounding must not show in two ways. */
+const TOLD = new Map(
+  DATA.moves.news.flatMap(({ day, members, move }) =>
+    members.length === 1 ? [[members[0] * DATES.length + day, move]] : [],
+  ),
+);
+
 /**
  * A residual as a simple return, as the briefing gives it.
  * @type {(stock: number, day: number) => number}
  */
 export const moveOf = (stock, day) =>
+  TOLD.get(stock * DATES.length + day) ??
   Math.expm1(ARRAYS.residuals[stock * DATES.length + day] * ARRAYS.stock_residual_step[stock]);
 
 /**
@@ -40,6 +48,9 @@ export function findDay(text) {
   if (DATES.includes(text) || !DATED || !/^\d{4}-\d\d-\d\d$/.test(text)) return DATES.indexOf(text);
   return text < DATES[FIRST_HELD].slice(0, 10) ? -1 : DATES.findIndex((date) => date >= text);
 }
+
+/** @param {number} day */
+export const dayName = (day) => (DATED ? DATES[day] : `row ${DATES[day]}`);
 
 /** @param {number} day */
 export const dayAddress = (day) => `day=${encodeURIComponent(DATES[day])}`;

@@ -56,6 +56,7 @@ export function ring(scene, centre, width, height) {
   const reach = Math.max(...stocks.map(labelWidth)) + gap + 6;
   const radius = Math.min(width / 2 - reach, height / 2 - (level ? gap + 24 : reach));
 
+  const movers = stocks.length === STOCKS.length && scene.shade && !scene.marked.length ? scene.shade.named : [];
   const annotations = stocks.map((stock) => {
     const [x, y] = points[stock];
     const half = labelWidth(stock) / 2;
@@ -68,7 +69,7 @@ export function ring(scene, centre, width, height) {
       borderpad: 0,
       opacity: scene.faded(stock) ? 0.5 : 1,
     };
-    label.font = { size: font, weight: scene.marked.includes(stock) || scene.shade?.named.includes(stock) ? 700 : 400 };
+    label.font = { size: font, weight: scene.marked.includes(stock) || movers.includes(stock) ? 700 : 400 };
     if (stock === centre) return { ...label, yshift: -gap - 10, bgcolor: "#fff" };
     Object.assign(label, { xanchor: "center", yanchor: "middle", xshift: x * (half + gap) });
     if (level) return { ...label, yshift: y * (gap + 10) };

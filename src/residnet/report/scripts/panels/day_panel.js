@@ -6,7 +6,7 @@ import { namedStock, stockLink } from "../core/mentions.js";
 import { setOptions } from "../core/navigation.js";
 import { ARRAYS, DATA } from "../core/payload.js";
 import { largest } from "../core/ranking.js";
-import { DATED, DATES, dayAddress, FIRST_HELD, findDay, LAST_DAY, moveOf } from "../core/series.js";
+import { DATED, DATES, dayAddress, dayName, FIRST_HELD, findDay, LAST_DAY, moveOf } from "../core/series.js";
 import { numeric, Table } from "../core/table.js";
 import { STOCKS, TICKERS } from "../core/universe.js";
 import { part } from "./panel.js";
@@ -41,7 +41,7 @@ export function shadeOf(options) {
   if (day < 0) return undefined;
   const moves = STOCKS.map((stock) => moveOf(stock, day));
   const named = biggestMovers(day, MOST_NAMED).filter((stock) => Math.abs(moves[stock]) >= fullColour);
-  return { date: DATES[day], moves, full: fullColour, named };
+  return { date: dayName(day), moves, full: fullColour, named };
 }
 
 /** @type {(moves: Move[], first: Column[]) => HTMLElement} */
@@ -104,6 +104,7 @@ export function dayPanel(text) {
     part(
       "biggest-days",
       `The biggest ${UNITS}`,
+      note("Bold marks an alert. A group’s move counts for more than one stock’s."),
       movesTable(biggest, [{ label: "Date", cell: (row) => dayLink(biggest[row].day) }]),
     );
   if (day < 0) {
@@ -118,7 +119,7 @@ export function dayPanel(text) {
     numeric("Beyond the factors", (stock) => moveOf(stock, day), move),
   ];
   return {
-    title: [DATES[day], told && el("span", { className: "name" }, " the briefing")],
+    title: [capitalised(dayName(day)), told && el("span", { className: "name" }, " the briefing")],
     subtitle: DATES[day].startsWith(text) ? undefined : [`The first ${DATA.unit} that ends after ${text}.`],
     close: "#day=",
     body: [

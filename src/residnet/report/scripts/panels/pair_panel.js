@@ -116,7 +116,7 @@ function scatterDrawing(tickers, u, v, driving, rho) {
   });
   const [xaxis, yaxis] = tickers.map((ticker) => axis(plain(ticker, 30), { tickformat: ".1~%" }));
   return {
-    title: `Residual returns of ${tickers.join(" and ")}`,
+    title: `Residual log returns of ${tickers.join(" and ")}`,
     dates: `${DATES[FIRST_HELD]} to ${DATES.at(-1)}`,
     data: [
       { ...dots(sharedRows(u, v)), marker: { size: 4, opacity: 0.35, color: colour } },
@@ -159,7 +159,8 @@ export function pairPanel(pair, stocks) {
     ],
     rows.length,
   );
-  const effect = `Without these ${rows.length} the correlation is ${number(without)}, against ${number(rho)} with them.`;
+  const tested = pair !== ABSENT && DATA.network.latest === DATA.network.rows;
+  const effect = `Without these ${rows.length} the correlation is ${number(without)}, against ${number(tested ? ARRAYS.rho[pair] : rho)} with them.`;
   return {
     ...heading,
     body: [
