@@ -42,6 +42,7 @@ def held_pairs(fit: Fit, wanted: Ints, holdings: Sequence[str]) -> Held:
         np.flatnonzero(fit.pairs["direct_edge"] | backbone(fit)),
         strongest(fit, fit.pairs["edge"], MOST_EDGES),
         wanted,
+        *(pair_position(members[0], members[1:], len(fit.stocks)) for members in clusters),
         *(_among(members, len(fit.stocks)) for members in (*sets, dense)),
     ]
     return Held(np.concatenate(chosen), dense)

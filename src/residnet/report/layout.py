@@ -47,7 +47,9 @@ def ring_positions(groups: Sequence[str]) -> Floats:
     return np.column_stack([np.sin(angles), np.cos(angles)]).round(4)
 
 
-def draw_map(names: Sequence[str], correlation: Floats, clusters: Sequence[Sequence[int]], seed: int) -> Map:
+def draw_map(
+    names: Sequence[str], correlation: np.ndarray, clusters: Sequence[Sequence[int]], seed: int
+) -> Map:
     """Linked stocks attract and all others repel, as in t-SNE; then each cluster gathers in a disc.
 
     Each stock starts from a point that its ticker and the seed fix, and clusters enter only at the
@@ -62,13 +64,13 @@ def draw_map(names: Sequence[str], correlation: Floats, clusters: Sequence[Seque
     return _gathered(points[by_name.argsort()].astype(float), clusters)
 
 
-def largest_in_rows(values: Floats, most: int) -> Ints:
+def largest_in_rows(values: np.ndarray, most: int) -> Ints:
     """The columns of each row's largest values, in no order. A block of rows at a time, to save memory."""
     blocks = np.array_split(values, len(values) // ROWS_A_BLOCK + 1)
     return np.vstack([block.argpartition(-most, axis=1)[:, -most:].copy() for block in blocks])
 
 
-def _affinities(values: Floats) -> tuple[Floats, Ints]:
+def _affinities(values: np.ndarray) -> tuple[Floats, Ints]:
     """Each stock's strongest pulls, which sum to about 1, and the stocks that they come from."""
     values[np.isnan(values)] = 0
     np.fill_diagonal(values, -1)

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -122,11 +121,12 @@ class Universe:
 
     @cached_property
     def _drawn(self) -> layout.Map:
-        similarity = self.similarity
-        if similarity is None:
-            similarity = typical_sample(self.fit).correlation.astype(np.float32)[
-                np.ix_(self.stocks, self.stocks)
-            ]
+        similarity: np.ndarray
+        if self.similarity is None:
+            similarity = typical_sample(self.fit).correlation.astype(np.float32)
+            similarity = similarity[np.ix_(self.stocks, self.stocks)]
+        else:
+            similarity = self.similarity
         clusters = [cluster.members for cluster in self.clusters if cluster.colour != frames.FAINT]
         return layout.draw_map(self.order, similarity, clusters, self.fit.settings.seed)
 
@@ -148,7 +148,7 @@ class Universe:
             "sectors": [described(sector) for sector in self.sectors],
             "clusters": [
                 described(cluster) | {"strength": round(strength.get(cluster.name, 0), 4), "disc": disc}
-                for cluster, disc in zip_longest(self.clusters, self._drawn.discs.tolist(), fillvalue=[])
+                for cluster, disc in zip(self.clusters, [*self._drawn.discs.tolist(), []], strict=False)
             ],
             "ring": self.ring.tolist() if len(order) <= MOST_ON_A_RING else [],
             "map": self.map.tolist(),
