@@ -15,13 +15,20 @@ sectors:
   Energy: [XOM, CVX]
   Retail: [WMT, COST]
 
-# holdings: holdings.csv  # tickers with weights or market values; with no stocks set, they are the stocks
+# candidates: us-funds    # or tickers or a price file: series that might be a missing factor
 
 # Both dates are inclusive, and may be a year or a month. With no end, the window runs to the last finished trading day.
 start: 2018-01-01
 # end: 2023-12-31
 # last: 3y                # a trailing window, in place of start
 # frequency: weekly       # or daily, monthly; weekly suits markets that close at different hours
+
+# --- Your portfolio ----------------------------------------------------------
+# holdings: holdings.csv  # a broker's export, or tickers with weights; with no stocks set, they are the stocks
+# benchmark: SPY          # a ticker, or a holdings file
+# capital: 1000000        # the money that is 100%
+# currency: USD           # convert the holdings and all prices to it
+# proxies: {VTSAX: SPY}   # stand-ins for holdings with no prices
 
 # --- Where prices come from --------------------------------------------------
 # Yahoo, unless files or folders are listed here.
@@ -30,7 +37,7 @@ start: 2018-01-01
 #   - {path: data/HistoricalData.csv, ticker: COST, date_order: mdy}
 #   - {path: data/industries.csv, kind: percent-return}
 # `residnet inspect FILE` shows how a file is read, and the keys that change it.
-# rename: {VIXCLS: ^VIX}  # a column or a file name, and its ticker
+# rename: {VIXCLS: ^VIX}  # a column, a file name or a holding, and its ticker
 # kinds: {Mkt-RF: percent-return, T10Y2Y: level}  # series that are not prices
 
 # cache: data/cache
@@ -51,4 +58,7 @@ seed: 0
 
 # --- Output ------------------------------------------------------------------
 out: reports
+# pairs: all              # or edges: only the significant pairs
+# pairs_format: csv       # or parquet
 # keep_runs: 10           # runs kept in reports/history
+# To have alerts sent, put an Apprise URL in the variable RESIDNET_NOTIFY. It is a secret, so keep it out of this file.
