@@ -33,6 +33,7 @@ class Fit:
     r2, r2_linear, dof : (k,) out of fold, the same for OLS, and the effective number of parameters.
     all_days, tested : each pair's correlation and variance, of the residuals and of what the test uses.
     pairs : each pair's tests, named as the columns of pairs.csv. ``reason`` is a position in ``reasons``.
+    sectors, industries : by ticker. Industries are finer, and only name groups in sentences.
     components : the scores' principal components, stocks by name, where the direct links needed them.
     history : the stocks' and the factors' returns on every given date, where the rows are only a part.
     levels : the series whose rows are differences, such as a yield's, and not log returns.
@@ -61,11 +62,12 @@ class Fit:
     components: Components | None = None
     history: tuple[pd.DataFrame, pd.DataFrame] | None = None
     levels: tuple[str, ...] = ()
+    industries: Mapping[str, str] = field(default_factory=dict)
     _computed: dict[Hashable, Any] = field(default_factory=dict, init=False)
     _locks: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
-        for name in ("pairs", "sectors"):
+        for name in ("pairs", "sectors", "industries"):
             object.__setattr__(self, name, MappingProxyType(dict(getattr(self, name))))
         for holder in (vars(self), vars(self.all_days), vars(self.tested), self.pairs):
             for value in holder.values():

@@ -85,8 +85,10 @@ def pair_stretch(series: Floats, length: int) -> Stretch:
             found = stretch_of(
                 left @ b.values, left_squares @ b.present, left_present @ b.squares, left_present @ b.present
             )
-            wanted = (a.columns[:, None] < b.columns) | (a is not b)
-            table[:, pair_position(a.columns[:, None], b.columns, k)[wanted]] = np.array(found)[:, wanted]
+            wanted = a.columns[:, None] < b.columns if a is b else slice(None)
+            places = pair_position(a.columns[:, None], b.columns, k)[wanted]
+            for row, values in zip(table, found, strict=True):
+                row[places] = values[wanted]
     return Stretch(*table)
 
 

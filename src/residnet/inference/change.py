@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from residnet.settings import SERIAL, Settings
 # What the other pairs say of one pair's variance counts as this many blocks of its own.
 # Chosen on shuffled returns of 2008-2010, 2015-2017 and smaller stocks: more is liberal in one-year windows.
 PRIOR_DOF = 50
+# So that a step stays in the processor's cache.
+TESTS_PER_STEP = 30_000
 
 
 @dataclass(frozen=True)
@@ -101,46 +103,81 @@ def block_test(
     fitted_share : the regressions' parameters a row. They inflate the variance, as in the pair test.
     alike : whether the correlations are all of one kind.
     """
-    tested = np.isfinite(before.rho + after.rho)
-    columns = np.full((4, len(tested)), np.nan)
-    if tested.any():
-        known = [Stretch(*(part[tested] for part in stretch)) for stretch in (before, after)]
-        columns[:, tested] = _moderated_t(*known, fitted_share, alike)
-    slope, se, dof, p_value = columns
-    earlier, later = to_typical(before.rho), to_typical(after.rho)
-    return Change(earlier, later, se * slope, np.nan_to_num(dof, nan=1.0), p_value, p_value, alpha)
+    columns = np.empty((5, len(before.rho)))
+    family = _family_of(before, after, alike)
+    for step in _steps(len(before.rho)):
+        one, other = (Stretch(*(part[step] for part in stretch)) for stretch in (before, after))
+        columns[:, step] = _moderated_t(one, other, family, fitted_share)
+    earlier, later, se, dof, p_value = columns
+    return Change(earlier, later, se, dof, p_value, p_value, alpha)
 
 
-def _moderated_t(before: Stretch, after: Stretch, fitted_share: float, alike: bool) -> list[Floats]:
-    """The reported scale's slope against Fisher's z, and on z the standard error, dof and p-value."""
-    dof = before.dof + after.dof
-    variance = (before.dof * before.variance + after.dof * after.variance) / dof
-    pooled = (before.n * before.rho + after.n * after.rho) / (before.n + after.n)
-    first, second = 1 / (before.n - 3), 1 / (after.n - 3)
-    # If the whole family is noisier in the shorter stretch, one shared variance is too small.
-    noisier = (before.variance.mean() * first + after.variance.mean() * second) / max(variance.mean(), 1e-300)
-    if alike:
-        prior, prior_dof = _family_variance(variance, dof, pooled**2)
-        variance, dof = (dof * variance + prior_dof * prior) / (dof + prior_dof), dof + prior_dof
-    se = np.sqrt(np.maximum(variance, 1e-12) * np.maximum(first + second, noisier) / (1 - fitted_share))
-    distance = np.arctanh(after.rho) - np.arctanh(before.rho)
-    # To the reported scale by one factor, so that the interval still agrees with the test.
-    reported = to_typical(after.rho) - to_typical(before.rho)
-    slope = np.divide(reported, distance, out=(1 - pooled**2) / KEPT, where=np.abs(distance) > 1e-9)
-    dof = np.maximum(dof.round(), 1)
-    return [slope, se, dof, 2 * upper_tail(np.abs(distance) / se, dof)]
+def _steps(tests: int) -> list[slice]:
+    return [slice(start, start + TESTS_PER_STEP) for start in range(0, tests, TESTS_PER_STEP)]
 
 
-def _family_variance(variance: Floats, dof: Floats, strength: Floats) -> tuple[Floats, Floats]:
-    """The variances' regression line on the links' strength, since strong links wander more, and its dof.
+def _pooled(before: Stretch, after: Stretch) -> tuple[Floats, Floats]:
+    """Both stretches' variance, and their squared correlation."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        variance = (before.dof * before.variance + after.dof * after.variance) / (before.dof + after.dof)
+        return variance, np.square((before.n * before.rho + after.n * after.rho) / (before.n + after.n))
 
-    In a small family the line rests on the pair itself, and then tells little more about it.
+
+class _Family(NamedTuple):
+    """The variances' regression line on the links' strength, since strong links wander more.
+
+    ``spread`` is the strengths' sum of squares, and ``noise`` each stretch's mean variance over both's.
     """
-    centred = strength - strength.mean()
-    weights = centred / max(centred @ centred, 1e-12)
-    line = variance.mean() + max(weights @ variance, 0) * centred
-    leverage = 1 / len(variance) + weights * centred
-    return np.maximum(line, variance.min()), np.clip(dof * (1 / leverage - 1), 0, PRIOR_DOF)
+
+    size: int
+    variance: float
+    strength: float
+    spread: float
+    slope: float
+    least: float
+    noise: tuple[float, float]
+    most_dof: float
+
+    def prior(self, strength: Floats, dof: Floats) -> tuple[Floats, Floats]:
+        """The line and its dof. In a small family it rests on the pair itself, and tells little more."""
+        centred = strength - self.strength
+        leverage = 1 / self.size + centred**2 / self.spread
+        line = np.maximum(self.variance + self.slope * centred, self.least)
+        return line, np.clip(dof * (1 / leverage - 1), 0, self.most_dof)
+
+
+def _family_of(before: Stretch, after: Stretch, alike: bool) -> _Family:
+    size, sums, least = 0, np.zeros(6), np.inf
+    for step in _steps(len(before.rho)):
+        one, other = (Stretch(*(part[step] for part in stretch)) for stretch in (before, after))
+        variance, strength = _pooled(one, other)
+        tested = np.isfinite(strength)
+        terms = (variance, strength, strength * strength, strength * variance, one.variance, other.variance)
+        sums += [term.sum(where=tested) for term in terms]
+        size, least = size + int(tested.sum()), variance.min(where=tested, initial=least)
+    mean, centre, square, product, first, second = sums / max(size, 1)
+    spread, scale = max(size * (square - centre**2), 1e-12), max(mean, 1e-300)
+    slope = max(size * (product - centre * mean) / spread, 0)
+    noise = first / scale, second / scale
+    return _Family(max(size, 1), mean, centre, spread, slope, least, noise, PRIOR_DOF * alike)
+
+
+def _moderated_t(before: Stretch, after: Stretch, family: _Family, fitted_share: float) -> list[Floats]:
+    """The fields of a `Change`, up to its p-value."""
+    (variance, strength), dof = _pooled(before, after), before.dof + after.dof
+    earlier, later = to_typical(before.rho), to_typical(after.rho)
+    distance = np.arctanh(after.rho) - np.arctanh(before.rho)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        prior, prior_dof = family.prior(strength, dof)
+        variance, dof = (dof * variance + prior_dof * prior) / (dof + prior_dof), dof + prior_dof
+        first, second = 1 / (before.n - 3), 1 / (after.n - 3)
+        # If the whole family is noisier in the shorter stretch, one shared variance is too small.
+        weight = np.maximum(first + second, family.noise[0] * first + family.noise[1] * second)
+        se = np.sqrt(np.maximum(variance, 1e-12) * weight / (1 - fitted_share))
+    # To the reported scale by one factor, so that the interval still agrees with the test.
+    slope = np.divide(later - earlier, distance, out=(1 - strength) / KEPT, where=np.abs(distance) > 1e-9)
+    dof = np.fmax(dof.round(), 1)
+    return [earlier, later, se * slope, dof, 2 * upper_tail(np.abs(distance) / se, dof)]
 
 
 def change_influence(before: Floats, after: Floats, a: Ints, b: Ints) -> Floats:

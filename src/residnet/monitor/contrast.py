@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from residnet.arrays import Bools, Floats, Ints
-from residnet.diagnostics.doubtful import doubtful_stocks
+from residnet.diagnostics.doubtful import STALE_SHARE, doubtful_stocks
 from residnet.fit.result import Fit
 from residnet.inference.blocks import Stretch, pair_stretch
 from residnet.inference.change import Change, block_test
@@ -33,6 +33,7 @@ class Contrast:
     spacing: Spacing
     stocks: pd.Index
     sectors: Mapping[str, str]
+    industries: Mapping[str, str]
     dates: pd.Index
     scores: Floats
     split: int
@@ -71,17 +72,26 @@ def contrast_of(fits: list[Fit], split: int) -> Contrast:
     first, last = fits[0], fits[-1]
     scores = np.vstack([fit.scores for fit in fits]) if len(fits) > 1 else last.scores
     used = np.sum([np.nan_to_num(fit.dof) for fit in fits], axis=0)
-    rows = np.isfinite(scores).sum(axis=0)
+    rows, after = np.isfinite(scores).sum(axis=0), len(scores) - split
     share = float(np.median(used[rows > 0] / rows[rows > 0])) if rows.any() else 0.0
     return Contrast(
         settings=last.settings,
         spacing=last.spacing,
         stocks=last.stocks,
         sectors=dict(last.sectors),
+        industries=dict(last.industries),
         dates=first.dates.append([fit.dates for fit in fits[1:]]),
         scores=scores,
         split=split,
         fitted_share=min(share, MOST_FITTED_SHARE),
-        doubtful=np.any([doubtful_stocks(fit) for fit in fits], axis=0),
+        doubtful=np.any(
+            [*map(doubtful_stocks, fits), _stale(last.returns[len(last.dates) - after :])], axis=0
+        ),
         pair_ends=last.pair_ends,
     )
+
+
+def _stale(returns: Floats) -> Bools:
+    """A halt that is a small part of the window can be much of its last stretch."""
+    unchanged = (returns == 0).sum(axis=0) / np.maximum(np.isfinite(returns).sum(axis=0), 1)
+    return unchanged > STALE_SHARE + np.quantile(unchanged, 0.5, method="lower")

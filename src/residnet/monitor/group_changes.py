@@ -20,6 +20,9 @@ from residnet.structure.clusters import MEMBERS_IN_NAME, find_clusters
 CLOSEST_CLUSTERS = 5
 # A stock belongs with a cluster from this correlation with its mean: about what one in a loose cluster has.
 BELONGING = 0.35
+# Of alpha. A report shows changes of pairs and of groups together, and with all of it for each, one
+# run in 11 had a false one of either kind.
+ALPHA_SHARE = 0.5
 CELLS_PER_STEP = 100_000
 
 
@@ -57,7 +60,7 @@ def group_changes(fit: Fit) -> GroupChanges:
 
 
 def changes_among(contrast: Contrast, clusters: list[list[str]]) -> GroupChanges:
-    """Three families, each corrected at an equal share of alpha, lest the largest drown the others."""
+    """Three families, each corrected at an equal part of their share of alpha, lest the largest drown the others."""
     with single_threaded_blas():
         groups = groups_of(contrast, clusters)
         inner = groups.clusters
@@ -72,7 +75,7 @@ def changes_among(contrast: Contrast, clusters: list[list[str]]) -> GroupChanges
     a, b = (np.concatenate([np.empty(0, int), *(family[end] for family in found)]) for end in (0, 1))
     tests = Change.joined([family[2] for family in found], contrast.settings.alpha)
     if contrast.settings.correction != "none":
-        tests = replace(tests, p_adjusted=np.minimum(len(found) * tests.p_adjusted, 1))
+        tests = replace(tests, p_adjusted=np.minimum(len(found) / ALPHA_SHARE * tests.p_adjusted, 1))
     return GroupChanges(groups, a, b, tests, _kinds(groups, a, b, tests))
 
 

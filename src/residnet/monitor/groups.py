@@ -1,6 +1,7 @@
 """Clusters and single stocks as series, so that a link between any two can be followed through time."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -42,11 +43,22 @@ class Groups:
         """The `row_terms` of these links. A cluster's link with itself is the mean link of its members."""
         scores, other = self.contrast.scores, self.series[:, b]
         if len(own := np.flatnonzero(self.home[a] == b)):
-            other[:, own] = _mean_scores(scores, [self.sides(a[link], b[link])[1] for link in own])
+            other[:, own] = self._without_each[:, a[own]]
         terms = row_terms(self.series[:, a], other)
         for link in np.flatnonzero(a == b):
             terms[:, :, link] = _inner_terms(scores[:, self.members[a[link]]])
         return terms
+
+    @cached_property
+    def _without_each(self) -> Floats:
+        """(n, k): the series of the rest of each stock's cluster."""
+        scores = self.contrast.scores
+        rest = np.full(scores.shape, np.nan, order="F")
+        for members in self.members[scores.shape[1] :]:
+            present, values = np.isfinite(scores.T[members]), np.nan_to_num(scores.T[members])
+            others = values.sum(axis=0) - values, present.sum(axis=0) - present
+            rest[:, members] = _as_scores(*others, len(members) - 1)
+        return rest
 
     def influence(self, a: Ints, b: Ints) -> Floats:
         """Each row's influence on each link's change, as (links, n)."""
@@ -77,12 +89,16 @@ def groups_of(contrast: Contrast, clusters: list[list[str]]) -> Groups:
 
 
 def _mean_scores(scores: Floats, groups: list[Ints]) -> Floats:
-    """(n, groups), on the rows that most of a group's members have."""
     if not groups:
         return np.empty((len(scores), 0))
     counts = np.array([np.isfinite(scores[:, members]).sum(axis=1) for members in groups])
     sums = np.array([np.nansum(scores[:, members], axis=1) for members in groups])
-    present = 2 * counts > np.array([[len(members)] for members in groups])
+    return _as_scores(sums, counts, np.array([[len(members)] for members in groups]))
+
+
+def _as_scores(sums: Floats, counts: Ints, sizes: Ints | int) -> Floats:
+    """(n, groups) from the members' sums as (groups, n), on the rows that most of a group's members have."""
+    present = 2 * counts > sizes
     return np.where(present, rescored(sums / np.maximum(counts, 1), present), np.nan).T
 
 

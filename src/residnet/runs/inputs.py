@@ -1,11 +1,11 @@
 """What a run has loaded, with everything that its reader must be told."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
 from residnet.holdings.positions import Holdings
-from residnet.network.result import Network, relabelled
+from residnet.network.result import Network, fit_of, network_of, relabelled
 from residnet.prices.quality import Flag
 
 
@@ -18,6 +18,7 @@ class Inputs:
     factors: pd.DataFrame = field(default_factory=pd.DataFrame)
     first_price: pd.Timestamp = pd.NaT
     sectors: dict[str, str] = field(default_factory=dict)
+    industries: dict[str, str] = field(default_factory=dict)
     names: dict[str, str] = field(default_factory=dict)
     holdings: Holdings | None = None
     benchmark: Holdings | None = None
@@ -31,5 +32,8 @@ class Inputs:
     warnings: list[str] = field(default_factory=list)
 
     def named(self, network: Network) -> Network:
-        """With its companies' names."""
+        """A fresh network with its companies' names and industries."""
+        if self.industries:
+            fit = replace(fit_of(network), industries=self.industries)
+            network = network_of(fit, warnings=network.warnings)
         return relabelled(network, names={t: self.names[t] for t in network.returns if t in self.names})

@@ -82,9 +82,10 @@ def _add_sectors(inputs: Inputs, config: Config) -> None:
     if not isinstance(config.sectors, Path):
         inputs.sectors = by_stock(config.sectors or {}, stocks)
         return
-    sectors, names, cautions = read_companies(config.sectors, config.encoding)
+    sectors, names, industries, cautions = read_companies(config.sectors, config.encoding)
     inputs.sectors = by_stock(sectors, stocks)
     inputs.names |= by_stock(names, stocks)
+    inputs.industries = by_stock(industries, stocks)
     inputs.warnings += cautions
     if missing := [name for name in stocks if name not in inputs.sectors]:
         inputs.warnings.append(f"{config.sectors.name} gives no sector for {listing(missing)}.")

@@ -175,7 +175,7 @@ def _described(loadings: pd.Series, sectors: Mapping[str, str]) -> list[object]:
     if set(named[0]) & set(named[1]):
         named = [[], []]
     examples = [_examples(side, names, sectors) for side, names in zip(leaders, named, strict=True)]
-    sides = [_in_words(names or stocks[:3]) for names, stocks in zip(named, examples, strict=True)]
+    sides = [in_words(names or stocks[:3]) for names, stocks in zip(named, examples, strict=True)]
     return [*examples, *named, " against ".join(sides) if all(sides) else f"{sides[0] or sides[1]} together"]
 
 
@@ -194,5 +194,5 @@ def _examples(leaders: list[str], named: list[str], sectors: Mapping[str, str]) 
     return [stock for stock in among if stock in chosen]
 
 
-def _in_words(names: Sequence[str]) -> str:
+def in_words(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

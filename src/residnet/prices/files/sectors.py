@@ -1,7 +1,9 @@
 """Read a table of tickers with their sectors and, where it has them, their companies' names."""
 
+from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
+from typing import NamedTuple
 
 from residnet.errors import DataError, warn
 from residnet.prices.files.names import clean_text, clean_ticker, squash, ticker_label_rank
@@ -19,6 +21,15 @@ _NAME_LABELS = (
 )  # fmt: skip
 
 
+class Companies(NamedTuple):
+    """By ticker. A table need not have names, nor industries beside its sectors."""
+
+    sectors: dict[str, str]
+    names: dict[str, str]
+    industries: dict[str, str]
+    cautions: list[str]
+
+
 def read_sectors(path: str | PathLike[str], *, encoding: str | None = None) -> dict[str, str]:
     """Read each ticker's sector from a table.
 
@@ -34,28 +45,34 @@ def read_sectors(path: str | PathLike[str], *, encoding: str | None = None) -> d
     dict
         The sector by ticker, as `estimate_network` takes it.
     """
-    sectors, _, cautions = read_companies(path, encoding)
-    warn(cautions)
-    return sectors
+    companies = read_companies(path, encoding)
+    warn(companies.cautions)
+    return companies.sectors
 
 
-def read_companies(
-    path: str | PathLike[str], encoding: str | None = None
-) -> tuple[dict[str, str], dict[str, str], list[str]]:
-    """The sectors, the companies' names if the table has them, and what to warn of."""
+def read_companies(path: str | PathLike[str], encoding: str | None = None) -> Companies:
     try:
         grid = read_grid(Path(path).expanduser(), encoding)
         rows = grid.tidy_rows()
         sectors = _sectors(grid, rows)
-        header = _find_header(rows, [_name_columns(row) for row in rows[:_HEADER_ROWS]])
-        # A company that was renamed may be listed twice; the later row stands.
-        names = {ticker: name for _, ticker, name in _entries(grid, rows, *header)} if header else {}
+        names, industries = (_column(grid, rows, wanted) for wanted in (_name_columns, _industry_columns))
     except DataError as error:
         raise DataError(f"{path}: {error}") from None
     if not grid.guessed_encoding or "".join([*sectors, *sectors.values(), *names.values()]).isascii():
-        return sectors, names, []
+        return Companies(sectors, names, industries, [])
     caution = f"{path} was read as {grid.guessed_encoding}. If its names look wrong, set `encoding`."
-    return sectors, names, [caution]
+    return Companies(sectors, names, industries, [caution])
+
+
+def _column(grid: Grid, rows: list[list[str]], wanted: Callable[[list[str]], list[int]]) -> dict[str, str]:
+    """A company that was renamed may be listed twice; the later row stands."""
+    header = _find_header(rows, [wanted(row) for row in rows[:_HEADER_ROWS]])
+    return {ticker: text for _, ticker, text in _entries(grid, rows, *header)} if header else {}
+
+
+def _industry_columns(row: list[str]) -> list[int]:
+    """The last is the finest. A code is no name."""
+    return [c for c in reversed(_with("industry", row)) if not squash(row[c]).endswith(("code", "id"))]
 
 
 def _sectors(grid: Grid, rows: list[list[str]]) -> dict[str, str]:
