@@ -79,7 +79,7 @@ def test_dozens_of_changed_pairs_are_told_as_the_four_stories(planted):
         "EL",
     }
     (story,) = (story for story in stories if "A0" in story.stocks)
-    assert " drew closer to " in story.headline and "and 2 more (Airlines)" in story.sentence
+    assert " drew closer to " in story.headline and story.sentence.startswith("Airlines (A")
     assert story.sentence.endswith(f": {story.before:z.2f} to {story.after:.2f}.") and story.direction == 1
     assert sorted("".join({name[0] for name in side}) for side in story.sides) == ["A", "C"]
     assert len(story.pairs) > 15 and story.path.iloc[-1] > 0.5 > story.path.iloc[:-RECENT].max()

@@ -63,6 +63,11 @@ class Change:
         """The significant changes first, and then by size."""
         return np.lexsort((-np.abs(self.difference), ~self.changed))
 
+    def largest(self, most: int) -> Ints:
+        """The first significant changes by size, without ranking all the tests."""
+        changed = np.flatnonzero(self.changed)
+        return changed[np.argsort(-np.abs(self.after[changed] - self.before[changed]), kind="stable")[:most]]
+
     def columns(self) -> dict[str, np.ndarray]:
         """As the tables of changes name them."""
         low, high = self.interval()

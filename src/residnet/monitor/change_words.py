@@ -9,7 +9,7 @@ from residnet.structure.clusters import MEMBERS_IN_NAME
 from residnet.structure.drivers import in_words
 
 # A group is called by an industry, or else a sector, that this share of its members are in.
-LABEL_SHARE = 0.6
+SECTOR_SHARE = 0.6
 # Below this correlation, two groups move against each other.
 AGAINST = -0.2
 # In characters. A longer headline makes do with tickers.
@@ -53,7 +53,7 @@ def side_of(contrast: Contrast, members: Ints) -> Side:
     labels = []
     for known in (contrast.industries, contrast.sectors):
         ((label, count),) = Counter(known.get(ticker, "") for ticker in tickers).most_common(1)
-        labels.append(label if count >= max(LABEL_SHARE * len(tickers), 2) else "")
+        labels.append(label if count >= max(SECTOR_SHARE * len(tickers), 2) else "")
     return Side(tickers, *labels)
 
 

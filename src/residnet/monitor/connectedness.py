@@ -1,5 +1,8 @@
 """How strongly the residuals are tied to each other, through time."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -24,17 +27,46 @@ def quarter_rows(spacing: Spacing) -> int:
 
 @once
 def connectedness(fit: Fit) -> pd.Series:
-    """The root mean square typical-day correlation over the last quarter, at each date that has one.
+    """The root mean square typical-day correlation over the last quarter, at each date that has one."""
+    return _connectedness(fit.scores, fit.dates, quarter_rows(fit.spacing)).dropna()
 
-    A squared correlation is a sum over pairs of rows. Leaving out each row's pairing with itself
-    removes what chance adds (a U-statistic), and summing over the stocks first avoids a k x k matrix.
+
+def connectedness_over(fits: Sequence[Fit]) -> pd.Series:
+    """Of windows of the same stocks. Each date has the scores of the first window that holds it.
+
+    It is NaN for a quarter after each stretch of time that no window covers.
     """
-    span = quarter_rows(fit.spacing)
+    fits = sorted(fits, key=lambda fit: fit.dates[0])
+    runs, last = [[(fits[0].scores, fits[0].dates)]], fits[0].dates[-1]
+    for fit in fits[1:]:
+        if not adjoins(last, fit.dates):
+            runs.append([])
+        first_new = fit.dates.searchsorted(last, side="right")
+        runs[-1].append((fit.scores[first_new:], fit.dates[first_new:]))
+        last = max(last, fit.dates[-1])
+    span = quarter_rows(fits[-1].spacing)
+    pieces = (zip(*run, strict=True) for run in runs)
+    return pd.concat([_connectedness(np.vstack(s), d[0].append(list(d[1:])), span) for s, d in pieces])
+
+
+def adjoins(last: Any, dates: pd.Index) -> bool:
+    """Whether the ``dates`` begin by the one after ``last``, give or take a lost row."""
+    if not isinstance(dates, pd.DatetimeIndex) or len(dates) < 2:
+        return True
+    return bool(dates[0] - last <= 2 * (dates[1:] - dates[:-1]).max())
+
+
+def _connectedness(scores: Floats, dates: pd.Index, span: int) -> pd.Series:
+    """A squared correlation is a sum over pairs of rows.
+
+    Leaving out each row's pairing with itself removes what chance adds (a U-statistic), and summing over
+    the stocks first avoids a k x k matrix.
+    """
     with single_threaded_blas():
-        agreement, size = _rolling_sums(_terms_by_lag(fit.scores, span), span)
+        agreement, size = _rolling_sums(_terms_by_lag(scores, span), span)
     squared = np.divide(agreement, size, out=np.full(len(size), np.nan), where=size > 1)
     values = to_typical(np.sqrt(np.maximum(squared, 0)))
-    return pd.Series(values, fit.dates[span - 1 :], name="connectedness").dropna()
+    return pd.Series(values, dates[span - 1 :], name="connectedness").reindex(dates)
 
 
 def place_in_range(series: pd.Series) -> float:

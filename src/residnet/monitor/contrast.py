@@ -12,6 +12,7 @@ from residnet.diagnostics.doubtful import STALE_SHARE, doubtful_stocks
 from residnet.fit.result import Fit
 from residnet.inference.blocks import Stretch, pair_stretch
 from residnet.inference.change import Change, block_test
+from residnet.monitor.connectedness import adjoins
 from residnet.prices.spacing import Spacing
 from residnet.settings import Settings
 
@@ -49,11 +50,9 @@ class Contrast:
 
     @cached_property
     def adjoining(self) -> bool:
-        """Whether the stretch after starts where the one before ends, give or take a lost row."""
-        if not isinstance(self.dates, pd.DatetimeIndex) or self.split == len(self.dates):
-            return True
-        steps = np.diff(self.dates.values).astype(float)
-        return bool(0 < steps[self.split - 1] <= 2 * np.delete(steps, self.split - 1).max())
+        """Whether the stretch after starts where the one before ends."""
+        last, after = self.dates[self.split - 1], self.dates[self.split :]
+        return adjoins(last, after) and not (isinstance(after, pd.DatetimeIndex) and after.min() < last)
 
     def parts(self, series: Floats) -> tuple[Floats, Floats]:
         """The rows before, and those after."""

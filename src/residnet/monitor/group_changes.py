@@ -60,7 +60,7 @@ def group_changes(fit: Fit) -> GroupChanges:
 
 
 def changes_among(contrast: Contrast, clusters: list[list[str]]) -> GroupChanges:
-    """Three families, each corrected at an equal part of their share of alpha, lest the largest drown the others."""
+    """Three families, each corrected by itself at an equal level, lest the largest drown the others."""
     with single_threaded_blas():
         groups = groups_of(contrast, clusters)
         inner = groups.clusters

@@ -1,6 +1,7 @@
 """One pair's story: the days behind its correlation, and whether it has changed of late."""
 
 from dataclasses import dataclass
+from html import escape
 
 import numpy as np
 import pandas as pd
@@ -34,6 +35,21 @@ class Story:
         How many of the last rows are the recent stretch.
     unit : str
         The word for one row, such as "day".
+
+    Examples
+    --------
+    >>> import residnet
+    >>> returns = residnet.log_returns(residnet.sample_prices())
+    >>> stocks = returns[["JPM", "BAC", "XOM", "CVX"]]
+    >>> net = residnet.estimate_network(stocks, returns[["SP500"]], start="2018", end="2020")
+    >>> story = net.story("JPM", "XOM")
+    >>> str(story.days.index[0].date()), bool(story.rho_without < story.rho), bool(story.recent["changed"])
+    ('2020-11-09', True, True)
+
+    References
+    ----------
+    Devlin, Gnanadesikan and Kettenring (1975), "Robust estimation and outlier detection with correlation
+    coefficients", on the influence of single rows.
     """
 
     a: str
@@ -61,13 +77,14 @@ class Story:
             lately,
         ]
 
+    def _days(self) -> pd.DataFrame:
+        return self.days.rename(columns={"residual_a": self.a, "residual_b": self.b})
+
     def __repr__(self) -> str:
-        return "\n".join([*self._lines(), self.days.to_string(float_format="{:+.3f}".format)])
+        return "\n".join([*self._lines(), self._days().to_string(float_format="{:+.3f}".format)])
 
     def _repr_html_(self) -> str:
-        from html import escape
-
-        table = self.days.to_html(float_format="{:+.3f}".format, border=0)
+        table = self._days().to_html(float_format="{:+.3f}".format, border=0)
         return f"<p>{'<br>'.join(map(escape, self._lines()))}</p>{table}"
 
 

@@ -1,6 +1,6 @@
 """Test which pairs changed between two periods."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from html import escape
@@ -16,8 +16,8 @@ from residnet.errors import ConfigError, DataError, warn
 from residnet.inference.change import change_test
 from residnet.monitor.between_fits import groups_between, pairs_between, stories_between
 from residnet.network.estimate import fit_network
-from residnet.network.front import table_html
 from residnet.network.result import Network, fit_of, relabelled
+from residnet.network.story_display import MOST_PAIRS_SHOWN, change_table, change_table_html, stories_html
 from residnet.prices.periods import Period, dated, parse_period
 from residnet.settings import Settings, check_jobs
 
@@ -25,8 +25,6 @@ if TYPE_CHECKING:
     import plotly.graph_objects as go
 
 _TYPICAL_COLUMNS = ("typical_before", "typical_after", "typical_change", "typical_ci_low", "typical_ci_high")
-_ALL_DAYS_COLUMNS = ("rho_before", "rho_after", "change", "ci_low", "ci_high")
-MOST_PAIRS_SHOWN = 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -93,34 +91,26 @@ class Comparison:
     def _afresh(self) -> "Comparison":
         return replace(self, before=relabelled(self.before), after=relabelled(self.after))
 
-    def _summary(self) -> tuple[str, list[str], str, pd.DataFrame]:
-        """A headline, the stories, and the largest significant changes under their title."""
+    def _summary(self) -> tuple[str, str, pd.DataFrame]:
+        """A headline, and the largest significant changes under their title."""
         before, after = fit_of(self.before), fit_of(self.after)
+        tests = pairs_between(before, after)
         headline = (
-            f"From {' to '.join(before.span)} against {' to '.join(after.span)}:\n"
-            f"{self.pairs['changed'].sum():,} of {self.pairs['change'].count():,} pairs changed."
+            f"From {' to '.join(before.span)} against {' to '.join(after.span)}: "
+            f"{tests.changed.sum():,} of {np.isfinite(tests.p_value).sum():,} pairs changed."
         )
-        numbers = _TYPICAL_COLUMNS if after.adaptive else _ALL_DAYS_COLUMNS
-        changed = self.pairs.loc[self.pairs["changed"], ["a", "b", *numbers, "p_adjusted"]]
-        largest = changed.loc[changed[numbers[2]].abs().nlargest(MOST_PAIRS_SHOWN).index]
-        return (
-            headline,
-            [story.sentence for story in stories_between(before, after)],
-            f"The pairs that changed most{f' on typical {after.spacing.unit}s' * after.adaptive}:",
-            largest.set_axis(
-                ["a", "b", "before", "after", "change", "ci_low", "ci_high", "p_adjusted"], axis=1
-            ),
-        )
+        title = f"The pairs that changed most{f' on typical {after.spacing.unit}s' * after.adaptive}:"
+        return headline, title, change_table(after, tests, tests.largest(MOST_PAIRS_SHOWN))
 
     def __repr__(self) -> str:
-        headline, stories, title, largest = self._summary()
-        lines = [headline, *(f"{number}. {story}" for number, story in enumerate(stories, start=1))]
+        headline, title, largest = self._summary()
+        stories = stories_between(fit_of(self.before), fit_of(self.after))
+        lines = [headline, *(f"{number}. {story.sentence}" for number, story in enumerate(stories, start=1))]
         if len(largest):
-            lines += [
-                "",
-                title,
-                f"{'pair':<25}{'before':>7}{'after':>7}{'change':>8}  {'interval':<14}{'adjusted p':>12}",
-            ]
+            heading = (
+                f"{'pair':<25}{'before':>7}{'after':>7}{'change':>8}  {'interval':<14}{'adjusted p':>12}"
+            )
+            lines += ["", title, heading]
         for a, b, *numbers in largest.itertuples(index=False):
             pair = f"{a}-{b}" if len(a + b) < 25 else f"{a[:12]}-{b[:12]}"
             lines.append(
@@ -129,11 +119,10 @@ class Comparison:
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
-        headline, stories, title, largest = self._summary()
-        items = "".join(f"<li>{escape(story)}</li>" for story in stories)
-        return (
-            f"<p>{escape(headline)}</p><ol>{items}</ol>{table_html(title, largest) if len(largest) else ''}"
-        )
+        (headline, title, largest), fits = self._summary(), (fit_of(self.before), fit_of(self.after))
+        stories = stories_html(stories_between(*fits), fits[1], pairs_between(*fits))
+        table = f"<p>{escape(title)}</p>{change_table_html(largest)}" if len(largest) else ""
+        return f"<p>{escape(headline)}</p>{stories}{table}"
 
 
 def compare_periods(
@@ -209,7 +198,9 @@ def fit_comparison(
     settings: Settings,
     sectors: Mapping[str, str] | None,
     jobs: int | None,
+    named: Callable[[Network], Network] = relabelled,
 ) -> Comparison:
+    """``named`` gives the later network what else is known of its companies."""
     networks, warnings = [], []
     for period in periods:
         try:
@@ -220,7 +211,7 @@ def fit_comparison(
             raise DataError(f"In {period.name}: {error}") from None
         warnings += [f"In {period.name}: {message}" for message in networks[-1].warnings]
 
-    return replace(compare_networks(*networks), warnings=warnings)
+    return replace(compare_networks(networks[0], named(networks[1])), warnings=warnings)
 
 
 def compare_networks(before: Network, after: Network) -> Comparison:

@@ -11,7 +11,7 @@ from residnet.diagnostics.scale import percent_warnings
 from residnet.fit.result import Fit
 from residnet.network.result import Network, fit_of
 from residnet.network.stock_table import stock_summary
-from residnet.report.changes_data import changed_pairs, changes_section
+from residnet.report.changes_data import changed_pairs, changes_section, largest_changes
 from residnet.report.first_screen import first_screen
 from residnet.report.held_pairs import held_pairs, strongest
 from residnet.report.moves_data import moves_section
@@ -45,12 +45,12 @@ def network_page(network: Network, record: dict[str, Any] | None = None) -> str:
     changed, held = changed_pairs(fit), None
     if len(fit.stocks) > MOST_STOCKS:
         owned = risk.stocks["weight"].abs().sort_values(ascending=False).index if risk else []
-        held = held_pairs(fit, strongest(fit, changed, 3000), list(owned))
+        held = held_pairs(fit, largest_changes(fit, 3000), list(owned))
     universe = Universe(network, network.order, held=held)
     briefing = [line for line in briefing_of(fit, record) if line.kind != "warning"]
     sections = {
         "moves": moves_section(universe, briefing),
-        "changes": changes_section(universe),
+        "changes": changes_section(universe, record),
         "portfolio": portfolio_section(universe, risk),
     }
     return render_explorer(

@@ -6,13 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from residnet.arrays import Floats, Ints, pair_matrix
+from residnet.fit.result import Fit
+from residnet.monitor.between_fits import pairs_between, stories_between
+from residnet.monitor.connectedness import connectedness_over
 from residnet.network.comparison import Comparison
-from residnet.network.result import Network, fit_of
+from residnet.network.result import fit_of
 from residnet.network.windows import Windows
+from residnet.report.changes_data import connectedness_data, stories_data
 from residnet.report.packing import packed, packed_flags, packed_p_values
 from residnet.report.page import render_explorer
 from residnet.report.universe import Universe, most_linked
 from residnet.structure.findings import leading_pair
+from residnet.structure.graph_measures import backbone
 
 # Pairs times windows that keep the file under 12 MB.
 MOST_CELLS = 1_000_000
@@ -22,39 +27,37 @@ _WINDOW_FLAGS = ("edge", "direct_edge", "backbone")
 
 def windows_page(windows: Windows, alerts: Sequence[str] = ()) -> str:
     networks, summary = list(windows.networks.values()), windows.summary
-    latest = networks[-1]
+    latest, fits = networks[-1], [fit_of(network) for network in networks]
     universe = Universe(latest, most_linked(latest.pairs, latest.order))
-    kept, similarity = _pairs_to_keep(universe, networks)
-    prefix = "typical_" * (latest.settings.variance == "adaptive")
+    kept, similarity = _pairs_to_keep(universe, fits)
+    prefix, pairs = "typical_" * fits[-1].adaptive, universe.pairs[kept]
     # The interval is that of the correlation which is tested.
-    sources = {name: name for name in ("rho", "typical_rho", "direct_rho", *_WINDOW_FLAGS)}
+    sources = {name: name for name in ("rho", "typical_rho", "direct_rho", "edge", "direct_edge")}
     sources |= {"low": f"{prefix}ci_low", "high": f"{prefix}ci_high"}
-    tables = [
-        {name: values[kept] for name, values in universe.triangle(n.pairs, list(sources.values())).items()}
-        for n in networks
-    ]
-    columns = {name: np.array([table[source] for table in tables]) for name, source in sources.items()}
+    columns = {name: np.array([fit.pairs[source][pairs] for fit in fits]) for name, source in sources.items()}
+    columns["backbone"] = np.array([backbone(fit)[pairs] for fit in fits])
     arrays = {name: packed(columns[name], "int8", 100) for name in sources if name not in _WINDOW_FLAGS}
-    rows = summary.assign(mean_abs_rho=summary["mean_abs_rho"].fillna(0))
-    peak = int(np.argmax(rows["mean_abs_rho"]))
-    leaders = [leading_pair(fit_of(network)) for network in networks]
+    own = {
+        "windows": summary[["window", "start", "end"]].to_dict("records"),
+        "connectedness": connectedness_data(connectedness_over(fits), fits[-1]),
+    }
     return render_explorer(
         "windows",
         replace(universe, similarity=similarity),
-        {"windows": rows[["window", "start", "end", "mean_abs_rho"]].to_dict("records")},
+        own,
         arrays | {"flags": packed_flags(columns), "kept": packed(kept, "int32")},
         dates=f"{summary['start'].min()} to {summary['end'].max()}",
         alerts=alerts,
         warnings=windows.warnings,
         summary=list(summary.itertuples()),
-        leaders=leaders,
-        peak=peak,
+        leaders=list(map(leading_pair, fits)),
+        peak=int(np.argmax(summary["mean_abs_rho"].fillna(0))),
         trough=int(np.argmin(summary["mean_abs_rho"].fillna(1))),
         kept=len(kept),
     )
 
 
-def _pairs_to_keep(universe: Universe, networks: list[Network]) -> tuple[Ints, Floats]:
+def _pairs_to_keep(universe: Universe, fits: list[Fit]) -> tuple[Ints, Floats]:
     """The pairs whose whole path the page holds, and the (stocks, stocks) mean over the windows.
 
     Where not all fit, direct links come first, then each stock's closest peers at their peak.
@@ -62,16 +65,16 @@ def _pairs_to_keep(universe: Universe, networks: list[Network]) -> tuple[Ints, F
     k = len(universe.order)
     upper = np.triu_indices(k, 1)
     total, peak, direct = np.zeros((3, len(upper[0])))
-    for network in networks:
-        own = universe.triangle(network.pairs, ["rho", "direct_edge", "backbone"])
-        total += np.nan_to_num(own["rho"])
-        peak = np.fmax(peak, own["rho"])
-        direct += (own["direct_edge"] == 1) + (own["backbone"] == 1) / len(networks)
+    for fit in fits:
+        rho = fit.pairs["rho"][universe.pairs]
+        total += np.nan_to_num(rho)
+        peak = np.fmax(peak, rho)
+        direct += fit.pairs["direct_edge"][universe.pairs] + backbone(fit)[universe.pairs] / len(fits)
 
-    mean = total / len(networks)
+    mean = total / len(fits)
     rank = (-pair_matrix(peak + mean, k, 0.0)).argsort(axis=1, kind="stable").argsort(axis=1)
     priority = np.lexsort((np.minimum(rank, rank.T)[upper], -direct))
-    return np.sort(priority[: max(MOST_CELLS // len(networks), 1)]), pair_matrix(mean, k, 0.0)
+    return np.sort(priority[: max(MOST_CELLS // len(fits), 1)]), pair_matrix(mean, k, 0.0)
 
 
 def comparison_page(comparison: Comparison, alerts: Sequence[str] = ()) -> str:
@@ -84,7 +87,10 @@ def comparison_page(comparison: Comparison, alerts: Sequence[str] = ()) -> str:
         **{name: comparison.pairs[source] for name, source in zip(names, tested, strict=True)}
     )
     pairs = pairs.iloc[np.lexsort((-pairs["change"].abs(), ~pairs["changed"]))]
-    universe = Universe(after, most_linked(pairs, after.order))
+    fits = fit_of(before), fit_of(after)
+    stories = stories_between(*fits)
+    told = [ticker for story in stories for ticker in story.stocks]
+    universe = Universe(after, most_linked(pairs, after.order, told))
     codes, reasons = pairs["reason"].factorize()
     names += ["rho_before", "rho_after"]
     columns = universe.triangle(pairs.assign(reason=codes), [*names, "p_adjusted", "changed", "reason"])
@@ -93,16 +99,18 @@ def comparison_page(comparison: Comparison, alerts: Sequence[str] = ()) -> str:
         "reason": packed(columns["reason"], "int8"),
         "flags": packed_flags(columns),
     }
+    described = stories_data(universe, stories, pairs_between(*fits), len(fits[0].dates))
     spans = [" to ".join(network.span) for network in (before, after)]
     return render_explorer(
         "compare",
         universe,
-        {"before": spans[0], "after": spans[1], "reasons": reasons.tolist()},
+        {"before": spans[0], "after": spans[1], "reasons": reasons.tolist(), "stories": described},
         arrays,
         dates=" against ".join(spans),
         alerts=alerts,
         warnings=comparison.warnings,
         changed=int(pairs["changed"].sum()),
         tested=int(pairs["change"].count()),
-        rows=list(pairs.head(ROWS_WITHOUT_SCRIPT).itertuples()),
+        rows=list(pairs.head(ROWS_WITHOUT_SCRIPT).query("changed").itertuples()),
+        told=stories,
     )

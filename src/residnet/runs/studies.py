@@ -41,9 +41,9 @@ def compare(config: Config, before: str, after: str) -> tuple[Comparison, list[s
         inputs, (first, second) = _inputs_over(config, asked)
         _check_fits(inputs, [first, second], config)
         result = fit_comparison(
-            inputs.returns, inputs.factors, (first, second), config, inputs.sectors, config.jobs
+            inputs.returns, inputs.factors, (first, second), config, inputs.sectors, config.jobs, inputs.named
         )
-    result = replace(result, after=inputs.named(result.after), warnings=inputs.warnings + result.warnings)
+    result = replace(result, warnings=inputs.warnings + result.warnings)
     publish_study(config.out, "compare", comparison_page(result, inputs.alerts), {"compare": result.pairs})
     return result, inputs.alerts + result.warnings
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from residnet.arrays import Floats
 from residnet.errors import ConfigError, warn
 from residnet.fit.result import Fit, once
 from residnet.inference.components import hidden_components, unit_columns
@@ -79,7 +80,9 @@ class Drivers:
         """
         columns = [f"{side}_{what}" for what in ("stocks", "sectors") for side in ("positive", "negative")]
         tested = self.loadings.dropna().sort_index()
-        rows = [_described(tested[number], self.sectors) for number in self.share.index]
+        rows = [
+            _described(tested.index.to_numpy(), loadings, self.sectors) for loadings in tested.to_numpy().T
+        ]
         return pd.concat(
             [self.share, pd.DataFrame(rows, self.share.index, [*columns, "description"])], axis=1
         )
@@ -167,10 +170,13 @@ def find_drivers(fit: Fit) -> Drivers:
     )
 
 
-def _described(loadings: pd.Series, sectors: Mapping[str, str]) -> list[object]:
+def _described(tickers: np.ndarray, loadings: Floats, sectors: Mapping[str, str]) -> list[object]:
     """One row of `Drivers.summary`, without the share."""
-    least, most = NAMED_SHARE * loadings.abs().max(), max(LEADING_SHARE * len(loadings), MOST_STOCKS_NAMED)
-    leaders = [list(side[side > least].nlargest(round(most)).index) for side in (loadings, -loadings)]
+    least, most = NAMED_SHARE * np.abs(loadings).max(), max(LEADING_SHARE * len(loadings), MOST_STOCKS_NAMED)
+    leaders = [
+        tickers[np.argsort(-side, kind="stable")[: min(round(most), (side > least).sum())]].tolist()
+        for side in (loadings, -loadings)
+    ]
     named = [_sectors_of(side, sectors) for side in leaders]
     if set(named[0]) & set(named[1]):
         named = [[], []]

@@ -1,12 +1,14 @@
 // Lines from window to window. A click on one moves to that window.
 
-import { interval, number, plain } from "../core/format.js";
+import { interval, isVague, number, plain } from "../core/format.js";
 import { setOptions } from "../core/navigation.js";
 import { DATA, THEME } from "../core/payload.js";
 import { pairName, pairOf, TICKERS } from "../core/universe.js";
 import { overWindows, spanOf, WINDOWS } from "../core/window_data.js";
+import { connectednessPath } from "./change_paths.js";
 import { axis, Figure } from "./figure.js";
 
+/** @import { Connectedness } from "../core/changes_types.d.ts" */
 /** @import { Drawing, Json, PlotEvents } from "../core/types.d.ts" */
 
 const PEER_COLOURS = ["#1f62a8", "#d3304a", "#16824a", "#e9a800", "#26303c"];
@@ -16,7 +18,13 @@ const mode = WINDOWS.length > 24 ? "lines" : "lines+markers";
 const events = { click: ({ points: [point] }) => setOptions({ window: WINDOWS[point.x].window }) };
 
 export const pathFigure = new Figure("path", "small", events);
-export const timelineFigure = new Figure("timeline", "small", events);
+export const timelineFigure = new Figure("timeline", "small", {
+  click({ points: [point] }) {
+    const day = String(point.x).slice(0, 10);
+    const { window } = WINDOWS.find(({ start, end }) => start <= day && day <= end) ?? {};
+    if (window) setOptions({ window });
+  },
+});
 
 /** @type {(now: number, width: number) => Json} */
 function layoutAt(now, width) {
@@ -52,7 +60,9 @@ export function pairPath(pair, now, width) {
     array: high.map((value, i) => value - tested[i]),
     arrayminus: low.map((value, i) => tested[i] - value),
   };
-  const hovertext = x.map((i) => `${plain(spanOf(i))}<br>${number(tested[i])} (${interval(low[i], high[i])})`);
+  const ranges = x.map((i) => (isVague(low[i], high[i]) ? `a few ${DATA.unit}s decide it` : interval(low[i], high[i])));
+  const estimate = DATA.typical ? ` on typical ${DATA.unit}s` : "";
+  const hovertext = x.map((i) => `${plain(spanOf(i))}<br>${number(tested[i])}${estimate} (${ranges[i]})`);
   const allDays = { label: `all ${DATA.unit}s`, colour: THEME.ink, dash: "solid" };
   return {
     title: `${pairName(pair)} in each window`,
@@ -99,14 +109,8 @@ export function peerPaths(stock, peers, now, width) {
   };
 }
 
-/** @type {(now: number, width: number) => Drawing} */
-export function timeline(now, width) {
-  const y = WINDOWS.map(({ mean_abs_rho: size }) => size);
-  const hovertext = x.map((i) => `${plain(spanOf(i))}<br>${number(y[i], 3)}`);
-  return {
-    title: "Average size of the residual correlations",
-    data: [{ x, y, mode, line: { color: THEME.positive }, hovertext, hoverinfo: "text" }],
-    layout: layoutAt(now, width),
-    key: [{ label: "over all pairs, whatever their sign", colour: THEME.positive, dash: "solid" }],
-  };
+/** @type {(series: Connectedness, now: number) => Drawing} */
+export function timeline(series, now) {
+  const drawing = connectednessPath(series, [WINDOWS[now].start, WINDOWS[now].end]);
+  return { ...drawing, note: `${drawing.note} The window on show is shaded; click to move it.` };
 }

@@ -1,7 +1,7 @@
 // The report of two periods compared.
 
 import { changed, changeRank } from "../core/changes.js";
-import { byId, el, fill, keyFigures } from "../core/dom.js";
+import { byId, el, fill, inputById, keyFigures } from "../core/dom.js";
 import { concerns } from "../core/focus.js";
 import { count, counted, interval, number, pValue, signed } from "../core/format.js";
 import { startNavigation } from "../core/navigation.js";
@@ -15,6 +15,7 @@ import { PAIR_COLUMN, pairList } from "../panels/pair_list.js";
 import { showPanel, unknownPanel } from "../panels/panel.js";
 import { clusterHeading, pairHeading, stockHeading } from "../panels/peers.js";
 import { startSearch } from "../panels/search.js";
+import { startStories } from "../panels/stories.js";
 
 /** @import { Panel } from "../panels/panel.js" */
 /** @import { Column, Focus, Selection } from "../core/types.d.ts" */
@@ -41,7 +42,7 @@ const BRIEF = [
 /** @type {Column[]} */
 const FULL = [
   ...BRIEF,
-  { label: "Interval", cell: (pair) => interval(low[pair], high[pair]), sort: (pair) => low[pair] },
+  { label: "Its interval", cell: (pair) => interval(low[pair], high[pair]), sort: (pair) => low[pair] },
   { ...numeric("Adjusted p", (pair) => p[pair], pValue), ascending: true },
   ...(DATA.typical ? [{ label: `All ${DATA.unit}s`, cell: (/** @type {number} */ pair) => allDays(pair) }] : []),
   { label: "Verdict", cell: outcome, text: true },
@@ -93,6 +94,9 @@ function panelOf(selection, tested) {
 
 const figure = dumbbellFigure("changes", "square");
 const list = pairList(new Table("pairs", FULL, 20, "Change"));
+const everyPair = inputById("all-pairs");
+everyPair.addEventListener("change", () => byId("table-filter").dispatchEvent(new Event("input")));
+startStories(DATA.compare.stories);
 fill(byId("figures"), figure.node, heatmap.node);
 startSearch();
 startNavigation((selection, options) => {
@@ -100,15 +104,16 @@ startNavigation((selection, options) => {
   const own = concerns(focus);
   const allowed = (/** @type {number} */ pair) => !options.across || crosses(pair);
   const tested = pairsWhere((pair) => own(pair) && allowed(pair) && !Number.isNaN(change[pair]));
-  const top = largest(tested, changeRank, MOST_DRAWN);
+  const found = tested.filter(changed);
+  const top = largest(found.length ? found : tested, changeRank, MOST_DRAWN);
   if (focus) focus.members = focus.within ? focus.core : [...new Set([...focus.core, ...top.flatMap(ends)])];
   showPanel(panelOf(selection, tested));
   figure.show(() => ({
-    title: `Largest changes${focus ? ` ${focus.within ? "within" : "of"} ${focus.name}` : ""}`,
-    note: "Significant changes come first. Click a dot for the pair.",
+    title: `Largest ${found.length ? "changes" : "differences"}${focus ? ` ${focus.within ? "within" : "of"} ${focus.name}` : ""}`,
+    note: `${found.length ? "" : "None is significant. "}Click a dot for the pair.`,
     ...dumbbell(top, { before, after }, ["before", "after"]),
   }));
   const lower = { name: "change", values: change, allowed, significant: changed };
   showHeatmap({ title: `Change in correlation`, note: "Blue rose and orange fell.", lower, dates: DATA.dates }, focus);
-  list(focus, options);
+  list(focus, options, (pair) => everyPair.checked || changed(pair));
 });

@@ -2,7 +2,7 @@
 
 import { byId, el, fill, inputById, keyFigures, note } from "../core/dom.js";
 import { focusOf } from "../core/focus.js";
-import { interval, number } from "../core/format.js";
+import { interval, isVague, number } from "../core/format.js";
 import { setOptions, startNavigation } from "../core/navigation.js";
 import { DATA } from "../core/payload.js";
 import { pairOf } from "../core/universe.js";
@@ -21,6 +21,7 @@ import { startSearch } from "../panels/search.js";
 
 const FRAME_MILLISECONDS = 450;
 const MOST_PATHS = 5;
+const { connectedness } = DATA.windows;
 const slider = inputById("window");
 
 /** @type {(pair: number, columns: Columns, window: number) => Panel} */
@@ -37,7 +38,8 @@ function pairPanel(pair, columns, window) {
         ),
       ],
     };
-  const range = interval(columns.low[pair], columns.high[pair]);
+  const [low, high] = [columns.low[pair], columns.high[pair]];
+  const range = isVague(low, high) ? `a few ${DATA.unit}s decide it` : interval(low, high);
   /** @type {[string, string, string?][]} */
   const figures = [
     [DATA.typical ? `All ${DATA.unit}s` : "Residual", number(columns.rho[pair]), DATA.typical ? "" : range],
@@ -102,7 +104,7 @@ function togglePlay() {
 }
 
 fill(byId("figures"), graph.node, heatmap.node);
-fill(byId("timeline-place"), timelineFigure.node);
+fill(byId("timeline-place"), connectedness && timelineFigure.node);
 slider.addEventListener("input", () => moveTo(Number(slider.value)));
 byId("play").addEventListener("click", togglePlay);
 startSearch();
@@ -121,5 +123,5 @@ startNavigation((selection, options) => {
     spanOf(window),
     COMPLETE ? undefined : isHeld,
   );
-  timelineFigure.show((width) => timeline(window, width));
+  if (connectedness) timelineFigure.show(() => timeline(connectedness, window));
 });

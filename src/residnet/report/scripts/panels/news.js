@@ -1,67 +1,56 @@
-// What is new: the pairs whose last half-year differs significantly from the rest of the window.
+// What is new: how the last half-year differs from the rest of the window.
 
 import { changed, changeRank } from "../core/changes.js";
-import { byId, el, fill } from "../core/dom.js";
+import { byId, fill } from "../core/dom.js";
 import { concerns } from "../core/focus.js";
-import { count, counted, number, pValue, signed } from "../core/format.js";
+import { count, number, pValue, signed } from "../core/format.js";
 import { namedPair } from "../core/mentions.js";
 import { ARRAYS, DATA } from "../core/payload.js";
-import { largest } from "../core/ranking.js";
 import { scopeOf } from "../core/scope.js";
 import { numeric, Table } from "../core/table.js";
-import { crosses, pairsWhere } from "../core/universe.js";
-import { dumbbell, dumbbellFigure } from "../figures/dumbbell.js";
+import { ALL_PAIRS, crosses, pairsWhere } from "../core/universe.js";
+import { connectednessPath } from "../figures/change_paths.js";
+import { Figure } from "../figures/figure.js";
+import { startStories } from "./stories.js";
 
 /** @import { Focus, Options } from "../core/types.d.ts" */
 
-const [MOST_DRAWN, FEWEST_LISTED] = [10, 5];
+const FIRST_PAIRS = 10;
 const { before, recent, change } = ARRAYS;
-const { recentFrom, recentRows } = DATA.changes;
+const { recentFrom, stories, connectedness } = DATA.changes;
+const CHANGED = pairsWhere(changed);
 
-const figure = dumbbellFigure("news", "medium");
+const showStories = startStories(stories);
 const table = new Table(
-  "changes",
+  "changed pairs",
   [
     { label: "Pair", cell: namedPair },
     numeric("Before", (pair) => before[pair]),
-    numeric("Since", (pair) => recent[pair]),
+    numeric("After", (pair) => recent[pair]),
     { ...numeric("Change", (pair) => change[pair], signed), sort: changeRank },
-    {
-      label: "Test",
-      cell: (pair) => (changed(pair) ? "changed" : el("span", { className: "name" }, "not significant")),
-      text: true,
-    },
   ],
-  MOST_DRAWN,
+  FIRST_PAIRS,
   "Change",
 );
+
+if (connectedness) {
+  const figure = new Figure("connectedness", "small");
+  fill(byId("connectedness-place"), figure.node);
+  figure.showLater(() => connectednessPath(connectedness));
+}
 
 /** @type {(focus: Focus | null, options: Options) => void} */
 export function showNews(focus, options) {
   const own = concerns(focus);
-  const tested = pairsWhere((pair) => own(pair) && !Number.isNaN(change[pair]) && (!options.across || crosses(pair)));
-  const found = tested.filter(changed);
-  const pairs = found.length < FEWEST_LISTED ? largest(tested, changeRank, FEWEST_LISTED) : found;
-  const outcome = found.length
-    ? `${count(found.length)} changed significantly.`
-    : tested.length
-      ? "None changed by more than chance would give."
-      : "None could be tested.";
-  const text = recentFrom
-    ? [
-        `Each pair’s last ${counted(recentRows, DATA.unit)}, from ${recentFrom}, were tested against the rest of the window. `,
-        ...scopeOf(focus, options),
-        el("strong", {}, outcome),
-      ]
-    : ["The window is too short to test its last half-year against the rest."];
-  fill(byId("new-text"), text);
-  fill(byId("new-content"), pairs.length > 0 && [table.show(pairs), figure.node]);
-  if (!pairs.length) return;
-  figure.plot.style.height = `${70 + 30 * Math.min(pairs.length, MOST_DRAWN)}px`;
-  figure.showLater(() => ({
-    title: `Largest changes${focus ? ` ${focus.within ? "within" : "of"} ${focus.name}` : ""}`,
-    ...dumbbell(largest(pairs, changeRank, MOST_DRAWN), { before, after: recent }, ["before", `since ${recentFrom}`]),
-  }));
+  const pairs = CHANGED.filter((pair) => own(pair) && (!options.across || crosses(pair)));
+  const [scope, list] = [scopeOf(focus, options), /** @type {HTMLDetailsElement} */ (byId("changed-pairs"))];
+  showStories(focus);
+  const among = ALL_PAIRS ? "" : ", among the pairs that this page holds";
+  fill(byId("new-scope"), scope, `${pairs.length ? count(pairs.length) : "None"} changed${among}.`);
+  byId("new-scope").hidden = !scope.length || !CHANGED.length;
+  fill(byId("new-content"), pairs.length > 0 && table.show(pairs, !ALL_PAIRS && "This page holds the largest. "));
+  list.hidden = !pairs.length;
+  list.open = scope.length > 0 || !stories.length;
 }
 
 /**
