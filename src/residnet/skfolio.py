@@ -27,7 +27,7 @@ class ResidnetCovariance(BaseCovariance):
     """`Network.covariance`, fitted afresh on each training window of skfolio's walk-forward tools.
 
     It fits the risk model alone, without the learners and the tests of pairs. The model is that of the
-    log returns; docs/risk-validation.md has the method and its references.
+    log returns; docs/risk-validation.md has the method and its record.
 
     Parameters
     ----------

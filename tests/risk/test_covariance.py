@@ -88,6 +88,15 @@ def test_the_order_of_the_stocks_does_not_matter():
     np.testing.assert_allclose(reverse.loc[given.index, given.columns], given, rtol=1e-9)
 
 
+def test_the_model_shows_itself_briefly_and_keeps_names_as_text():
+    returns, factors, _ = market(np.eye(30), days=100)
+    model = fit_risk_model(returns.rename(columns={"S0": "<b>"}), factors, 252)
+    np.testing.assert_allclose(model.volatilities()["volatility"] ** 2, 252 * np.diag(model.covariance()))
+    assert repr(model).startswith("Risk model of 30 stocks on 2 factors") and "\n" not in repr(model)
+    assert "&lt;b&gt;" in model._repr_html_() and model._repr_html_().count("<tr>") < 15
+    assert "S1" in fit_risk_model(returns, factors.iloc[:, :0], 252)._repr_html_()
+
+
 def test_an_untested_stock_is_left_out_by_name():
     returns, factors, _ = market(np.eye(4))
     with pytest.warns(ResidnetWarning):

@@ -34,6 +34,12 @@ def test_both_tests_equal_vartests_and_scipy(seed, rows, rate, after_a_breach):
     assert christoffersen(breaches) == pytest.approx(g_test.pvalue, rel=1e-5)
 
 
+def test_the_expanding_quantile_equals_numpys():
+    losses = np.random.default_rng(0).standard_t(4, 450)
+    plain = [np.quantile(losses[:rows], 0.99, method="weibull") for rows in range(1, 451)]
+    np.testing.assert_allclose(tails.expanding_quantile(losses), plain)
+
+
 def test_the_prior_is_students_t():
     t = stats.t(4, scale=np.sqrt(0.5))
     assert t.isf(tails.TAIL) == pytest.approx(tails.PRIOR_QUANTILE, abs=1e-3)
@@ -87,9 +93,8 @@ def test_a_falling_market_raises_the_figure_more_than_a_rising_one_on_either_sid
 
 
 def test_a_bad_record_is_called_bad():
-    returns, factors, _ = market(np.eye(4), days=400)
-    for row in range(40, 400, 40):
-        returns.iloc[row : row + 2] = [[-0.2] * 4, [-0.6] * 4]
+    returns, factors, _ = market(np.eye(4), days=150)
+    returns.iloc[-7:] = np.outer(-0.06 * 1.6 ** np.arange(7), np.ones(4))
     record = fitted(returns, factors).risk(WEIGHTS).backtest()
     assert record.attrs["kupiec_p"] < 0.01 and record.attrs["christoffersen_p"] < 0.001
     assert "too often" in record.attrs["verdict"] and "in runs" in record.attrs["verdict"]

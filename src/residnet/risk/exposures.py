@@ -8,7 +8,7 @@ import pandas as pd
 from residnet.arrays import Floats, columns_by_pattern, standardise
 from residnet.fit.result import Fit, once
 from residnet.inference import cosines
-from residnet.inference.scores import critical_value
+from residnet.inference.student import critical_value
 from residnet.parallel import single_threaded_blas
 
 # Below this share of the largest, a singular value of the factors counts as zero.

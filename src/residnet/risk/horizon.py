@@ -1,7 +1,7 @@
 """How the forecast for the next few rows differs from the long-run one.
 
 The factors and the residuals are each split into a market direction and the rest, and every piece gets a
-faster variance. docs/risk-validation.md has the method and its references.
+faster EWMA variance. docs/risk-validation.md has the method and its record.
 """
 
 from dataclasses import dataclass
@@ -30,6 +30,8 @@ from residnet.risk.volatility import (
 LOADING_HALF_LIFE = 60
 # The share of a stock's jumps that keep to the quarters, as earnings do, give or take so many days.
 SEASONAL_SHARE, SEASON_SLACK = 0.8, 3
+# A return is one stock's own jump beyond this multiple of its mean size, or more on a turbulent row.
+JUMP = 2
 # The market's volatility leads the residuals', which rise by this power of its rise.
 SPILLOVER = 0.15
 # The variance of the share by which all betas move towards their mean together.
@@ -86,10 +88,10 @@ def fit_update(
     weights = covariance.diagonal() ** -0.5
     mean = row_means(residuals, weights)
     slopes = _slopes(residuals, mean)
-    loading = slopes * np.sqrt(_variances(mean, blend, tilt)[0])
+    loading = slopes * np.sqrt(_variances(residuals, weights, blend, tilt)[0])
 
     own = _own_variances(residuals - np.outer(mean, slopes), blend, season)
-    own *= np.divide(*_variances(row_means(returns), blend, tilt)) ** SPILLOVER
+    own *= np.divide(*_variances(returns, None, blend, tilt)) ** SPILLOVER
     own /= 1 - (factors.shape[1] + 1) / np.isfinite(returns).sum(axis=0)
     own = np.maximum(own, LEAST_OWN_VARIANCE * covariance.diagonal())
     replaced = _direction(covariance, weights)
@@ -145,10 +147,20 @@ def _slopes(residuals: Floats, mean: Floats) -> Floats:
     return _means(weights, residuals * mean[:, None]) / (_means(weights, squares) + 1e-300)
 
 
-def _variances(series: Floats, blend: Blend, tilt: Floats) -> tuple[float, float]:
-    """The forecast, and the slow variance that it reverts to."""
-    slow = float(ewma_weights(len(series), HALF_LIFE, EWMA_SHARE) @ np.square(series)) + 1e-300
-    return blend.path(np.square(series), slow, tilt)[-1], slow
+def _variances(table: Floats, weights: Floats | None, blend: Blend, tilt: Floats) -> tuple[float, float]:
+    """Of the mean of the columns: the forecast, and the slow variance that it reverts to."""
+    slow = ewma_weights(len(table), HALF_LIFE, EWMA_SHARE)
+    whole, shared = (np.square(row_means(part, weights)) + 1e-300 for part in (table, _without_jumps(table)))
+    usual = float(slow @ whole)
+    return usual * blend.path(shared, slow @ shared, tilt)[-1] / (slow @ shared), usual
+
+
+def _without_jumps(table: Floats) -> Floats:
+    """Winsorised within each row, so that one stock's news does not pass for a storm and a storm stays."""
+    usual = np.nanmean(np.abs(table), axis=0) + 1e-300
+    typical = np.square(row_means(np.sqrt(np.abs(table) / usual)))
+    limit = JUMP * np.outer(np.maximum(typical / typical.mean(), 1), usual)
+    return np.clip(table, -limit, limit)
 
 
 def _direction(covariance: Floats, weights: Floats) -> Floats:
@@ -159,12 +171,12 @@ def _direction(covariance: Floats, weights: Floats) -> Floats:
 
 def _own_variances(residuals: Floats, blend: Blend, season: Floats) -> Floats:
     """A level that all stocks share, times each one's ordinary days and its jumps."""
-    rows, sizes = len(residuals), np.abs(residuals)
+    rows, sizes = len(residuals), np.abs(_without_jumps(residuals))
     slow = ewma_weights(rows, HALF_LIFE, EWMA_SHARE)
     level = np.square(row_means(sizes / (np.nanmean(sizes, axis=0) + 1e-300)))
     local = local_mean(level[None], np.ones((1, rows)), VOLATILITY_WIDTH)[0]
     ahead = blend.path(level, slow @ level)[-1] / np.maximum(local, LEAST_VOLATILITY**2)
-    squares = np.square(sizes) * ahead[:, None]
+    squares = np.square(residuals) * ahead[:, None]
     usual = _means(slow, np.minimum(squares, CAP * _means(slow, squares)))
     ordinary = np.minimum(squares, CAP * usual)
     share = blend.fast + blend.medium

@@ -19,14 +19,15 @@ from residnet.risk.volatility import EWMA_SHARE, HALF_LIFE, Blend, ewma_weights,
 CORRELATION_HALF_LIFE = 400
 # The market's volatility reverts sooner than a stock's, so less of its weight decays.
 FACTORS_EWMA_SHARE = 0.5
+ROWS_SHOWN = 10
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class RiskModel:
     """A forecast per period: ``betas @ factor_covariance @ betas.T + residual_covariance``.
 
     It leans on recent rows, so its betas differ from the whole window's exposures. This is an approximate
-    factor model: the residuals are correlated. docs/risk-validation.md has the method and its references.
+    factor model: the residuals are correlated. docs/risk-validation.md has the method and its record.
 
     Attributes
     ----------
@@ -38,6 +39,17 @@ class RiskModel:
         (stocks, stocks) of what the factors leave; positive definite.
     per_year : int
         The periods in a year.
+
+    Notes
+    -----
+    The betas and the variances use exponential (EWMA) weights. The residuals' correlations average an
+    average-linkage filter with the shrinkage of the eigenvalues below the Marchenko-Pastur edge.
+
+    References
+    ----------
+    Laloux, Cizeau, Bouchaud and Potters (1999), "Noise dressing of financial correlation matrices",
+    Physical Review Letters 83. Tola, Lillo, Gallegati and Mantegna (2008), "Cluster analysis for portfolio
+    optimization", Journal of Economic Dynamics and Control.
 
     Examples
     --------
@@ -73,9 +85,21 @@ class RiskModel:
         DataFrame
             A row a stock, with ``volatility`` and ``residual_volatility``.
         """
-        tables = {"volatility": self.covariance(), "residual_volatility": self.residual_covariance}
-        sizes = {name: np.sqrt(self.per_year * np.diag(table)) for name, table in tables.items()}
-        return pd.DataFrame(sizes, self.betas.index)
+        betas, residual = self.betas.to_numpy(), np.diag(self.residual_covariance)
+        common = ((betas @ self.factor_covariance.to_numpy()) * betas).sum(axis=1)
+        variances = {"volatility": common + residual, "residual_volatility": residual}
+        return (self.per_year * pd.DataFrame(variances, self.betas.index)) ** 0.5
+
+    def __repr__(self) -> str:
+        stocks, factors = self.betas.shape
+        return (
+            f"Risk model of {stocks:,} stocks on {factors} factor{'s' * (factors != 1)}: betas, "
+            f"factor_covariance and residual_covariance, per period ({self.per_year:,} a year)."
+        )
+
+    def _repr_html_(self) -> str:
+        table = pd.concat({"betas": self.betas, "a year": self.volatilities()}, axis=1)
+        return f"<p>{self!r}</p>{table.to_html(max_rows=ROWS_SHOWN, float_format='{:.3f}'.format, border=0)}"
 
 
 def risk_model(fit: Fit, horizon: int | None = None) -> RiskModel:

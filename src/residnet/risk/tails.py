@@ -1,5 +1,6 @@
 """Value at risk and expected shortfall by filtered historical simulation, and their backtest."""
 
+from bisect import insort
 from dataclasses import dataclass
 
 import numpy as np
@@ -83,17 +84,33 @@ def filtered_simulation(returns: Floats, market: Floats, per_year: int) -> tuple
     """The value at risk of each row after the warm-up and of the next, and the next row's shortfall.
 
     Each past loss is divided by the volatility that was forecast for it. The quantile of those, times the
-    latest forecast, is the value at risk (Hull and White's volatility updating).
+    latest forecast, is the value at risk: filtered historical simulation (Hull and White, 1998;
+    Barone-Adesi, Giannopoulos and Vosper, 1999).
     """
     if len(returns) <= WARM_UP:
         return np.empty(0), np.nan
     sizes = _volatilities(returns, market, per_year)[WARM_UP - 1 :]
     losses = np.clip(-returns[WARM_UP:] / (sizes[:-1] + 1e-300), -LARGEST_LOSS, LARGEST_LOSS)
-    seen = np.append(0.0, pd.Series(losses).expanding().quantile(1 - TAIL))
+    seen = np.append(0.0, expanding_quantile(losses))
     prior = PRIOR_ROWS / (PRIOR_ROWS + np.arange(len(seen)))
     beyond = losses[losses >= min(seen[-1], losses.max())].mean()
     shortfall = prior[-1] * PRIOR_SHORTFALL + (1 - prior[-1]) * beyond
     return sizes * np.maximum(prior * PRIOR_QUANTILE + (1 - prior) * seen, 0), sizes[-1] * max(shortfall, 0)
+
+
+def expanding_quantile(losses: Floats) -> Floats:
+    """After each row, the level that the next loss has the chance `TAIL` of exceeding.
+
+    That takes Weibull's plotting position. The usual one, as in pandas, is breached an eighth too often
+    after three years.
+    """
+    ranked: list[float] = []
+    levels = []
+    for loss in losses.tolist():
+        insort(ranked, loss)
+        rank, part = divmod(max(TAIL * (len(ranked) + 1), 1), 1)
+        levels.append((1 - part) * ranked[-int(rank)] + part * ranked[-min(int(rank) + 1, len(ranked))])
+    return np.array(levels)
 
 
 def _volatilities(returns: Floats, market: Floats, per_year: int) -> Floats:
