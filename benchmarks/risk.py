@@ -1,229 +1,105 @@
-"""Walk forward through a panel of prices: fit on two years, and score the forecasts on the next.
-
-The constants of the risk model and the clusters were chosen on outcomes up to 2017.
-"""
+"""Forecast each next month's covariance from the years before it, beside the peers, and score it."""
 
 import argparse
-import time
+import hashlib
 import warnings
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from sklearn.cluster import AffinityPropagation
-from sklearn.metrics import adjusted_mutual_info_score
 
-from benchmarks.risk_errors import coverage, false_changes
-from benchmarks.risk_peers import PEERS
-from residnet import Network, ResidnetWarning, estimate_network, log_returns, read_prices
-from residnet.network.result import fit_of
-from residnet.network.stock_table import stock_table
-from residnet.prices import sample
+from benchmarks.risk_panel import MONTH, Panel, add_options, periods, random_books, read_panel
+from benchmarks.risk_peers import PEERS, Forecasts
+from residnet import ResidnetWarning
+from residnet.risk.model import fit_risk_model, update_of, updated
 
-LAST_TUNING_YEAR = 2017
-SMALL, PORTFOLIO_SIZE, PORTFOLIOS_A_SECTOR = 100, 15, 10
-# Two series this alike are one company, and a minimum-variance portfolio would bet on their spread.
-SHARE_CLASSES = 0.95
-MOST_UNCHANGED = 0.2
-
-Row = tuple[str, str, float]
+BOOKS = 100
+OURS = "residnet, horizon=21"
 
 
-@dataclass(frozen=True)
-class Year:
-    """A network fitted on two years, and the returns of the next."""
-
-    network: Network
-    returns: pd.DataFrame
-    factors: pd.DataFrame
-
-    @classmethod
-    def of(cls, past: pd.DataFrame, ahead: pd.DataFrame, factors: pd.DataFrame) -> "Year":
-        return cls(estimate_network(past, factors), ahead[past.columns], factors.loc[ahead.index])
-
-    @property
-    def residuals(self) -> pd.DataFrame:
-        """What is left with the exposures that were known when the year began."""
-        return self.returns - self.factors @ self.network.exposures.T
+def residnet_forecasts(panel: Panel) -> Forecasts:
+    """`Network.covariance`, without the tests of the pairs, which it does not use."""
+    for start in panel.months:
+        past = panel.past(start)
+        model = fit_risk_model(*past, 252)
+        models = {"residnet, no horizon": model, OURS: updated(model, update_of(model, *past, MONTH))}
+        bare = past[0], past[1].iloc[:, :0]
+        model = fit_risk_model(*bare, 252)
+        models["the same, with no factors"] = updated(model, update_of(model, *bare, MONTH))
+        yield {name: found.covariance().to_numpy() for name, found in models.items()}
 
 
-def universe(stocks: pd.DataFrame) -> pd.DataFrame:
-    """The stocks that trade on every day, one class a company."""
-    stocks = stocks.dropna(axis=1)
-    stocks = stocks.loc[:, (stocks == 0).groupby(stocks.index.year).mean().max() < MOST_UNCHANGED]
-    return stocks.loc[:, ~(np.triu(np.corrcoef(stocks.T), 1) > SHARE_CLASSES).any(axis=0)]
+def outcomes(panel: Panel, forecasts: Forecasts) -> pd.DataFrame:
+    """A row a month and setting: the books' QLIKE, and the minimum-variance portfolio's variances."""
+    rows, stocks = [], panel.stocks.shape[1]
+    for start, settings in zip(panel.months, forecasts, strict=True):
+        ahead = panel.stocks.iloc[start : start + MONTH].to_numpy()
+        books = random_books(stocks, BOOKS, start)
+        for setting, covariance in settings.items():
+            row = {"year": panel.stocks.index[start].year, "month": start, "setting": setting}
+            for kind, weights in books.items():
+                forecast = ((weights @ covariance) * weights).sum(axis=1)
+                ratio = np.square(ahead @ weights.T).mean(axis=0) / forecast
+                row[kind] = np.mean(ratio - np.log(ratio) - 1)
+            least = np.linalg.solve(covariance, np.ones(stocks))
+            least /= least.sum()
+            rows.append(
+                row | {"realised": np.square(ahead @ least).mean(), "forecast": least @ covariance @ least}
+            )
+    return pd.DataFrame(rows)
 
 
-def minimum_variance(year: Year, size: str) -> Iterator[Row]:
-    """With no limit on short positions."""
-    network, past = year.network, year.network.returns.to_numpy()
-    ours = network.covariance().to_numpy()
-    residual = network.risk_model.residual_covariance.to_numpy()
-    forecasts = {name: peer(past) for name, peer in PEERS.items()}
-    forecasts |= {"residnet without links": ours - residual + np.diag(residual.diagonal()), "residnet": ours}
-    for name, covariance in forecasts.items():
-        weights = np.linalg.solve(covariance, np.ones(len(covariance)))
-        weights /= weights.sum()
-        realised = (year.returns @ weights).std()
-        yield f"minimum-variance volatility, {size} (mean, %)", name, 100 * np.sqrt(252) * realised
-    forecast = np.sqrt(weights @ ours @ weights)
-    yield (
-        f"realised / forecast volatility, minimum variance, {size} (median)",
-        "residnet",
-        realised / forecast,
-    )
+def cached(panel: Panel, peer: Callable[[Panel], Forecasts], folder: Path | None) -> pd.DataFrame:
+    if folder is None:
+        return outcomes(panel, peer(panel))
+    data = np.column_stack([panel.stocks, panel.factors]).tobytes()
+    path = folder / f"{peer.__name__}-{panel.window}-{hashlib.sha256(data).hexdigest()[:16]}.parquet"
+    if not path.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        outcomes(panel, peer(panel)).to_parquet(path)
+    return pd.read_parquet(path)
 
 
-def sector_portfolios(year: Year, sectors: pd.Series, rng: np.random.Generator) -> Iterator[Row]:
-    residuals = year.residuals
-    for members in sectors.reindex(residuals.columns).groupby(sectors).groups.values():
-        for _ in range(PORTFOLIOS_A_SECTOR if len(members) >= PORTFOLIO_SIZE else 0):
-            held = list(rng.choice(members, PORTFOLIO_SIZE, replace=False))
-            risk = year.network.risk(held)
-            total, residual = (np.sqrt(252) * t[held].mean(axis=1).std() for t in (year.returns, residuals))
-            measure = "realised / forecast residual volatility, sector portfolios (median)"
-            yield measure, "independent residuals", residual / risk.independent_residual_volatility
-            yield measure, "residnet", residual / risk.residual_volatility
-            measure = "realised / forecast volatility, sector portfolios (median)"
-            yield measure, "residnet", total / risk.volatility
-
-
-def hedges(year: Year) -> Iterator[Row]:
-    """A stock with no hedge counts, with nothing removed."""
-    network, residuals = year.network, year.residuals.to_numpy()
-    stocks, each = network.returns.columns, np.arange(residuals.shape[1])
-
-    def removed(stock: np.ndarray, hedge: np.ndarray, ratio: np.ndarray) -> float:
-        positions = np.eye(len(stocks))
-        positions[hedge, stock] = -ratio
-        return 100 * (1 - (residuals @ positions).var(axis=0) / residuals.var(axis=0)).mean()
-
-    measure = "residual variance that a hedge removes (mean, %)"
-    past = (network.returns - network.factors @ network.exposures.T).cov().to_numpy()
-    for name, table in (("returns", network.returns), ("residuals", network.residuals)):
-        best = (np.corrcoef(table.T) - np.eye(len(stocks))).argmax(axis=1)
-        # The peers get the ratio that is best for the residuals, not that of the raw returns.
-        yield measure, f"most correlated by {name}", removed(each, best, past[each, best] / past[best, best])
-    table = network.hedges().reset_index()
-    stock, hedge = (stocks.get_indexer(table[end]) for end in ("ticker", "hedge"))
-    first = ~table["ticker"].duplicated().to_numpy()
-    yield measure, "residnet's best", removed(stock[first], hedge[first], table["ratio"].to_numpy()[first])
-    yield measure, "residnet's forecast of that", 100 * table["risk_removed"][first].sum() / len(stocks)
-    yield measure, "residnet's basket", removed(stock, hedge, table["basket_ratio"].to_numpy())
-
-
-def walk_forward(
-    stocks: pd.DataFrame, factors: pd.DataFrame, sectors: pd.Series, years: range
-) -> pd.DataFrame:
-    rows = []
-    for number in years:
-        past, ahead = stocks.loc[str(number - 2) : str(number - 1)], stocks.loc[str(number)]
-        rng = np.random.default_rng(number)
-        year = Year.of(past, ahead, factors)
-        found = [*minimum_variance(year, f"{stocks.shape[1]} stocks")]
-        shuffled = stocks.columns[rng.permutation(stocks.shape[1])]
-        for start in range(0, len(shuffled) - SMALL + 1, SMALL):
-            few = Year.of(past[shuffled[start : start + SMALL]], ahead, factors)
-            found += minimum_variance(few, f"{SMALL} stocks")
-        found += [*sector_portfolios(year, sectors, rng), *hedges(year)]
-        rows += [(number, *row) for row in found]
-    return pd.DataFrame(rows, columns=["year", "measure", "method", "value"])
-
-
-def print_by_period(rows: pd.DataFrame) -> None:
-    early = rows["year"] <= LAST_TUNING_YEAR
-    for measure, part in rows.groupby("measure", sort=False):
-        average = "median" if "median" in measure else "mean"
-        table = {
-            f"{period['year'].min()}-{period['year'].max()}": period.groupby("method", sort=False)[
-                "value"
-            ].agg(average)
-            for period in (part[early[part.index]], part[~early[part.index]], part)
-            if len(period)
-        }
-        print(f"\n{measure}\n{pd.DataFrame(table).rename_axis(None).round(2).to_string()}")
-        if measure.startswith("minimum-variance"):
-            yearly = part.pivot_table("value", "year", "method")
-            wins = (yearly["residnet"] < yearly[list(PEERS)].min(axis=1)).sum()
-            print(f"residnet is below every peer in {wins} of {len(yearly)} years")
-
-
-def cluster_agreement(stocks: pd.DataFrame, factors: pd.DataFrame, industries: pd.Series) -> dict[str, float]:
-    stocks = stocks.dropna(axis=1).filter(industries.index)
-    found = estimate_network(stocks, factors).stocks
-    propagation = AffinityPropagation(affinity="precomputed", random_state=0, max_iter=1000)
-    labels = {
-        "affinity propagation": propagation.fit_predict(np.corrcoef(stocks.T)),
-        "residnet's communities": found["community"],
-        "residnet's clusters": found["cluster"],
+def scores(months: pd.DataFrame) -> pd.DataFrame:
+    """A row a method. For each measure, a peer gets the setting that turned out best on these very months."""
+    means = months.groupby(["method", "setting"], sort=False).mean()
+    table = means.groupby("method", sort=False)[["long", "long-short"]].min().add_prefix("QLIKE ")
+    least = means.loc[means.groupby("method", sort=False)["realised"].idxmin()].droplevel("setting")
+    table["min-var volatility %"] = 100 * np.sqrt(252 * least["realised"])
+    table.loc["horizon=21 / best peer"] = table.loc[OURS] / table.loc[list(PEERS)].min()
+    table["realised / forecast"] = np.sqrt(least["realised"] / least["forecast"])
+    table.loc["share of months won"] = {
+        column: _share_won(months, means, measure)
+        for column, measure in zip(table, ("long", "long-short", "realised"), strict=False)
     }
-    return {name: adjusted_mutual_info_score(industries[stocks.columns], own) for name, own in labels.items()}
+    return table.rename_axis(None)
 
 
-def cost(stocks: pd.DataFrame, factors: pd.DataFrame) -> str:
-    """The CPU time of all that a run takes from the risk model, beside that of the fit."""
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        network = estimate_network(stocks, factors)
-        fitted = time.process_time()
-        _ = network.correlation, network.typical_scores
-        ready = time.process_time()
-        _ = network.clusters, network.exposures, network.hedges(), network.recent_changes
-        done = time.process_time()
-        _ = network.stocks
-        tabling = time.process_time()
-        stock_table(fit_of(network), network.names)
-        times.append((fitted - start, done - ready + time.process_time() - tabling))
-    fit, risk = np.min(times, axis=0)
-    return f"{stocks.shape[1]} stocks, {len(stocks)} days: {risk:.3f} s, {risk / fit:.0%} of the fit's"
+def _share_won(months: pd.DataFrame, means: pd.DataFrame, measure: str) -> float:
+    """Against the best peer. One crash can decide a mean, and cannot decide this."""
+    table = months.pivot_table(measure, "month", ["method", "setting"])
+    return (table[OURS, OURS] < table[means.loc[list(PEERS), measure].idxmin()]).mean()
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--prices", default=sample.PRICES, help="daily prices of the stocks and the factors")
-    parser.add_argument("--companies", default=sample.SECTORS, help="ticker, sector and perhaps sub_industry")
-    parser.add_argument("--factors", default=",".join(sample.FACTORS))
-    parser.add_argument("--years", type=int, nargs=2, default=(2010, 2025), help="first and last outcome")
-    parser.add_argument("--only", choices=("forecasts", "clusters", "errors", "cost"))
+    add_options(parser)
+    parser.add_argument("--sizes", type=int, nargs="+", default=(100, 400), help="stocks, drawn at random")
+    parser.add_argument(
+        "--cache", type=Path, help="a folder that keeps the peers' results until it is emptied"
+    )
     options = parser.parse_args()
     warnings.simplefilter("ignore", ResidnetWarning)
-    returns = log_returns(read_prices(options.prices))
-    factors = returns[options.factors.split(",")]
-    stocks, companies = (
-        returns.drop(columns=factors.columns),
-        pd.read_csv(options.companies, index_col="ticker"),
-    )
-
-    years = stocks.index.year.unique()
-
-    if options.only in (None, "forecasts"):
-        first, last = max(options.years[0], years[0] + 2), min(options.years[1], years[-1])
-        traded = universe(stocks.loc[str(first - 2) : str(last)])
-        print_by_period(walk_forward(traded, factors, companies["sector"], range(first, last + 1)))
-    if options.only in (None, "clusters"):
-        industries = companies.get("sub_industry", companies["sector"])
-        table = {
-            f"{y}-{min(y + 2, years[-1])}": cluster_agreement(
-                stocks.loc[str(y) : str(y + 2)], factors, industries
-            )
-            for y in (2015, 2018, 2021)
-            if y in years
-        }
-        print(f"\nadjusted mutual information with {industries.name}\n{pd.DataFrame(table).round(3)}")
-    if options.only in (None, "errors"):
-        end = min(2023, years[-1])
-        covered = {
-            f"{start}-{end}": coverage(factors.loc[str(start) : str(end)]) for start in (end, end - 1, 2018)
-        }
-        print(f"\ncoverage of 95% intervals for exposures\n{pd.DataFrame(covered).round(3).to_string()}")
-        false = false_changes(stocks.loc[str(end - 2) : str(end)], factors.loc[str(end - 2) : str(end)])
-        print(f"\nrecent changes where there is none\n{pd.Series(false).round(3).to_string()}")
-    if options.only in (None, "cost"):
-        print("\nCPU time of exposures, clusters, the model, hedges, recent changes and stocks.csv")
-        window = stocks.loc["2018":"2023"]
-        print(cost(window.dropna(axis=1).iloc[:, :12], factors), cost(window, factors), sep="\n")
+    whole = read_panel(options)
+    for size in sorted({min(size, whole.stocks.shape[1]) for size in options.sizes}):
+        panel = whole.draw(size)
+        found = [cached(panel, peer, options.cache).assign(method=name) for name, peer in PEERS.items()]
+        ours = outcomes(panel, residnet_forecasts(panel))
+        months = pd.concat([*found, ours.assign(method=ours["setting"])])
+        for period, rows in periods(pd.Index(months["year"])).items():
+            print(f"\n{size} of {whole.stocks.shape[1]} stocks, {period}")
+            print(scores(months[rows]).to_string(float_format="{:.3f}".format, na_rep=""), flush=True)
 
 
 if __name__ == "__main__":
