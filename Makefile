@@ -2,13 +2,21 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint docs
+# pip would compile on one core, and the libraries' own tests too. A few of their files are not Python 3.
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile -c constraints.txt
+COMPILE := $(BIN)/python -m compileall -qq -j 0 -x '/tests/' src $(VENV)/lib || true
+
+.PHONY: demo test test-lowest lint docs
 
 demo: $(VENV)/.installed
 	$(BIN)/residnet demo
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -n 2
+
+# On the lowest version that each dependency may have, in .venv-lowest.
+test-lowest:
+	$(PYTHON) scripts/lowest_versions.py
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -25,9 +33,11 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet -c constraints.txt -e .
+	$(INSTALL) -e .
+	$(COMPILE)
 	touch $@
 
 $(VENV)/.installed-dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[dev]"
+	$(INSTALL) -e ".[dev]"
+	$(COMPILE)
 	touch $@ $(VENV)/.installed
