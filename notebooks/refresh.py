@@ -14,7 +14,7 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
 def refreshed(path: Path) -> nbformat.NotebookNode:
-    """A widget is left as its still picture, since JupyterLab shows an error for one whose kernel is gone."""
+    """Widgets are dropped, since their kernel is gone. Their still pictures stay."""
     notebook = nbformat.read(path, as_version=4)
     with tempfile.TemporaryDirectory() as folder:
         client = NotebookClient(
@@ -22,8 +22,10 @@ def refreshed(path: Path) -> nbformat.NotebookNode:
         )
         client.execute(cwd=folder, env=os.environ.copy())
     for cell in notebook.cells:
+        if "outputs" in cell:
+            cell.outputs = [output for output in cell.outputs if WIDGET not in output.get("data", {})]
         for output in cell.get("outputs", []):
-            if output.get("data", {}).pop(WIDGET, None):
+            if "image/png" in output.get("data", {}):
                 output.data["image/png"] = _with_fewer_colours(output.data["image/png"])
     return notebook
 

@@ -21,6 +21,11 @@ MIDDLE_OF_FIRST_LINK = """plot => {
   const { x, y, width, height } = plot.querySelector(".scatterlayer .point").getBoundingClientRect();
   return [x + width / 2, y + height / 2];
 }"""
+STRIP_UNDER_TRACK = """page => {
+  const box = selector => document.querySelector(`.residnet-explorer ${selector}`).getBoundingClientRect();
+  const [track, lanes] = [box(".track"), box(".strip .zerolinelayer")];
+  return page - track.right < 200 && track.right < page && Math.abs(track.right - lanes.right) < 2;
+}"""
 PLACES = "labels => labels.map(label => label.innerHTML)"
 RECORD_HEADLINES = """sentences => {
   window.headlines = [];
@@ -129,6 +134,18 @@ def test_a_switch_a_pin_and_a_click_on_a_pair(widget, returns):
     lab.in_kernel(widget.page, f"bool(explorer.select(factors={FACTORS}, pinned=None, pair=None))")
     widget.locator(".strip").get_by_text("Connectedness").wait_for()
     assert widget.get_by_label("USMV").is_checked()
+
+
+def test_the_still_picture_is_saved_but_hidden_and_the_strip_fits_a_narrower_page(widget):
+    page = widget.page
+    outputs = page.evaluate(f"() => {lab.NOTEBOOK}.content.model.toJSON().cells[0].outputs")
+    assert sorted(outputs[0]["data"]) == ["image/png", "text/plain"]
+    page.locator(".jp-RenderedImage img").wait_for(state="attached")
+    page.locator(".jp-RenderedImage img").wait_for(state="hidden")
+    size = page.viewport_size
+    for width in (900, size["width"]):
+        page.set_viewport_size(size | {"width": width})
+        page.wait_for_function(STRIP_UNDER_TRACK, arg=width)
 
 
 def test_bad_windows_say_so_in_place_and_only_the_newest_answer_is_shown(widget, returns):

@@ -36,7 +36,7 @@ def explore(
     ----------
     returns : DataFrame of shape (days, stocks)
         Log returns with dates, as for `estimate_network`. Give all the history that you may want to see.
-    factors : DataFrame of shape (days, factors)
+    factors : DataFrame of shape (days, factors), or None
         Each gets a switch.
     start, end : str or date, optional
         The first window, as for `estimate_network`. With neither, it is the last year, or 36 months.

@@ -121,6 +121,8 @@ def _pin(study: Study, scene: Scene, fit: Fit) -> list[Sentence]:
     changed = np.flatnonzero(change.changed)
     changed = changed[np.argsort(-np.abs(change.difference[changed]), kind="stable")]
     count = f"Against {against}, {len(changed):,} of {tested:,} pairs changed{':' if len(changed) else '.'}"
+    if stories and not len(changed):
+        count = f"Against {against}, no pair changed significantly by itself, but groups did:"
     largest = _listed(fit, changed, change.before, change.after)
     told = [Sentence("story", re.sub(r"(?<= )-(?=0\.)", "−", story.sentence)) for story in stories]
     return [Sentence("pin", count, largest), *told]

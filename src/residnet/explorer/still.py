@@ -21,6 +21,7 @@ from residnet.report.frames import FAINT, INK, MUTED, NEGATIVE, POSITIVE
 
 # In CSS pixels. At 72 to the inch they are Matplotlib's points too, so Plotly's sizes carry over.
 WIDTH, STRIP, SQUARE, LINE, MARGIN = 960, 130, 440, 18, 36
+# scripts/dom.js knows the picture by its width.
 SHARPNESS, LINE_LENGTH = 1.25, 135
 SYMBOLS = {"circle": "o", "square": "s", "diamond": "D", "triangle-up": "^", "cross": "P"}
 _STYLE = {"font.size": 12, "text.color": INK, "text.parse_math": False, "axes.edgecolor": "none"}

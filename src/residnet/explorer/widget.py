@@ -46,7 +46,6 @@ class Explorer(anywidget.AnyWidget):
     )
     _outline = traitlets.Unicode().tag(sync=True)
     _screen_json = traitlets.Unicode().tag(sync=True)
-    _still = traitlets.Unicode().tag(sync=True)
 
     def __init__(self, study: Study, choice: Choice) -> None:
         scene = _readable(study.scene(choice))
@@ -165,11 +164,20 @@ class Explorer(anywidget.AnyWidget):
     def _repr_mimebundle_(self, **keywords: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         from residnet.explorer.still import WIDTH, still
 
-        data, metadata = super()._repr_mimebundle_(**keywords) or ({}, {})
-        self._still = base64.b64encode(still(self._screen)).decode()
-        return data | {"text/plain": repr(self), "image/png": self._still}, metadata | {
-            "image/png": {"width": WIDTH}
-        }
+        data, _ = super()._repr_mimebundle_(**keywords) or ({}, {})
+        picture = base64.b64encode(still(self._screen)).decode()
+        return data | {"text/plain": repr(self), "image/png": picture}, {"image/png": {"width": WIDTH}}
+
+    def _ipython_display_(self) -> None:
+        """The picture is an output of its own, which the widget hides once it is live.
+
+        In one output, JupyterLab would prefer the widget even when its kernel is gone, and show an error.
+        """
+        from IPython.display import display
+
+        live, metadata = self._repr_mimebundle_()
+        display({kind: live.pop(kind) for kind in ("image/png", "text/plain")}, raw=True, metadata=metadata)
+        display(live | {"text/plain": "Run this cell in Jupyter to explore."}, raw=True)
 
 
 def _readable(scene: Scene) -> Scene:

@@ -1,7 +1,7 @@
 // The explorer: its controls ask the kernel for a screen, and each screen sets the controls.
 
 import { Brush } from "./brush.js";
-import { make, part } from "./dom.js";
+import { hideStillBefore, make, part } from "./dom.js";
 import { Conversation, plotlyFrom } from "./kernel.js";
 import { Panels } from "./panels.js";
 
@@ -56,7 +56,10 @@ class View {
     this.switches = outline.factors.map((value) => make("input", { type: "checkbox", value, onchange }));
     part(root, ".factors").append(...this.switches.map((input) => make("label", {}, input, input.value)));
 
-    this.resizing = new ResizeObserver(() => requestAnimationFrame(() => this.panels.show(this.screen)));
+    this.resizing = new ResizeObserver(() => {
+      hideStillBefore(root);
+      requestAnimationFrame(() => this.panels.show(this.screen));
+    });
     this.resizing.observe(part(root, ".strip"));
     this.show(this.screen);
   }
@@ -132,7 +135,6 @@ function render({ model, el }) {
   const root = make("div", { className: "residnet-explorer", ariaBusy: "true", innerHTML: model.get("_html") });
   // Or JupyterLab would take keys pressed here for its own shortcuts.
   root.dataset.lmSuppressShortcuts = "true";
-  part(root, "img").setAttribute("src", `data:image/png;base64,${model.get("_still")}`);
   el.append(root);
   const view = plotlyFrom(model).then((plotly) => {
     part(root, ".waiting").remove();
