@@ -13,11 +13,12 @@ from tests.helpers import ROOT
 
 NOTEBOOK = ROOT / "notebooks" / "explore_windows.ipynb"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-EXAMPLES = {
-    page.name: "\n".join(blocks)
+BLOCKS = {
+    page.name: "\n".join(re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL))
     for page in PAGES
-    if (blocks := re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL))
 }
+# The others read the files of a user's own run.
+EXAMPLES = {name: code for name, code in BLOCKS.items() if "import residnet" in code}
 
 
 def pictured(notebook):
