@@ -171,7 +171,8 @@ def _runs(text: str) -> list[tuple[int, ...]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("studies", nargs="+", choices=STUDIES)
-    parser.add_argument("--prices", help="the bundled sample by default; stocks with a gap are left out")
+    parser.add_argument("--prices", help="the bundled sample by default")
+    parser.add_argument("--gaps", action="store_true", help="keep the stocks that lack a day, for `found`")
     parser.add_argument("--factors", default=",".join(sample.FACTORS), help="the market first")
     parser.add_argument("--since", default="2018", help="shuffled windows and tested half-years begin here")
     parser.add_argument("--ends", default="2020-06-30,2026-06-09", help="of the half-years, for `found`")
@@ -186,7 +187,8 @@ def main() -> None:
     warnings.simplefilter("ignore", residnet.ResidnetWarning)
     names = options.factors.split(",")
     prices = residnet.read_prices(options.prices) if options.prices else residnet.sample_prices()
-    table = residnet.log_returns(prices, factors=names).dropna(subset=names).dropna(axis=1)
+    table = residnet.log_returns(prices, factors=names).dropna(subset=names)
+    table = table if options.gaps else table.dropna(axis=1)
     market = Market(table.drop(columns=names), table[names])
     for study in options.studies:
         for line in STUDIES[study](market, options):

@@ -6,7 +6,8 @@ import pytest
 
 import residnet
 from residnet.inference.typical import to_typical
-from residnet.monitor.connectedness import place_in_range
+from residnet.monitor.connectedness import connectedness_over, place_in_range
+from residnet.network.result import fit_of
 from tests.helpers import simulated_returns
 
 
@@ -43,3 +44,13 @@ def test_a_window_shorter_than_a_quarter_has_no_values():
     assert series.empty
     assert np.isnan(place_in_range(series))
     assert place_in_range(pd.Series([1, 2, 4, 5, 3])) == 0.5
+
+
+def test_windows_join_into_one_line_that_breaks_where_none_covers_the_dates():
+    returns, factors = simulated_returns(days=600, stocks=6)
+    spans = [(400, 600), (0, 150), (50, 120), (100, 200), (200, 300)]
+    networks = [network(returns.iloc[slice(*span)], factors) for span in spans]
+    series = connectedness_over([fit_of(net) for net in networks])
+    assert series.dropna().index.equals(returns.index[np.r_[62:300, 462:600]])
+    pd.testing.assert_series_equal(series.tail(138), networks[0].connectedness, check_freq=False)
+    np.testing.assert_allclose(series.iloc[62:150], networks[1].connectedness, atol=0.005)

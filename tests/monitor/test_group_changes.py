@@ -1,3 +1,6 @@
+import io
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -130,18 +133,48 @@ def test_clusters_chosen_on_the_same_rows_do_not_make_the_test_liberal():
     assert len(p) > 60 and np.mean(p < 0.05) < 0.11 and abs(change.mean()) < 0.02
 
 
-def test_stale_stocks_are_tested_but_lead_no_story():
+def test_a_stock_that_moved_with_its_whole_cluster_has_not_joined_another():
+    returns = residnet.log_returns(residnet.sample_prices())
+    result = residnet.compare_periods(
+        returns[["JPM", "BAC", "XOM", "CVX"]], returns[["SP500"]], "2018:2019", "2020"
+    )
+    assert "joined" not in set(result.group_changes["kind"])
+    assert "1. BAC/JPM drew closer to CVX/XOM: " in repr(result)
+
+
+def test_stocks_that_are_halted_of_late_are_tested_but_lead_no_story():
     returns, factors = grouped(planted=False)
-    returns.iloc[-RECENT:, -2:] = 0.0
+    returns.iloc[-90:, -2:] = 0.0
     net = network(returns, factors)
     assert net.recent_changes.loc[0, ["a", "b", "changed"]].tolist() == ["L0", "L1", True]
     assert not any("L0" in story.stocks for story in change_stories(fit_of(net)))
 
 
-def test_a_stock_that_moved_with_its_whole_cluster_has_not_joined_another():
-    returns = residnet.log_returns(residnet.sample_prices())
-    result = residnet.compare_periods(
-        returns[["JPM", "BAC", "XOM", "CVX"]], returns[["SP500"]], "2019", "2020"
-    )
-    assert "joined" not in set(result.group_changes["kind"])
-    assert "1. BAC/JPM drew closer to CVX/XOM: " in repr(result)
+@pytest.mark.parametrize(
+    ("rows", "verb"), [(slice(-RECENT, None), "drew together"), (slice(-RECENT), "drifted apart")]
+)
+def test_three_clusters_that_changed_as_one_are_one_story_named_by_industry(rows, verb):
+    returns, factors = grouped(planted=False)
+    returns.iloc[rows, :15] += 0.015 * np.random.default_rng(3).standard_normal((DAYS, 1))[rows]
+    net = network(returns, factors, sectors=dict.fromkeys(returns, "Everything"))
+    industries = {name: SECTORS[name[0]] for name in returns if name[0] in "AB"}
+    story = change_stories(replace(fit_of(net), industries=industries))[0]
+    assert sorted(story.stocks) == list(returns)[:15] and story.words.endswith(verb)
+    assert all(name in story.words for name in ("Airlines (A", "Banks (B", "Everything (C"))
+    between = net.group_changes.query("changed and a != b and a.str.len() > 2")
+    assert len(between) == 3 and story.after == pytest.approx(between["after"].mean())
+    assert len(story.pairs) == 75
+
+
+def test_a_comparison_in_jupyter_shows_only_significant_pairs_in_a_narrow_table():
+    returns, factors = grouped()
+    returns = returns.rename(columns={"L0": "<b>L0"})
+    periods = returns.index[[0, -127]], returns.index[[-126, -1]]
+    result = residnet.compare_periods(returns, factors, *periods, learners=["linear"])
+    html = result._repr_html_()
+    *of_stories, largest = pd.read_html(io.StringIO(html))
+    changed = result.pairs[result.pairs["changed"]]
+    expected = changed.loc[changed["typical_change"].abs().nlargest(5).index, ["a", "b"]]
+    assert largest[["a", "b"]].to_numpy().tolist() == expected.to_numpy().tolist() and largest.shape[1] == 8
+    assert html.count("<svg") == html.count("<details") >= 4 and "<b>" not in html
+    assert all((table["p_adjusted"] <= 0.05).all() for table in of_stories)

@@ -48,3 +48,21 @@ def test_neither_the_variance_nor_the_order_of_the_stocks_matters():
 def test_the_papers_stocks(paper_returns):
     found = groups(estimate_network(*paper_returns))
     assert all(group in found for group in ({"JPM", "BAC", "GS"}, {"XOM", "CVX"}, {"WMT", "COST"}))
+
+
+def test_dirty_stocks_neither_make_nor_name_a_cluster():
+    returns, factors, _ = market(blocks(12, (range(3), 0.6), ([3, 4], 0.9)))
+    returns = returns.rename(columns={"S3": "ABC", "S4": "ABC-WT"})
+    returns.iloc[:300, 5:7] = 0.0
+    returns.iloc[50, 0] = np.log(20)
+    network = fitted(returns, factors)
+    linked = network.pairs.query("typical_rho > 0.25")
+    assert {"S5", "S6", "ABC-WT"} <= {*linked["a"], *linked["b"]}
+    assert network.clusters[["name", "members"]].to_numpy().tolist() == [["S2, S1", ["S2", "S1", "S0"]]]
+
+
+def test_a_market_in_which_every_price_is_wild_keeps_its_clusters():
+    returns, factors, _ = market(blocks(6, (range(3), 0.6)))
+    for stock in range(6):
+        returns.iloc[50 * stock + 10, stock] = np.log(20)
+    assert groups(fitted(returns, factors)) == [{"S0", "S1", "S2"}]

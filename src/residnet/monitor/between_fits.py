@@ -48,7 +48,9 @@ def groups_between(before: Fit, after: Fit) -> GroupChanges:
     contrast = _contrast(before, after)
     with single_threaded_blas():
         pooled = sample_of(contrast.scores, np.ones(len(contrast.dates)))
-    return changes_among(contrast, clusters_in(pooled, contrast.stocks, {})["members"].tolist())
+    return changes_among(
+        contrast, clusters_in(pooled, contrast.stocks, {}, contrast.dirty)["members"].tolist()
+    )
 
 
 @once

@@ -94,10 +94,10 @@ class News:
 
 
 def news_of(found: GroupChanges, pairs: Change) -> News:
-    """A group in which half of the stocks are doubtful is no news."""
+    """A group in which half of the stocks are dirty is no news."""
     groups, contrast = found.groups, found.groups.contrast
     sizes = np.array([len(members) for members in groups.members])
-    clean = np.array([2 * contrast.doubtful[members].sum() < len(members) for members in groups.members])
+    clean = np.array([2 * contrast.dirty[members].sum() < len(members) for members in groups.members])
 
     def weights(tests: Change, a: Ints, b: Ints) -> Floats:
         strength = np.maximum(np.abs(tests.before), np.abs(tests.after))

@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from residnet.arrays import Bools, Floats, Ints
-from residnet.diagnostics.doubtful import STALE_SHARE, doubtful_stocks
+from residnet.diagnostics.doubtful import STALE_SHARE
 from residnet.fit.result import Fit
 from residnet.inference.blocks import Stretch, pair_stretch
 from residnet.inference.change import Change, block_test
 from residnet.monitor.connectedness import adjoins
 from residnet.prices.spacing import Spacing
 from residnet.settings import Settings
+from residnet.structure.clusters import dirty_stocks
 
 # A fortnight: links wander from one day to the next, and a block must hold that.
 BLOCK_DAYS = 10
@@ -27,7 +28,7 @@ MOST_FITTED_SHARE = 0.5
 class Contrast:
     """``scores`` (n, k) and ``dates`` hold the stretch before, and from row ``split`` the one after.
 
-    ``fitted_share`` is the regressions' parameters a row, and ``doubtful`` marks the dirty stocks.
+    ``fitted_share`` is the regressions' parameters a row, and ``dirty`` marks the stocks that lead no story.
     """
 
     settings: Settings
@@ -39,7 +40,7 @@ class Contrast:
     scores: Floats
     split: int
     fitted_share: float
-    doubtful: Bools
+    dirty: Bools
     pair_ends: tuple[Ints, Ints]
 
     @cached_property
@@ -83,9 +84,7 @@ def contrast_of(fits: list[Fit], split: int) -> Contrast:
         scores=scores,
         split=split,
         fitted_share=min(share, MOST_FITTED_SHARE),
-        doubtful=np.any(
-            [*map(doubtful_stocks, fits), _stale(last.returns[len(last.dates) - after :])], axis=0
-        ),
+        dirty=np.any([*map(dirty_stocks, fits), _stale(last.returns[len(last.dates) - after :])], axis=0),
         pair_ends=last.pair_ends,
     )
 

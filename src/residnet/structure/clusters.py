@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from residnet.arrays import Floats, Ints
+from residnet.arrays import Bools, Floats, Ints
+from residnet.diagnostics.doubtful import doubtful_stocks
 from residnet.fit.correlations import typical_sample
 from residnet.fit.result import Fit, once
 from residnet.inference.sample import Sample, average_linkage
@@ -25,11 +26,21 @@ MEMBERS_IN_NAME = 3
 
 @once
 def find_clusters(fit: Fit) -> pd.DataFrame:
-    return clusters_in(typical_sample(fit), fit.stocks, fit.sectors)
+    return clusters_in(typical_sample(fit), fit.stocks, fit.sectors, dirty_stocks(fit))
 
 
-def clusters_in(sample: Sample, tickers: pd.Index, sectors: Mapping[str, str]) -> pd.DataFrame:
-    """A row for each group of two or more, the largest first. Sectors only describe the groups."""
+def dirty_stocks(fit: Fit) -> Bools:
+    """The doubtful ones. Where most are, as among coins, wild prices are the rule and mark none."""
+    doubtful = doubtful_stocks(fit)
+    return doubtful & (doubtful.mean() <= 0.5)
+
+
+def clusters_in(sample: Sample, tickers: pd.Index, sectors: Mapping[str, str], dirty: Bools) -> pd.DataFrame:
+    """A row for each group of two or more, the largest first. Sectors only describe the groups.
+
+    ``dirty`` stocks may belong to a cluster, but neither make nor name one: what the factors leave of two
+    stale prices is much the same.
+    """
     # By name, so that the order of the columns cannot break a tie.
     by_name = np.argsort(tickers.to_numpy())
     cautious = sample.cautious()[np.ix_(by_name, by_name)]
@@ -40,8 +51,9 @@ def clusters_in(sample: Sample, tickers: pd.Index, sectors: Mapping[str, str]) -
         block = np.ix_(by_name[group], by_name[group])
         evidence = sample.correlation[block] * np.sqrt(sample.rows[block]) * (1 - np.eye(len(group)))
         members = by_name[group[evidence.max(axis=1) >= chance]]
-        if len(members) > 1:
-            rows.append(_described(members, sample, tickers, sectors))
+        clean = ~dirty[by_name[group]]
+        if (evidence[np.ix_(clean, clean)] >= chance).any():
+            rows.append(_described(members, sample, tickers, sectors, dirty[members]))
     rows.sort(key=lambda row: (-row[1], -row[2]))
     numbers = pd.RangeIndex(1, len(rows) + 1, name="cluster")
     return pd.DataFrame(rows, numbers, ["name", "size", "strength", "members", "sectors"])
@@ -72,13 +84,13 @@ def _tight_groups(correlation: Floats) -> list[Ints]:
 
 
 def _described(
-    members: Ints, sample: Sample, tickers: pd.Index, sectors: Mapping[str, str]
+    members: Ints, sample: Sample, tickers: pd.Index, sectors: Mapping[str, str], dirty: Bools
 ) -> tuple[str, int, float, list[str], list[str]]:
     block = np.ix_(members, members)
     known = (sample.rows[block] > 0) & ~np.eye(len(members), dtype=bool)
     ties = (to_typical(sample.correlation[block]) * known).sum(axis=1)
     # Rounded, so that the two members of a pair tie exactly and stay in the order of their names.
-    central = list(tickers[members[np.argsort(-(ties / known.sum(axis=1)).round(9), kind="stable")]])
+    central = list(tickers[members[np.lexsort((-(ties / known.sum(axis=1)).round(9), dirty))]])
     spanned = Counter(sectors[ticker] for ticker in central if sectors.get(ticker))
-    name = ", ".join(central[:MEMBERS_IN_NAME])
+    name = ", ".join(central[: min(MEMBERS_IN_NAME, (~dirty).sum())])
     return name, len(central), ties.sum() / known.sum(), central, [s for s, _ in spanned.most_common()]
