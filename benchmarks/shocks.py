@@ -29,8 +29,8 @@ Model = tuple[Floats, ...]
 Row = dict[str, Any]
 
 
-def half_years(returns: pd.DataFrame, factors: list[str], most: int) -> Iterator[tuple[int, Model, Floats]]:
-    """The year, a model of the stocks that trade on every day, and the returns that came next."""
+def half_years(returns: pd.DataFrame, factors: list[str], most: int) -> Iterator[tuple[Model, pd.DataFrame]]:
+    """A model of the stocks that trade on every day, and the returns that came next."""
     returns = returns.dropna(subset=factors)
     for start in pd.date_range(returns.index[WINDOW], returns.index[-1], freq="2QS-JAN"):
         past = returns[returns.index < start].tail(WINDOW)
@@ -40,7 +40,7 @@ def half_years(returns: pd.DataFrame, factors: list[str], most: int) -> Iterator
         stocks = stocks.sample(min(most, len(stocks)), random_state=start.year).index
         model = fit_risk_model(past[stocks], past[factors], DAILY.per_year)
         parts = (model.betas, model.factor_covariance, model.residual_covariance)
-        yield start.year, tuple(part.to_numpy() for part in parts), ahead[[*stocks, *factors]].to_numpy()
+        yield tuple(part.to_numpy() for part in parts), ahead[[*stocks, *factors]]
 
 
 def compared(model: Model, moves: Floats, named: Any, others: Any, base: Any = 0.0, horizon: int = 1) -> Row:
@@ -58,7 +58,8 @@ def compared(model: Model, moves: Floats, named: Any, others: Any, base: Any = 0
     }
 
 
-def shocks(model: Model, ahead: Floats) -> Iterator[tuple[str, Row]]:
+def shocks(model: Model, ahead: Floats) -> Iterator[tuple[str, int, Row]]:
+    """Each case, the row on which it ended, and its result."""
     betas, among, residual = model
     (k, p), rng = betas.shape, np.random.default_rng(0)
     factors, residual_size = np.arange(k, k + p), np.sqrt(residual.diagonal())
@@ -68,20 +69,21 @@ def shocks(model: Model, ahead: Floats) -> Iterator[tuple[str, Row]]:
     for day, stock in np.argwhere(abs(ahead[:, :k] - common) > LARGE_SHOCK * residual_size):
         five, others = peers[stock, :PEERS], peers[stock, 1:]
         row = compared(model, ahead[day], [stock, *factors], five, common[day, five])
-        yield "a stock and the factors: its peers", row
+        yield "a stock and the factors: its peers", day, row
         row = compared(model, ahead[day], [stock, five[0], *factors], others, common[day, others])
-        yield "two close stocks and the factors: their peers", row
+        yield "two close stocks and the factors: their peers", day, row
     for day, stock in np.argwhere(abs(ahead[:, :k]) > LARGE_SHOCK * size):
-        yield "a stock alone: its peers", compared(model, ahead[day], [stock], peers[stock, :PEERS])
-        yield "a stock alone: the market", compared(model, ahead[day], [stock], [k])
+        yield "a stock alone: its peers", day, compared(model, ahead[day], [stock], peers[stock, :PEERS])
+        yield "a stock alone: the market", day, compared(model, ahead[day], [stock], [k])
     for day, factor in np.argwhere(abs(ahead[:, k:]) > LARGE_FACTOR_SHOCK * np.sqrt(among.diagonal())):
         case = f"{'another factor' if factor else 'the market'} alone: {BOOK} stocks"
         for _ in range(PEERS):
-            yield case, compared(model, ahead[day], [k + factor], rng.permutation(k)[:BOOK])
-    for month in ahead[: len(ahead) // MONTH * MONTH].reshape(-1, MONTH, k + p).sum(axis=1):
+            yield case, day, compared(model, ahead[day], [k + factor], rng.permutation(k)[:BOOK])
+    for day in range(MONTH - 1, len(ahead), MONTH):
+        month = ahead[day + 1 - MONTH : day + 1].sum(axis=0)
         for stock in np.flatnonzero(abs(month[:k]) > LARGE_MONTH * np.sqrt(MONTH) * size):
             row = compared(model, month, [stock], peers[stock, :PEERS], horizon=MONTH)
-            yield "a stock alone, over a month: its peers", row
+            yield "a stock alone, over a month: its peers", day, row
 
 
 def scores(rows: pd.DataFrame) -> pd.Series:
@@ -96,7 +98,9 @@ def scores(rows: pd.DataFrame) -> pd.Series:
 
 def table_of(fits: Any) -> pd.DataFrame:
     rows = pd.DataFrame(
-        row | {"year": year, "case": case} for year, *step in fits for case, row in shocks(*step)
+        row | {"year": ahead.index[day].year, "case": case}
+        for model, ahead in fits
+        for case, day, row in shocks(model, ahead.to_numpy())
     )
     later = np.where(rows["year"] == PANDEMIC, str(PANDEMIC), f"later, but for {PANDEMIC}")
     years = np.where(rows["year"] <= LAST_TUNING_YEAR, f"to {LAST_TUNING_YEAR}", later)

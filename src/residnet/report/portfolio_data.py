@@ -55,6 +55,7 @@ def portfolio_section(universe: Universe, risk: Risk | None) -> Section:
             "lowCoverage": LOW_COVERAGE,
             "tradeSize": TRADE_SIZE,
             "saturation": spillover.SATURATION,
+            "weakLinks": spillover.WEAK_LINKS,
             "sharedNews": spillover.SHARED_NEWS,
             "spilloverError": spillover.SPILLOVER_ERROR,
             "turbulence": spillover.TURBULENCE,

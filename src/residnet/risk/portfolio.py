@@ -247,16 +247,15 @@ class Risk:
             f"Shares of risk: factors {factors:z.0%}, stocks' own moves {specific:z.0%}, links {links:z.0%}.",
             tail_line(book),
             benchmark_sentence(self),
-            self.reading,
+            None if book.is_active else self.reading,
         ]
         return "\n".join(filter(None, lines))
 
-    def _shown(self) -> tuple[list[str], pd.DataFrame, pd.DataFrame]:
-        return (
-            [*self.headline.splitlines(), *self.warnings],
-            self.stocks.drop(columns="name").reset_index(),
-            self.pairs,
-        )
+    def _shown(self) -> tuple[list[str], dict[str, pd.DataFrame]]:
+        return [*self.headline.splitlines(), *self.warnings], {
+            "The positions that matter most:": self.stocks.drop(columns="name").reset_index(),
+            "The links that matter most:": self.pairs,
+        }
 
     def __repr__(self) -> str:
         return as_text(*self._shown())

@@ -57,11 +57,15 @@ class Replay:
     headline: str
     notes: list[str]
 
+    def _shown(self) -> tuple[list[str], dict[str, pd.DataFrame]]:
+        stocks = self.stocks if self.notes else self.stocks.drop(columns="estimated")
+        return [self.headline, *self.notes], {"The worst holdings:": stocks.reset_index()}
+
     def __repr__(self) -> str:
-        return as_text([self.headline, *self.notes], self.stocks.reset_index())
+        return as_text(*self._shown())
 
     def _repr_html_(self) -> str:
-        return as_html([self.headline, *self.notes], self.stocks.reset_index())
+        return as_html(*self._shown())
 
 
 def replay_of(book: Book, period: Any, returns: Any = None) -> Replay:
@@ -113,7 +117,7 @@ def _other_history(fit: Fit, returns: Any, held: pd.Index) -> pd.DataFrame:
     spelled = match_tickers(held.union(fit.factor_names, sort=False), table.columns)
     if not spelled:
         raise DataError(
-            f"`returns` holds {listing(table.columns)}, and none of the holdings or factors. Check its columns."
+            f"`returns` holds {listing(table.columns)}, and none of the holdings or factors. Check them."
         )
     table = table[list(spelled.values())].set_axis(list(spelled), axis=1).dropna(how="all")
     if not len(table) or table.abs().median().median() > LARGEST_TYPICAL_RETURN:

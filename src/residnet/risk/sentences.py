@@ -1,5 +1,6 @@
 """A portfolio's figures in words. Each sentence says what it covers."""
 
+from collections.abc import Mapping
 from html import escape
 
 import pandas as pd
@@ -49,19 +50,25 @@ def benchmark_line(held: Matched, benchmark: Matched, beta: float, tracking_erro
     )
 
 
-def as_text(lines: list[str], *tables: pd.DataFrame) -> str:
+def as_text(lines: list[str], tables: Mapping[str, pd.DataFrame]) -> str:
     shown = (
-        t.head(ROWS_SHOWN).to_string(index=False, float_format="{:z.3f}".format) for t in tables if len(t)
+        f"{caption}\n{table.head(ROWS_SHOWN).to_string(index=False, float_format=_number)}"
+        for caption, table in tables.items()
+        if len(table)
     )
     return "\n\n".join(["\n".join(lines), *shown])
 
 
-def as_html(lines: list[str], *tables: pd.DataFrame) -> str:
+def as_html(lines: list[str], tables: Mapping[str, pd.DataFrame]) -> str:
     """For Jupyter, where a pair of dollar signs would otherwise be taken for mathematics."""
     shown = (
-        t.head(ROWS_SHOWN).to_html(index=False, float_format="{:z.3f}".format, border=0)
-        for t in tables
-        if len(t)
+        f"<p>{caption}</p>{table.head(ROWS_SHOWN).to_html(index=False, float_format=_number, border=0)}"
+        for caption, table in tables.items()
+        if len(table)
     )
     text = f"<strong>{escape(lines[0])}</strong>" + "".join(f"<br>{escape(line)}" for line in lines[1:])
     return f'<div class="tex2jax_ignore mathjax_ignore"><p>{text}</p>{"".join(shown)}</div>'
+
+
+def _number(value: float) -> str:
+    return f"{value:z.3f}"

@@ -14,10 +14,13 @@ from residnet.arrays import Floats, Ints
 
 # These were chosen on the S&P 500's shocks of 2010-2017; benchmarks/shocks.py reports later years apart.
 # A stock pulls on the others as if it had moved at most this many standard deviations of one row.
-SATURATION = 3.0
+SATURATION = 3.25
 # That grows with this power of the horizon: slower than the root, since a month's large move is often a jump.
 SATURATION_GROWTH = 0.4
-# From the first residual correlation to the second, a peer comes to share the news, as a share class does.
+# From the first residual correlation to the second, a peer comes to hear all of that. Below, it is as deaf
+# as the market.
+WEAK_LINKS = (0.2, 0.35)
+# From the first of these to the second, a peer comes to share the news, as a share class does.
 SHARED_NEWS = (0.7, 0.95)
 # The standard deviation of a spillover, as a share of its size. Factors that follow are a spillover too.
 SPILLOVER_ERROR = 0.8
@@ -98,13 +101,15 @@ def propagate(
             _capped_pull(root / spread[:, None], surprise / spread, saturation * horizon**SATURATION_GROWTH)
             / spread
         )
-        # The market is deafer still than the peers: it hears only the share that is not company news.
+        # The market is deafer still than close peers: it hears only the share that is not company news.
         heard, whole = (np.linalg.norm(part / spread) for part in (together[stocks] @ pull, surprise))
-        following = among @ betas[stocks].T @ pull * (heard / whole if heard < whole else 1.0)
+        faded = heard / whole if heard < whole else 1.0
+        following = faded * among @ betas[stocks].T @ pull
         in_full = links @ np.linalg.solve(_ridged(links[stocks]), surprise - betas[stocks] @ following)
-        closest = abs(links[:k] / size[stocks]).max(axis=1) / size
-        shared = np.append(np.interp(closest, SHARED_NEWS, (0, 1)), np.zeros(p))
-        spillover = betas @ following + (1 - shared) * (links @ pull) + shared * in_full
+        closest = np.append(abs(links[:k] / size[stocks]).max(axis=1) / size, np.zeros(p))
+        capped = np.interp(closest, WEAK_LINKS, (faded, 1)) * (links @ pull)
+        shared = np.interp(closest, SHARED_NEWS, (0, 1))
+        spillover = betas @ following + (1 - shared) * capped + shared * in_full
         mean, doubt = mean + spillover, doubt + SPILLOVER_ERROR * (1 - shared) * spillover
     mean[named], doubt[named] = moves, 0.0
     return Outcome(mean, betas, among, residual, explained, horizon + TURBULENCE * distance, doubt)

@@ -23,6 +23,7 @@ export interface PortfolioData {
     lowCoverage: number;
     tradeSize: number;
     saturation: number;
+    weakLinks: [number, number];
     sharedNews: [number, number];
     spilloverError: number;
     turbulence: number;

@@ -50,8 +50,8 @@ function addField(risk, edit) {
   return el("form", { className: "controls", onsubmit }, label, el("button", { className: "quiet" }, "Add"), fault);
 }
 
-/** @type {(risk: Risk, before: Risk, book: Book, edit: Edit) => Fold} */
-export function holdingsFold(risk, before, book, edit) {
+/** @type {(risk: Risk, before: Risk, reading: string, edit: Edit) => Fold} */
+export function holdingsFold(risk, before, reading, edit) {
   const all = [...risk.weights.keys()];
   const [top] = largest(all, risk.ofHolding, 1);
   const body = () => {
@@ -67,7 +67,7 @@ export function holdingsFold(risk, before, book, edit) {
     holdings.columns[1].cell = (series) => weightField(series, risk.weightOf(series), edit);
     holdings.columns[2].cell = (series) => shareBar(risk.ofHolding(series));
     holdings.render();
-    return [note(`${book.reading} Type over a weight to try another.`), holdings.node, addField(risk, edit)];
+    return [note(`${reading} Type over a weight to try another.`), holdings.node, addField(risk, edit)];
   };
   const answer = `${SERIES[top]} is ${percent(risk.ofHolding(top))} of the risk`;
   return { id: "risk-holdings", title: counted(all.length, "holding"), answer, body };

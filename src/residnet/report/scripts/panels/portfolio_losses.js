@@ -60,7 +60,7 @@ function shockResult(text, book) {
     const body = () => [
       keyFigures([
         ["The portfolio’s move", signedTenths(expected), money(expected, book) || "expected"],
-        ["Likely range", `${signedTenths(low)} to ${signedTenths(high)}`, "four times in five"],
+        ["Likely range", `${signedTenths(low)} to ${signedTenths(high)}`, "a crash can go beyond it"],
       ]),
       following.length > 0 && note(`The factors follow: ${moves(following.slice(0, MOST_NAMED))}.`),
       new Table("holdings", columns, ROWS).show(largest([...book.weights.keys()], (one) => Math.abs(effect(one)))),

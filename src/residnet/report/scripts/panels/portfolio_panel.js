@@ -86,7 +86,7 @@ function coverageNotice(book, { volatility }) {
     return ` Left out (${reason}): ${listed(named.map(({ name, weight }) => (weight === null ? name : `${name} ${tenths(weight)}`)))}.`;
   });
   const low = coverage < CONSTANTS.lowCoverage;
-  const covered = `These figures cover ${low ? "only " : ""}${coverageText(coverage)} of the portfolio.`;
+  const covered = `These figures cover ${low ? "only " : ""}${coverageText(coverage)} of the positions.`;
   return el(
     "p",
     { id: "left-out", className: "caution" },
@@ -129,11 +129,16 @@ export function portfolioPanel(text) {
   const { base, edits, own, given, book, fault } = portfolioOf(text);
   const typing = document.activeElement;
   if (own || box.value !== base) box.value = own ? "" : base;
-  const paste = { id: "risk-paste", title: "Another portfolio", answer: "", body: () => [field, note(HINT)] };
+  const paste = {
+    id: "risk-paste",
+    title: "Another portfolio",
+    answer: "",
+    body: () => [field, note(HINT), limitNote()],
+  };
   /** @type {(...children: (Child | Child[])[]) => Panel} */
   const panel = (...children) => ({
     title: [own ? "Your portfolio" : "A portfolio"],
-    body: [el("div", { id: "portfolio" }, !own && field, ...children, own && folded(paste), limitNote())],
+    body: [el("div", { id: "portfolio" }, !own && field, ...children, own ? folded(paste) : limitNote())],
     draw: () => (book || own ? /** @type {HTMLElement | null} */ (typing) : box)?.focus({ preventScroll: true }),
   });
   if (own?.tooLarge) {
@@ -150,9 +155,11 @@ export function portfolioPanel(text) {
   /** @type {Edit} */
   const edit = (series, weight, typed) => show(withEdits(base, edits.set(series, weight)), typed);
   const standIns = own ? own.standIns.map(([name, proxy, weight]) => `${proxy} for ${name} (${tenths(weight)})`) : [];
+  // Where there are shorts, it is not obvious which total is 100%.
+  const leadsWithReading = !own || [...given.weights.values()].some((weight) => weight < 0);
   const folds = [
     sourcesFold(risk),
-    holdingsFold(risk, before, book, edit),
+    holdingsFold(risk, before, leadsWithReading ? "" : book.reading, edit),
     tradesFold(risk, book, edit),
     benchmark && benchmarkFold(book, benchmark),
     shockFold(book, before),
@@ -164,7 +171,7 @@ export function portfolioPanel(text) {
     headline(book, given, risk, before),
     edits.size > 0 && editsNotice(book, given, edits, () => show(base)),
     standIns.length > 0 && note(`Stand-ins: ${listed(standIns)}.`),
-    (!own || [...given.weights.values()].some((weight) => weight < 0)) && note(book.reading),
+    leadsWithReading && note(book.reading),
     own && fixedBenchmark && note(fixedBenchmark, edits.size > 0 && " That is before your edits."),
     folds.map((fold) => fold && folded(fold)),
   );

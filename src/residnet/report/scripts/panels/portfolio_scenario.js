@@ -90,11 +90,13 @@ export function outcomeOf(shocks) {
   /** @param {number} series */
   function moveOf(series) {
     if (logs.has(series)) return { mean: logs.get(series) ?? 0, doubt: 0 };
-    const [from, to] = CONSTANTS.sharedNews;
     const closest = isStock(series) ? Math.max(...named.map((stock) => Math.abs(correlation(series, stock)))) : 0;
-    const shared = Math.min(Math.max((closest - from) / (to - from), 0), 1);
+    const [close, shared] = [CONSTANTS.weakLinks, CONSTANTS.sharedNews].map(([from, to]) =>
+      Math.min(Math.max((closest - from) / (to - from), 0), 1),
+    );
     const [own, near] = [betasOf(series), linksOf(series)];
-    const spillover = dot(own, following) + (1 - shared) * dot(near, pull) + shared * dot(near, fullPull);
+    const capped = (fade + close * (1 - fade)) * dot(near, pull);
+    const spillover = dot(own, following) + (1 - shared) * capped + shared * dot(near, fullPull);
     const doubt = CONSTANTS.spilloverError * (dot(own, followers) + (1 - shared) * spillover);
     return { mean: dot(own, factors) + spillover, doubt };
   }
