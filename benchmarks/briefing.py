@@ -28,7 +28,7 @@ from residnet.prices import sample
 from residnet.risk.matching import match
 from residnet.risk.portfolio import risk_of
 
-WINDOW, FIRST_ROWS, HELD = 756, 3, 20
+WINDOW, HELD = 756, 20
 STUDIED = (2013, 2016, 2019, 2020, 2023, 2025)
 # Universes of each size that are drawn on a night.
 DRAWS = {12: 2, 60: 1, 400: 1}
@@ -74,7 +74,7 @@ def untested_fit(template: Fit, returns: pd.DataFrame, factors: pd.DataFrame) ->
     )
 
 
-def first_stocks(fit: Fit, start: int, count: int) -> Fit:
+def some_stocks(fit: Fit, start: int, count: int) -> Fit:
     """A stock's residuals do not depend on the others, so one fit serves every smaller universe."""
     parts = ("returns", "residuals", "scores", "dof", "r2")
     chosen = slice(start, start + count)
@@ -108,7 +108,7 @@ def alert_rates(table: pd.DataFrame, names: list[str], options: argparse.Namespa
         for size in options.sizes:
             count = min(size, len(fit.stocks))
             for start in range(0, len(fit.stocks) - count + 1, count)[: DRAWS.get(size, 1)]:
-                nights[size].append(sent(first_stocks(fit, start, count)))
+                nights[size].append(sent(some_stocks(fit, start, count)))
     rates = pd.DataFrame({size: pd.DataFrame(rows).mean() for size, rows in nights.items()}).T
     rates.insert(0, "runs", [len(rows) for rows in nights.values()])
     print(f"{len(days[:: options.every])} nights, {days[0]:%F} to {days[-1]:%F}: the share with an alert")
@@ -122,7 +122,7 @@ def main() -> None:
     parser.add_argument("--stocks", help="a file whose series take the place of the stocks in --prices")
     parser.add_argument("--factors", default=",".join(sample.FACTORS))
     parser.add_argument("--start", type=int, default=2011, help="the first year of nights")
-    parser.add_argument("--every", type=int, default=3, help="take one night in so many")
+    parser.add_argument("--every", type=int, default=4, help="take one night in so many")
     parser.add_argument("--studied", action="store_true", help="the studied years, in place of the others")
     parser.add_argument("--sizes", type=int, nargs="+", default=list(DRAWS))
     parser.add_argument("--learners", nargs="+", default=["linear", "drift"], help="of `alerts`, for speed")

@@ -14,7 +14,7 @@ from residnet.monitor.surprise import stock_size, stock_z
 PARTS = ("factors", "groups", "stocks")
 # A held stock's move is news at this z. Of those, the largest in their effect on the portfolio are alerts,
 # on this share of the window's rows.
-HELD_Z, HELD_ALERT_SHARE = 4.0, 0.01
+HELD_Z, HELD_ALERT_SHARE = 4.0, 0.0075
 
 
 @dataclass(frozen=True, eq=False)

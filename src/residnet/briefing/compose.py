@@ -86,7 +86,7 @@ def _fitted(news: list[Line], room: int, today: str) -> list[Line]:
     shown = sorted(
         (line for line in news if line in kept), key=lambda line: (line.alert, line.date), reverse=True
     )
-    return shown + [_more_line(cut)] if cut else shown
+    return [*shown, _more_line(cut)] if cut else shown
 
 
 def _more_line(cut: list[Line]) -> Line:

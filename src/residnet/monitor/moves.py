@@ -11,8 +11,9 @@ from residnet.fit.result import Fit, once
 from residnet.monitor.group_moves import JOINS_AT, Joined, group_weight, groups_of, stories_by_row
 from residnet.monitor.surprise import middle_values, stock_z
 
-# The shares of the window's rows that raise an alert, and that have a move worth a sentence.
-ALERT_SHARE, NEWS_SHARE = 0.05, 0.2
+# The shares of the window's rows that raise an alert, and that have a move worth a sentence. The first
+# leaves room for a portfolio's own alerts within one day in twenty, give or take.
+ALERT_SHARE, NEWS_SHARE = 0.045, 0.2
 # With this many groups, half of the alerts go to lone stocks. Among hundreds of stocks some company
 # has news every day, so nearly all go to groups. A lone stock always has this share of the sentences.
 GROUPS_FOR_HALF, LEAST_LONE_NEWS = 4, 0.25
