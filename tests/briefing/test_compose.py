@@ -42,6 +42,7 @@ def _crashed(table):
 def test_a_move_is_told_in_percent_and_against_its_usual_size(shocked):
     lines = {line.kind: line for line in compose(shocked[1], TODAY)}
     assert set(lines["group"].tickers) == set(OILS) and lines["group"].alert
+    assert "(Energy) fell" in lines["group"].text
     assert re.fullmatch(
         r"LONE0 fell 18% beyond the factors on 2020-12-31\. "
         r"That is \d\d times its usual move, and its largest such fall in the window\.",

@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from residnet.briefing.compose import briefing_of
 from residnet.config.model import Config
 from residnet.errors import DataError
 from residnet.monitor.since_last_run import changes_since
 from residnet.network.result import fit_of, relabelled
 from residnet.prices.yahoo import cache
 from residnet.runs import history, main_job, stored_tables
+from residnet.runs.memory import read_memory
 from tests.helpers import ROOT, SIMULATED, cli, simulated_prices
 
 OUT = Path("reports")
@@ -97,6 +99,24 @@ def test_what_format_version_2_stored_still_opens():
     assert cli("redraw") == 0
     page = next(OUT.glob("report-*")).read_text(encoding="utf-8")
     assert "Simulated zero" in page and "Your portfolio" in page
+
+
+def test_what_format_version_3_stored_still_opens():
+    """formats_v3 holds a run on simulated prices, whose alert was not delivered. Never regenerate it."""
+    shutil.copytree(STORED.with_name("formats_v3") / "out", OUT)
+    (folder,) = history.runs(OUT)
+    network, record = history.read_run(folder)
+    pd.testing.assert_frame_equal(network.pairs, pd.read_parquet(OUT / "pairs.parquet"), rtol=1e-6)
+    assert cli("redraw") == 0
+    page = next(OUT.glob("report-*")).read_text(encoding="utf-8")
+    assert record["briefing"][0]["text"].split(". ")[0] in page
+
+    warnings = []
+    memory = read_memory(OUT, warnings)
+    assert not warnings and [str(day) for day in memory.days] == ["2020-12-31"] and memory.changes
+    fit = fit_of(network)
+    assert memory.alerts and not memory.new_alerts(briefing_of(fit, record), fit.spacing)
+    assert [message.waiting for message in memory.outbox] == [[0]]
 
 
 def test_a_change_of_the_default_method_is_not_listed_as_a_change_of_the_pairs(capsys):

@@ -8,13 +8,14 @@ import numpy as np
 
 from residnet.briefing.attribution import PARTS, Attribution, attribution_of
 from residnet.briefing.lines import Line
-from residnet.briefing.wording import doubt_sentence, joined, on, percent, simple, times
+from residnet.briefing.wording import doubt_sentence, on, percent, simple, times
 from residnet.errors import listing
 from residnet.fit.result import Fit
 from residnet.monitor.surprise import stock_z
 from residnet.risk.coverage import scope
 from residnet.risk.matching import Matched
 from residnet.risk.portfolio import Risk, breach_sentence
+from residnet.structure.drivers import in_words
 
 MOST_NAMED = 3
 _PART_NAMES = ("factors", "group moves", "single stocks")
@@ -84,7 +85,7 @@ def holding_line(portfolio: Portfolio, row: int) -> Line | None:
     effect, z = split.beyond[row, movers].sum(), stock_z(fit)[row, stocks[0]]
     how = f"it moved {times(z)} times as far as usual, which" if len(stocks) == 1 else "these moves"
     text = (
-        f"Among your holdings {on(fit, row)}: {joined(moves)}. Beyond the factors, {how} "
+        f"Among your holdings {on(fit, row)}: {in_words(moves)}. Beyond the factors, {how} "
         f"{'gained' if effect > 0 else 'cost'} the portfolio {percent(abs(effect))}."
     )
     text += "".join(doubt_sentence(fit, row, stock) for stock in stocks[:MOST_NAMED])

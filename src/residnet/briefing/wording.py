@@ -15,6 +15,7 @@ from residnet.monitor.change_words import SECTOR_SHARE
 from residnet.monitor.moves import Move
 from residnet.monitor.recent_changes import recent_rows
 from residnet.monitor.surprise import stock_size, usual_size
+from residnet.structure.drivers import in_words
 
 MOST_NAMED = 5
 # A quiet day's line still mentions a factor that moved by this many usual sizes.
@@ -46,24 +47,24 @@ def move_sentence(fit: Fit, move: Move) -> str:
 
 def _subject(fit: Fit, members: Sequence[str]) -> str:
     if len(members) <= MOST_NAMED + 1:
-        return joined(members)
+        return in_words(members) + _sectors(fit, members) * (len(members) > 1)
     named = ", ".join(members[:MOST_NAMED])
     return f"{named} and {len(members) - MOST_NAMED} related stocks{_sectors(fit, members)}"
 
 
 def _sectors(fit: Fit, members: Sequence[str]) -> str:
-    """The one or two sectors that hold most of them, in brackets."""
-    counts = Counter(filter(None, map(fit.sectors.get, members)))
-    for leading in (dict(counts.most_common(1)), dict(counts.most_common(2))):
+    """In brackets, the industry that holds most of them, or else the one or two sectors that do."""
+    for labels, most in ((fit.industries, 1), (fit.sectors, 1), (fit.sectors, 2)):
+        leading = dict(Counter(filter(None, map(labels.get, members))).most_common(most))
         if (count := sum(leading.values())) >= SECTOR_SHARE * len(members):
-            return f" ({'mostly ' * (count < len(members))}{joined(list(leading))})"
+            return f" ({'mostly ' * (count < len(members))}{in_words(list(leading))})"
     return ""
 
 
 def change_sentence(fit: Fit, story: ChangeStory) -> str:
     return (
-        f"Over the last {recent_rows(fit):,} {fit.spacing.unit}s, {story.sentence} "
-        "That is a significant change in correlation, not reported before."
+        f"{story.sentence} That is a significant change in correlation over the last "
+        f"{recent_rows(fit):,} {fit.spacing.unit}s, not reported before."
     )
 
 
@@ -127,7 +128,3 @@ def percent(share: float, sign: str = "") -> str:
 
 def times(z: float) -> str:
     return f"{abs(z):,.{0 if abs(z) >= 9.95 else 1}f}"
-
-
-def joined(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))

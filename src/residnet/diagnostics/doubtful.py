@@ -3,8 +3,9 @@
 import re
 
 import numpy as np
+import pandas as pd
 
-from residnet.arrays import Bools
+from residnet.arrays import Bools, Floats
 from residnet.diagnostics.data_warnings import WILD_JUMP
 from residnet.diagnostics.scale import percent_scale
 from residnet.fit.result import Fit, once
@@ -15,7 +16,7 @@ STALE_SHARE = 0.15
 STALE_ROWS = 4
 # So many moves of a split's size mark a shell or a series that was adjusted wrongly.
 MANY_JUMPS = 3
-# Units, warrants, rights and preferred shares: by NYSE's suffixes, and by Nasdaq's fifth letter.
+# What marks a derived share: NYSE's suffixes, and Nasdaq's fifth letter.
 _SUFFIXED = re.compile(r".+[-./ ](W[ST]|UN?|RT)")
 _FIFTH_LETTER = re.compile(r"[A-Z]{4}[UWRP]")
 
@@ -23,12 +24,19 @@ _FIFTH_LETTER = re.compile(r"[A-Z]{4}[UWRP]")
 @once
 def doubtful_stocks(fit: Fit) -> Bools:
     """(k,) True for stale prices, jumps that clean series do not make, and units and warrants."""
-    unchanged = (fit.returns == 0).sum(axis=0) / np.maximum(np.isfinite(fit.returns).sum(axis=0), 1)
-    stale = unchanged > STALE_SHARE + np.quantile(unchanged, 0.5, method="lower")
     many = (np.abs(fit.returns) > SPLIT_SIZE * _row_scale(fit)).sum(axis=0) >= MANY_JUMPS
-    known = set(fit.stocks)
-    derived = np.array([_is_derived(ticker, known) for ticker in fit.stocks])
-    return stale | wild_jumps(fit).any(axis=0) | many | derived
+    return stale_stocks(fit.returns) | wild_jumps(fit).any(axis=0) | many | derived_stocks(fit.stocks)
+
+
+def stale_stocks(returns: Floats) -> Bools:
+    unchanged = (returns == 0).sum(axis=0) / np.maximum(np.isfinite(returns).sum(axis=0), 1)
+    return unchanged > STALE_SHARE + np.quantile(unchanged, 0.5, method="lower")
+
+
+def derived_stocks(stocks: pd.Index) -> Bools:
+    """Units, warrants, rights and preferred shares."""
+    known = set(stocks)
+    return np.array([_is_derived(ticker, known) for ticker in stocks])
 
 
 def wild_jumps(fit: Fit) -> Bools:

@@ -53,6 +53,7 @@ def run_record(
             "order": network.order,
             "sectors": network.sectors,
             "names": network.names,
+            "industries": dict(fit.industries),
             "levels": list(fit.levels),
         },
         "changes": changes,

@@ -108,6 +108,7 @@ def _fit_from(tables: dict[str, pd.DataFrame], settings: Settings, results: dict
         reasons=tuple(reasons),
         direct_rows=results["direct_rows"],
         sectors=results["sectors"],
+        industries=results["industries"],
         levels=tuple(results["levels"]),
     )
 
