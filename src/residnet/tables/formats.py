@@ -104,9 +104,7 @@ def _is_number(cell: Any) -> bool:
 def _as_text(cell: Any) -> str:
     if cell is None or cell is pd.NA or cell is pd.NaT or (_is_number(cell) and cell != cell):
         return ""
-    if isinstance(cell, date):
-        return cell.isoformat()
-    return str(cell).removesuffix(".0") if _is_number(cell) else str(cell).strip(PADDING)
+    return cell.isoformat() if isinstance(cell, date) else str(cell).strip(PADDING)
 
 
 def _parquet_grid(data: bytes) -> Grid:

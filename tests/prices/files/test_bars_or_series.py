@@ -165,3 +165,14 @@ def test_joined_headings_beside_a_plain_series():
     one, others = bars().add_prefix("AAA."), walks(["BBB_Close", "VIX"])
     expected = pd.DataFrame({"AAA": one["AAA.Close"], "BBB": others["BBB_Close"], "VIX": others["VIX"]}, DAYS)
     assert_reads(one.join(others), expected)
+
+
+def test_bars_under_headings_that_could_be_tickers_are_read_with_a_warning():
+    table = bars(["AAA", "BBB", "CCC", "DDD"])
+    assert "leaves out AAA, BBB, CCC" in assert_reads(table, table["DDD"])[0]
+
+
+def test_a_calm_turnover_with_decimals_is_no_other_price():
+    table = bars()
+    turnover = 4e5 * np.exp(np.random.default_rng(0).normal(0, 0.13, len(table)))
+    assert assert_reads(table.assign(Turnover=turnover), table["Close"]) == []

@@ -24,6 +24,7 @@ ROWS = WIDE.to_csv(header=False)
         "Start,2024-01-15\nFrequency,D\nName,Aa Inc,Bb Inc,Cc Inc\nCode,AAA,BBB,CCC\nCURRENCY,U$,U$,U$",
         "Päivä,AAA,BBB,CCC\nValuutta,USD,EUR,SEK",
         "名称,AAA,BBB,CCC\n频率,日,日,日\n来源,交易所,交易所,交易所",
+        "Unnamed: 0,Banks,Unnamed: 2,Energy\nDate,AAA,BBB,CCC",
         ",Banks,,Energy\nDate,AAA,BBB,CCC",
         "Weight,0.5,0.3,0.2\n,AAA,BBB,CCC",
         "Price,Close,Close.1,Close.2\nTicker,AAA,BBB,CCC\nDate,,,",
@@ -180,6 +181,10 @@ def test_other_calendars_and_scripts(spelling):
 def test_row_numbers_and_whole_prices():
     table = (WIDE * 100).round().rename(columns={"AAA": "Index"}).astype(int)
     assert_reads(table.reset_index().set_axis(range(1, 61)).rename_axis("Lp."), table)
+
+
+def test_a_table_that_pandas_saved_twice():
+    assert assert_reads(pd.read_csv(io.StringIO(WIDE.reset_index().to_csv())), WIDE) == []
 
 
 def test_the_parts_of_the_date_are_no_series():

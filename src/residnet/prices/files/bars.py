@@ -60,14 +60,17 @@ def _weigh_bracket(labels: list[str], values: Floats, bracket: Bracket, word: li
         sure &= bracket.rows >= limit.ENOUGH_ROWS
         if worded or (len(strangers) <= _FEW_STRANGERS and (sure or traded)):
             return Verdict(True, reason, _leaves_out(strangers))
-        if sure and (traded or bracket.rows >= limit.MANY_ROWS or len(strangers) <= limit.PLAIN_COLUMNS):
+        if sure:
             return Verdict(None, doubt=f"{reason}, but {listing(strangers, 3)} look like other prices")
         return None
     enough = bracket.rows >= (limit.FEW_ROWS if timed else limit.ENOUGH_ROWS)
-    if worded or traded or (enough and not bracket.rigid):
+    if worded or traded:
         return Verdict(True, reason)
-    if enough and bracket.in_usual_order:
-        return Verdict(True, reason, _leaves_out([labels[i] for i in sorted(bracket.columns)[:3]]))
+    if enough and (bracket.in_usual_order or not bracket.rigid):
+        # Funds that track one index may pass for bars too.
+        own = [labels[i] for i in sorted(bracket.columns) if i != bracket.close]
+        coded = all(names.looks_like_ticker(label) and len(label) > 2 for label in own)
+        return Verdict(True, reason, _leaves_out(own) if coded or bracket.rigid else "")
     doubt = f"{reason}, as in one ticker's bars. Each is read as a series, unless you set `layout: bars`."
     return None if word else Verdict(False, doubt=doubt)
 

@@ -64,7 +64,7 @@ def titles(bodies: list[Body]) -> list[str]:
     for depth in range(1, min(len(body.above) for body in bodies) + 1):
         rows = [[body.above[-depth].label, *body.above[-depth].cells] for body in bodies]
         for cells in zip(*rows, strict=False):
-            bare = {re.sub(r"^Unnamed: \d+$|(?<=\D)\.\d+$", "", cell) for cell in cells}
+            bare = {re.sub(r"(?<=\D)\.\d+$", "", cell) for cell in cells}
             if len(bare - {""}) == len(bodies) and not any(map(looks_like_date, cells)):
                 return list(cells)
     raise DataError(

@@ -78,7 +78,9 @@ def find_body(grid: Grid, date: DateColumn, wanted: int | None) -> Body:
 
 def _text_rows(grid: Grid, date: DateColumn, rows: np.ndarray) -> list[TextRow]:
     found = []
-    for row, cells in zip(rows.tolist(), grid.rows(rows), strict=True):
+    for row, written in zip(rows.tolist(), grid.rows(rows), strict=True):
+        # What pandas saves for a heading that was empty.
+        cells = ["" if cell.startswith("Unnamed: ") else cell for cell in written]
         found.append(TextRow(row, cells[date.position], cells))
         for column in date.columns:
             cells[column] = ""

@@ -69,7 +69,7 @@ def is_volume(values: Floats) -> bool:
         return False
     whole, level = bool((held == held.round()).all()), np.median(held)
     large = level >= limit.LOT if whole else level > limit.LARGE_PRICE
-    calmest = limit.CALMEST_VOLUME if whole and level > limit.LARGE_WHOLE_PRICE else limit.WILDEST_PRICE
+    calmest = limit.CALMEST_VOLUME if level > limit.HUGE_PRICE else limit.WILDEST_PRICE
     if not (large and typical(moves(values)) > calmest):
         return False
     return persistence(moves(values)) < -limit.NO_MEMORY or not persistence(logs(values)) > limit.LONG_MEMORY

@@ -54,7 +54,7 @@ class Headings:
 
 
 def read_headings(table: Table, line: int | None) -> Headings:
-    rows = [_without_placeholders(row) for row in table.above[-ROWS_WEIGHED:] if any(row.cells)]
+    rows = [row for row in table.above[-ROWS_WEIGHED:] if any(row.cells)]
     columns = table.holding("numbers", "figures") or list(table.contents)
     if line is not None:
         chosen = [row for row in table.above if table.grid.lines[row.row] == line]
@@ -62,7 +62,6 @@ def read_headings(table: Table, line: int | None) -> Headings:
             raise DataError(f"Line {line} is not among the headings above the data. Correct `header_line`.")
         if _tells_apart(chosen[0].cells, columns):
             return _beside(chosen[0], [row for row in rows if row.row != chosen[0].row], columns)
-    rows = [row for row in rows if any(row.cells)]
     if not rows:
         return Headings([""] * table.grid.width)
     if len(rows) == 1:
@@ -80,10 +79,6 @@ def read_headings(table: Table, line: int | None) -> Headings:
     nearly = [row for row in naming if len({row.cells[c] for c in columns} - {""}) >= MOST * most]
     best = max(distinct or nearly, key=lambda row: _preference(row, columns, table.grid.turned))
     return _beside(best, [row for row in naming if row is not best], columns)
-
-
-def _without_placeholders(row: TextRow) -> TextRow:
-    return TextRow(row.row, row.label, ["" if cell.startswith("Unnamed: ") else cell for cell in row.cells])
 
 
 def _without_copy_numbers(row: TextRow) -> TextRow:

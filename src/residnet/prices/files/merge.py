@@ -13,7 +13,6 @@ from residnet.tables.limits import check_limits
 
 # Two downloads of the same adjusted close differ in about the seventh digit.
 SAME_PRICE = 1e-6
-_ROWS_A_DATE = 3  # a judgement: more than this on average are no slips of the pen
 
 
 def merge(pieces: dict[str, list[tuple[str, Found]]]) -> pd.DataFrame:
@@ -61,6 +60,6 @@ def move_apart(series: list[Found]) -> bool:
 
 
 def _remedy(name: str, files: int, rows: np.ndarray) -> str:
-    if files == 1 and len(rows) > _ROWS_A_DATE * len(np.unique(rows)):
+    if files == 1 and np.median(np.unique(rows, return_counts=True)[1]) > 1 and len(set(rows)) > 1:
         return "Most dates have several rows. Export daily closes, or set `ticker_column`."
     return "Delete the wrong row or, if these are different series, tell them apart with `rename`."

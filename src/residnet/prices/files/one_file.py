@@ -59,7 +59,8 @@ def read_file(file: PriceFile) -> Account:
         account.pins["separator"] = separator_name(file.separator)
     if grid.guessed_encoding:
         account.pins["encoding"] = grid.guessed_encoding
-        foreign = [found.name for found in account.series if found.name and not found.name.isascii()]
+        spelt = [name for s in account.series for name in (s.security.tickers if s.security else [s.name])]
+        foreign = [name for name in spelt if name and not name.isascii()]
         account.warnings += [
             f"{name!r} was read as {grid.guessed_encoding}; if wrong, set `encoding`." for name in foreign
         ]

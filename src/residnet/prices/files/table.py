@@ -145,16 +145,16 @@ def _numbers_rows(grid: Grid, body: Body, column: int, date: DateColumn) -> bool
     """Whether whole numbers are a count of the rows, as pandas and R write one."""
     if not body.above:
         return False
-    headings = [row.cells[column] for row in body.above if row.cells[column]]
-    unnamed = all(heading.startswith("Unnamed: ") for heading in headings)
-    if not unnamed and column > date.position and squash(headings[-1]) not in ("index", "time"):
+    heading = next((squash(row.cells[column]) or "#" for row in body.above[::-1] if row.cells[column]), "")
+    indexed = heading in ("index", "time")
+    if heading and column > date.position and not indexed:
         return False
     numbers = read_numbers(grid, body.rows[:RECENT_ROWS], [column], ".")[:, 0]
     steps = np.abs(np.diff(numbers[np.isfinite(numbers)]))
     counting = len(steps) > 0 and np.mean(steps == 1) > _COUNTING_SHARE
-    if unnamed:
+    if not heading:
         # Codes of securities stay the same from row to row, or come round again.
         return bool(counting or (column < date.position and len(set(numbers)) > len(numbers) / 2))
-    if squash(headings[-1]) in ("index", "time"):
+    if indexed:
         return bool(counting or len(set(numbers)) == 1 or numbers.max() < len(body.rows))
     return bool(len(steps) >= FEWEST_STEPS and (steps == 1).all() and numbers[0] in (0, 1))
