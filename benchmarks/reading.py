@@ -1,4 +1,4 @@
-"""CPU time of read_prices against pandas.read_csv, on the same files in the same run."""
+"""CPU time of read_prices against pandas' own readers, on the same files in the same run."""
 
 import argparse
 import tempfile
@@ -31,6 +31,8 @@ def simulated_files(folder: Path) -> Iterator[Path]:
         path := folder / "5000 days x 100, US dates.csv", date_format="%m/%d/%Y"
     )
     yield path
+    simulated_prices(5000, 2000).to_parquet(path := folder / "5000 days x 2000.parquet")
+    yield path
 
 
 def best_times(first: Callable[[], object], second: Callable[[], object], repeats: int) -> list[float]:
@@ -46,14 +48,17 @@ def best_times(first: Callable[[], object], second: Callable[[], object], repeat
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("files", nargs="*", type=Path, help="wide CSV files; simulated ones by default")
+    parser.add_argument(
+        "files", nargs="*", type=Path, help="wide CSV or Parquet files; simulated ones by default"
+    )
     parser.add_argument("--repeats", type=int, default=7)
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", residnet.ResidnetWarning)
     print("| file | pandas, ms | residnet, ms | ratio |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         for path in arguments.files or simulated_files(Path(folder)):
-            baseline = partial(pd.read_csv, path, index_col=0, parse_dates=True)
+            csv = partial(pd.read_csv, index_col=0, parse_dates=True)
+            baseline = partial(pd.read_parquet if path.suffix == ".parquet" else csv, path)
             ours = partial(residnet.read_prices, path)
             np.testing.assert_allclose(ours(), baseline().dropna(how="all"), rtol=1e-12)
             theirs, own = best_times(baseline, ours, arguments.repeats)
