@@ -20,10 +20,11 @@ QUICK_TESTS = (
     "tests/test_storage.py",
     "tests/tables",
     "tests/config",
+    "tests/holdings",
     "tests/learners",
     "tests/prices/files",
     "tests/prices/test_returns.py",
-    "tests/prices/yahoo/test_download.py",
+    "tests/prices/yahoo/test_cache.py",
     "tests/prices/yahoo/test_public_client.py",
     "tests/runs/test_history.py",
 )
@@ -45,7 +46,7 @@ def main(folder: str = ".venv-lowest", *tests: str) -> int:
     with tempfile.TemporaryDirectory() as scratch:
         for step, where in (
             (["-m", *install], ROOT),
-            (["-c", "from residnet.cli import main; main()", "demo"], scratch),
+            (["-m", "residnet", "demo"], scratch),
             (["-m", "pytest", "-q", *(tests or QUICK_TESTS)], ROOT),
         ):
             if status := subprocess.run([python, *step], cwd=where, env=environment, check=False).returncode:
