@@ -229,7 +229,17 @@ def _results(tasks: Sequence[Callable[[], T]], jobs: int | None, where: Where) -
 def cluster(address: str | None) -> Iterator[None]:
     """Send the heavy work inside this block to the Dask scheduler at ``address``.
 
-    The workers need the same residnet installed. With ``None`` the work stays on this machine.
+    It needs the ``cluster`` extra, and the same residnet on the workers. Results equal the local ones.
+
+    Parameters
+    ----------
+    address : str or None
+        Such as "tcp://127.0.0.1:8786". With ``None`` the work stays on this machine.
+
+    Returns
+    -------
+    context manager
+        For ``with residnet.cluster(address):``.
     """
     if address is None:
         yield
