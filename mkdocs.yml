@@ -66,7 +66,7 @@ plugins:
             filters: ["!^_"]
             heading_level: 3
             inherited_members: true
-            line_length: 100
+            line_length: 84
             members_order: source
             separate_signature: true
             show_bases: false

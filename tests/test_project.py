@@ -50,7 +50,7 @@ def test_the_python_examples_run(page):
     assert "residnet" in names
 
 
-def test_the_site_fails_on_a_broken_link_or_anchor(tmp_path):
+def test_the_site_fails_on_a_broken_link_or_anchor_and_loads_from_no_other_host(tmp_path):
     shutil.copytree(ROOT / "docs" / "site", tmp_path / "docs" / "site")
     settings = (ROOT / "mkdocs.yml").read_text(encoding="utf-8")
     (tmp_path / "mkdocs.yml").write_text(re.sub(r"^nav:\n(  .*\n)+", "", settings, flags=re.MULTILINE))
@@ -60,3 +60,6 @@ def test_the_site_fails_on_a_broken_link_or_anchor(tmp_path):
     built = subprocess.run([sys.executable, "-m", "mkdocs", "build"], capture_output=True, text=True)
     broken = re.findall(r"WARNING .* contains a link '(?:.*/)?(\S+)',", built.stderr)
     assert built.returncode == 1 and sorted(broken) == ["gone.py", "index.md#three", "lost.md"]
+    page = (tmp_path / "site" / "index.html").read_text(encoding="utf-8")
+    loaded = re.findall(r'<(?:script|link|img)[^>]* (?:src|href)="([^"]+)', page)
+    assert loaded and all((tmp_path / "site" / url).is_file() for url in loaded)
