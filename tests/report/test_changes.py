@@ -35,6 +35,7 @@ def test_the_report_tells_the_stories_and_each_opens_its_path_and_its_pairs(visi
 
     series = net.connectedness
     assert page.evaluate("connectedness.data[0].y.at(-1)") == pytest.approx(series.iloc[-1], abs=0.001)
+    assert place_in_range(series) > 0.75
     assert f"higher than on {place_in_range(series):.0%}" in page.inner_text("#connectedness-note")
 
     search(page, "D4")

@@ -8,7 +8,7 @@ from residnet.arrays import Floats, Ints, chunks, pair_position
 from residnet.inference.moments import FEWEST_ROWS
 
 # Blocks times pairs in one step, so that a tile stays in the processor's cache.
-CELLS_PER_TILE = 250_000
+CELLS_PER_TILE = 500_000
 # Fisher's z is infinite at 1.
 LARGEST_CORRELATION = 1 - 1e-6
 
@@ -28,31 +28,38 @@ class Stretch(NamedTuple):
 
 def stretch_of(xy: Floats, xx: Floats, yy: Floats, rows: Floats) -> Stretch:
     """From each block's sums of products, of squares and of rows. Blocks lie along the first axis."""
-
-    def over_blocks(a: Floats, b: Floats) -> Floats:
-        return np.einsum("b...,b...->...", a, b)
-
     n, size_x, size_y = rows.sum(axis=0), xx.sum(axis=0), yy.sum(axis=0)
     with np.errstate(divide="ignore", invalid="ignore"):
-        scale, x, y = np.sqrt(size_x * size_y), xx / size_x, yy / size_y
-        rho = np.clip(xy.sum(axis=0) / scale, -LARGEST_CORRELATION, LARGEST_CORRELATION)
-        # A block's influence on rho is xy / scale - rho (x + y) / 2. These are its squares, multiplied out.
-        squares = (
-            over_blocks(xy, xy) / scale**2
-            - rho * (over_blocks(xy, x) + over_blocks(xy, y)) / scale
-            + rho**2 * (over_blocks(x, x) + 2 * over_blocks(x, y) + over_blocks(y, y)) / 4
-        )
-        blocks = n**2 / over_blocks(rows, rows)
-        variance = n * np.maximum(squares, 0) / np.square(1 - rho**2) * blocks / (blocks - 1)
-    known = (n >= FEWEST_ROWS) & np.isfinite(variance)
-    return Stretch(*np.broadcast_arrays(n, np.where(known, rho, np.nan), variance, blocks - 1))
+        x, y, unit = xx / size_x, yy / size_y, size_x**-0.5 * size_y**-0.5
+        rho = np.clip(xy.sum(axis=0) * unit, -LARGEST_CORRELATION, LARGEST_CORRELATION)
+        # A block's influence on rho is xy unit - rho (x + y) / 2. These are its squares, multiplied out.
+        squared = rho * rho
+        squares = (_over_blocks(xy, xy) * unit - rho * (_over_blocks(xy, x) + _over_blocks(xy, y))) * unit
+        squares += squared * (_over_blocks(x, x) / 4 + _over_blocks(x, y / 2) + _over_blocks(y, y) / 4)
+        blocks = n**2 / _over_blocks(rows, rows)
+        variance = np.maximum(squares, 0) / np.square(1 - squared) * (n * blocks / (blocks - 1))
+    rho[(n < FEWEST_ROWS) | ~np.isfinite(variance)] = np.nan
+    return Stretch(*np.broadcast_arrays(n, rho, variance, blocks - 1))
+
+
+def _over_blocks(a: Floats, b: Floats) -> Floats:
+    """The sum of products along the first axis. A column against a row is one matrix product."""
+    if a.ndim == 3 and a.shape[2] == b.shape[1] == 1:
+        return a[:, :, 0].T @ b[:, 0]
+    return np.einsum("b...,b...->...", a, b)
 
 
 def row_terms(x: Floats, y: Floats) -> Floats:
     """(4, n, m): each row's part in the sums of `stretch_of`, for each column of x with that of y."""
-    both = np.isfinite(x + y)
-    x, y = np.where(both, x, 0.0), np.where(both, y, 0.0)
-    return np.array([x * y, x * x, y * y, both])
+    # A column's rows lie together in memory, as the scores' do.
+    terms = np.empty((4, *x.shape[::-1])).transpose(0, 2, 1)
+    for term, (one, other) in zip(terms, ((x, y), (x, x), (y, y)), strict=False):
+        np.multiply(one, other, out=term)
+    missing = np.isnan(terms[0])
+    terms[3] = 1.0
+    if missing.any():
+        np.copyto(terms, 0.0, where=missing)
+    return terms
 
 
 def terms_stretch(terms: Floats, length: int) -> Stretch:
@@ -80,8 +87,9 @@ def pair_stretch(series: Floats, length: int) -> Stretch:
     ]
     table = np.empty((len(Stretch._fields), k * (k - 1) // 2))
     for place, a in enumerate(tiles):
+        # Copied, since BLAS has a much faster way for small matrices that are not transposed.
+        left, left_squares, left_present = (part.transpose(0, 2, 1).copy() for part in a[1:])
         for b in tiles[place:]:
-            left, left_squares, left_present = (part.transpose(0, 2, 1) for part in a[1:])
             found = stretch_of(
                 left @ b.values, left_squares @ b.present, left_present @ b.squares, left_present @ b.present
             )

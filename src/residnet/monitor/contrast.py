@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from residnet.arrays import Bools, Floats, Ints
-from residnet.diagnostics.doubtful import STALE_SHARE
+from residnet.diagnostics.doubtful import stale_stocks
 from residnet.fit.result import Fit
 from residnet.inference.blocks import Stretch, pair_stretch
 from residnet.inference.change import Change, block_test
@@ -84,12 +84,9 @@ def contrast_of(fits: list[Fit], split: int) -> Contrast:
         scores=scores,
         split=split,
         fitted_share=min(share, MOST_FITTED_SHARE),
-        dirty=np.any([*map(dirty_stocks, fits), _stale(last.returns[len(last.dates) - after :])], axis=0),
+        # A halt that is a small part of the window can be much of its last stretch.
+        dirty=np.any(
+            [*map(dirty_stocks, fits), stale_stocks(last.returns[len(last.dates) - after :])], axis=0
+        ),
         pair_ends=last.pair_ends,
     )
-
-
-def _stale(returns: Floats) -> Bools:
-    """A halt that is a small part of the window can be much of its last stretch."""
-    unchanged = (returns == 0).sum(axis=0) / np.maximum(np.isfinite(returns).sum(axis=0), 1)
-    return unchanged > STALE_SHARE + np.quantile(unchanged, 0.5, method="lower")

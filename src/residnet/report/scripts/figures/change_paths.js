@@ -64,6 +64,7 @@ export function storyPath({ headline, before, after, path, spans }) {
 /** @type {(above: number) => string} */
 function standing(above) {
   if (above === 1 || above === 0) return `its ${above ? "highest" : "lowest"} in these dates`;
+  if (Math.abs(above - 0.5) < 0.25) return "about its usual level";
   const share = percent(Math.min(Math.max(above, 1 - above), 0.99));
   return `${above >= 0.5 ? "higher" : "lower"} than on ${share} of the earlier ${DATA.unit}s`;
 }
@@ -71,6 +72,7 @@ function standing(above) {
 /** @type {(series: Connectedness, shaded?: Place[]) => Drawing} */
 export function connectednessPath(series, shaded = []) {
   const { x, last, low, high, above, rows } = series;
+  const meaning = `It is the usual size of a pair’s correlation over ${counted(rows, DATA.unit)}.`;
   const today = {
     x: x.slice(-1),
     y: [last],
@@ -80,15 +82,8 @@ export function connectednessPath(series, shaded = []) {
   };
   return {
     title: `Connectedness ends at ${number(last)}`,
-    note: `That is ${standing(above)}. It ranged from ${number(low)} to ${number(high)}.`,
+    note: `That is ${standing(above)}, in a range from ${number(low)} to ${number(high)}. ${meaning}`,
     data: [line(series), today],
     layout: layoutWith(shaded),
-    key: [
-      {
-        label: `usual size of a pair’s correlation over ${counted(rows, DATA.unit)}`,
-        colour: THEME.positive,
-        dash: "solid",
-      },
-    ],
   };
 }

@@ -48,7 +48,7 @@ export function showNews(focus, options) {
   const among = ALL_PAIRS ? "" : ", among the pairs that this page holds";
   fill(byId("new-scope"), scope, `${pairs.length ? count(pairs.length) : "None"} changed${among}.`);
   byId("new-scope").hidden = !scope.length || !CHANGED.length;
-  fill(byId("new-content"), pairs.length > 0 && table.show(pairs, !ALL_PAIRS && "This page holds the largest. "));
+  fill(byId("new-content"), pairs.length > 0 && table.show(pairs));
   list.hidden = !pairs.length;
   list.open = scope.length > 0 || !stories.length;
 }
