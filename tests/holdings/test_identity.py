@@ -28,6 +28,14 @@ from tests.holdings.made import read
         ("Symbol,Asset Type,Value\nBTC,Crypto,1\nKO,Stock,2", ["BTC-USD", "KO"]),
         ("Symbol,Qty,Value\nCAD holdings\nT,1,20\nUSD holdings\nT,1,15", ["T.TO", "T"]),
         ("Ticker,Name,Asset Class,Value\nT,AT&T INC,Fixed Income,1", ["T (bond)"]),
+        ("ASX Code,Value\nBHP,1", ["BHP.AX"]),
+        ("Ticker,Exchange,Value\nAPC,FWB2,1\nSWDA,BVME.ETF,2", ["APC.F", "SWDA.MI"]),
+        ("Ticker,Currency,Weight\nAIR,EUR,1\nMC,EUR,2", ["AIR (EUR)", "MC (EUR)"]),
+        ("Code,Name,Value (£)\nTSCO,Tesco Ordinary 6p,1", ["TSCO.L"]),
+        ("Ticker,Country,Receipt,Value\nINFY,IN,ADR,1\nADS,DE,,2", ["INFY", "ADS.DE"]),
+        ("Ticker,Name,CUSIP,Value\nAIR,AIRBUS SE,4012250,1\nAMD,AMD INC,7903107,2", ["AIR (abroad)", "AMD"]),
+        ("Ticker,SEDOL,Value\nROG,7110388,1\nKO,2206657,2", ["ROG (abroad)", "KO"]),
+        ("Sym,Value,Shares,Principal\nKO,1,5,\nKO,2,,900", ["KO", "KO (bond)"]),
         ("Holding,Value\nSAP SE,1\nVOLVO AB,2", ["SAP SE", "VOLVO AB"]),
     ],
 )
@@ -43,6 +51,35 @@ Instruments,Header,Symbol,Description,Security ID,Listing Exch
 Instruments,Data,MUV2d,MUENCHENER RUECK,DE0008430026,IBIS
 Instruments,Data,SAN,SANOFI,FR0000120578,SBF"""
     assert list(read(text).amounts) == ["MUV2.DE", "SAN.PA"]
+
+
+@pytest.mark.parametrize(
+    ("text", "sign"),
+    [
+        ("As of 8 pm Sydney time\nCode,Value\nAMX,1", "Sydney"),
+        ("All values in CAD\nSymbol,Value\nT,1", "CAD"),
+        ("Symbol,Exchange,Value\nAIR,Tradegate,1\nKO,NYSE,2", "Tradegate"),
+        ("Symbol,Name,Value\nDTE,Deutsche Telekom AG,1\nKO,Coca-Cola Co,2", "Deutsche Telekom AG"),
+    ],
+)
+def test_a_bare_ticker_is_in_doubt_where_the_file_points_abroad(text, sign):
+    (note,) = read(text).notes
+    assert f"as {sign!r} suggests" in note and "KO" not in note
+
+
+@pytest.mark.parametrize(
+    ("row", "symbol"),
+    [
+        ("USD,ProShares Ultra Semiconductors,10,50", "USD"),
+        ("USD,,10,50", "USD"),
+        ("USD,,10,1.38", None),
+        ("USD,US Dollar,10,23", None),
+        ("CASH,Pathward Financial Inc,10,70", "CASH"),
+    ],
+)
+def test_a_ticker_may_be_spelled_like_cash(row, symbol):
+    (position,) = read(f"Symbol,Name,Quantity,Price\n{row}").positions
+    assert position.symbol == symbol and position.is_cash == (symbol is None)
 
 
 def test_suffix_gives_a_market_or_takes_it_away():

@@ -39,6 +39,34 @@ def test_a_table_of_currencies_gives_the_rates_and_the_cash():
     assert amounts(text) == {"KO": 480, "SAP.DE": 200, "Cash": 140}
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Account,Symbol,Value\nRRSP CAD,T,800\nRRSP USD,KO,600",
+        "TFSA - CAD\nSymbol,Qty,Value\nT,8,800\nAccount,TFSA (USD)\nSymbol,Qty,Value\nKO,6,600",
+    ],
+)
+def test_an_accounts_name_may_give_its_currency(text):
+    assert [(p.label, p.currency) for p in read(text).positions] == [("T.TO", "CAD"), ("KO", "USD")]
+
+
+def test_a_statement_with_one_foreign_currency_is_converted_so_that_its_cash_counts():
+    text = (
+        "Cash,100\nTotal Value,580\nSymbol,Currency,Qty,Value\nKO,USD,10,600\nTotal,USD,,600\nTotal,CHF,,480"
+    )
+    assert amounts(text) == {"KO": 480, "Cash": 100}
+
+
+def test_cash_that_is_priced_at_its_rate_is_not_converted_twice():
+    text = "Symbol,Currency,Qty,Price,Value,FXRateToBase\nKO,USD,10,60,600,1\nEUR,EUR,100,1.25,125,1.25"
+    assert amounts(text) == {"KO": 600, "EUR": 125}
+
+
+def test_a_currency_that_is_only_presumed_is_a_warning():
+    assert "in pence for VUSA.L" in in_one_currency(read("Symbol,Qty,Last\nVUSA.L,2,75"), None).notes[0]
+    assert "trade in ARS, USD" in read("Symbol,Value\nKO,600\nCOME.BA,90000").notes[0]
+
+
 def test_weights_serve_where_the_values_are_local():
     assert amounts(LOCAL.format(",Weight (%)", ",70", ",30")) == {"KO": 70, "SAP.DE": 30}
 

@@ -47,7 +47,7 @@ from tests.holdings.made import read
 def test_typed_files(text, amounts, unit):
     holdings = read(text)
     assert holdings.amounts == dict(zip(["JPM", "XOM"], amounts, strict=True))
-    assert holdings.unit == unit and len(holdings.notes) == ("€" in text)
+    assert holdings.unit == unit and len(holdings.notes) == ("€" in text or unit == "fractions")
 
 
 EXPORTS = {

@@ -12,6 +12,21 @@ TWO = HEADER + "JPM,6,100,600\nXOM,8,50,400\n"
 SAME_BOOK = {
     "dated lots": HEADER + "JPM,6,100,600\n01/02/2020,2,100,200\n03/04/2021,4,100,400\nXOM,8,50,400",
     "lots with no label": HEADER + "JPM,6,100,600\n,2,100,200\n,4,100,400\nXOM,8,50,400",
+    "a lot with no date": HEADER + "JPM,6,100,600\n01/02/2020,2,100,200\n--,4,100,400\nXOM,8,50,400",
+    "a group of one": "Name,Symbol,Price,Value\nChase,JPM,100,600\nOil,,,400\nExxon,XOM,50,400",
+    "an account that a plan holds": (
+        "Account Name,Symbol,Description,Value\nPlan,JPM,Chase,600\nPlan,,LINK,398\nLink,XOM,Exxon,400"
+    ),
+    "a fund's funds looked through": "As of,Monday\n" + TWO + "As of,Monday\n" + HEADER + "KO,10,100,1000",
+    "other sections with values": (
+        "Income,Header,Symbol,Quantity,Price,Value\nIncome,Data,JPM,6,100,600\n"
+        "Moves,Header,Symbol,Date,Xfer Price,Qty,Market Value\nMoves,Data,KO,2024-01-02,1,1,60\n"
+        "Open,Header,Symbol,Quantity,Close Price,Value\nOpen,Data,JPM,6,100,600\nOpen,Data,XOM,8,50,400"
+    ),
+    "a mixed class": "Symbol,Product Type,Value\nJPM,Stocks / Options,600\nXOM,Option ETF,400",
+    "a dated heading": "Symbol,Quantity,Market value as of 01/02/2025\nJPM,6,600\nXOM,8,400",
+    "names beside the tickers": "Stock,Value\nJPM - JPMorgan Chase,600\nXOM !,400",
+    "a list in another column": 'Sym,Value ($000),Managers\nJPM,0.6,"4,8"\nXOM,0.4,"2,11"',
     "lots under a bare ticker": HEADER + "JPM,,,\nLot 1,2,100,200\nLot 2,4,100,400\nXOM,8,50,400",
     "a summary that only the total shows": TWO + "JPM,2,100,200\nJPM,4,100,400\nTotal,,,1000",
     "accounts beside their sum": "Symbol,Account,Value\nJPM,,600\nJPM,A,200\nJPM,B,400\nXOM,,400\nXOM,A,400",
@@ -56,6 +71,50 @@ def test_cash_in_a_title_block_counts_once():
     assert amounts(title + TWO + "Cash,,,250") == {"JPM": 600, "XOM": 400, "Cash": 250}
 
 
+@pytest.mark.parametrize(("label", "cash"), [("Cash available", 250), ("Margin balance", -250)])
+def test_a_total_bears_out_cash_under_any_name(label, cash):
+    assert amounts(f"{label},{cash}\nAccount balance,{1000 + cash}\n{TWO}")["Cash"] == cash
+
+
+def test_the_weights_of_a_hedged_book_give_its_capital():
+    assert amounts("Ticker,Value,% of NAV\nJPM,600,6\nXOM,-400,-4") == {"JPM": 600, "XOM": -400, "Cash": 9800}
+
+
+def test_fractions_of_a_share_that_are_all_sold_leave_nothing():
+    assert amounts("Symbol,Last,Qty,Side\nKO,62.57,0.1,Buy\nKO,62.57,0.2,Buy\nKO,62.57,0.3,Sell") == {"KO": 0}
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Symbol,Last,Qty,Side\nKO,60,1,Buy\nKO,60,3,Sell", "More is sold than bought of KO"),
+        (
+            "Ticker,Shares,Price,Bought\nJPM,6,100,2020-01-02\nKO,1,60,2021-01-04",
+            "'Price' is taken as today's",
+        ),
+        ("Ticker,Weight\nJPM,1.2\nKO,0.6", "has no unit and adds up to 1.8"),
+        ("Ticker,Weight (%)\nJPM,0.6\nKO,0.4", "read as fractions"),
+        ("Ticker,Value,Weight\nJPM,600,60\nCash,400,40\nALL,1000,100", "add up to 200.0%"),
+    ],
+)
+def test_a_doubt_is_a_warning(text, words):
+    (note,) = read(text).notes
+    assert words in note
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Symbol,Current Price,Quantity\nKO,60,\nJPM,100,", "'Quantity' is empty"),
+        ("Position,Symbol,Volume,Price\n900000001,KO,1,60\n900000007,JPM,6,100", "No tickers with"),
+        ("Position,Symbol,Price\n1,KO,60\n2,JPM,100\n3,XOM,50", "No tickers with"),
+    ],
+)
+def test_no_quantity_is_made_up(text, words):
+    with pytest.raises(DataError, match=words):
+        read(text)
+
+
 def test_a_percent_sign_in_the_heading_decides_the_unit():
     assert read("ticker,Weight (%)\nJPM,1.2\nXOM,-0.8\nKO,-0.4").unit == "percent"
 
@@ -98,6 +157,8 @@ def test_where_nothing_reconciles_it_stops_unless_told_not_to(text, words):
         "Date,Ticker,Quantity,Price\n2023-01-03,JPM,6,100\n2024-01-02,JPM,-2,150\n2024-02-02,KO,1,60",
         "Date,Symbol,Quantity,Amount\n2024-01-02,JPM,6,-600\n2024-02-02,KO,1,-60",
         "Symbol,Action,Quantity,Price\nJPM,Buy,6,100\nJPM,Sell,6,150",
+        "Symbol,TradeDate,Quantity,ClosePrice,Buy/Sell\nJPM,20240102,6,100,BUY\nKO,20240305,1,60,BUY",
+        "Symbol,Pay Date,Shares,Amount\nKO,2024-04-01,100,48.50",
         "Symbol,Quantity,Date Sold,Amount\nJPM,6,2024-01-02,600",
     ],
 )
@@ -110,6 +171,7 @@ def test_transactions_are_refused_as_such(text, options):
 def test_a_heading_among_the_rows_gives_their_side():
     text = HEADER + "Long positions\nJPM,6,100,600\nShort positions\nXOM,8,50,400\nOther\nKO,1,60,60"
     assert amounts(text) == {"JPM": 600, "XOM": -400, "KO": 60}
+    assert amounts(f"Long\n{HEADER}JPM,6,100,600\nShort\n{HEADER}XOM,8,50,400") == {"JPM": 600, "XOM": -400}
 
 
 def test_a_table_of_gains_restates_shares_and_options_and_cash_may_share_a_cell():

@@ -2,10 +2,9 @@
 
 from dataclasses import replace
 
-from residnet.errors import DataError
 from residnet.holdings.columns import is_percent, scale_of
 from residnet.holdings.identity import isin_of
-from residnet.holdings.positions import Position
+from residnet.holdings.positions import Position, all_in_percent
 from residnet.holdings.reconcile import Findings
 from residnet.holdings.rows import CASH, Line
 from residnet.holdings.sections import Table
@@ -57,10 +56,7 @@ def _is_bare(line: Line) -> bool:
 def unit_of(table: Table, held: list[Line], notes: list[str]) -> str | None:
     if not table.amount:
         return "fractions"
-    signed = {any("%" in line.cells[column] for column in line.table.amount) for line in held if line.amount}
-    if len(signed) > 1:
-        raise DataError("Some weights have a % sign and some have none. Write them all one way.")
-    if signed == {True}:
+    if all_in_percent(line.cells[line.table.amount[-1]] for line in held if line.amount):
         return "percent"
     if table.source in ("value", "quantity") or any(line.currency for line in held):
         return "values"
@@ -68,9 +64,18 @@ def unit_of(table: Table, held: list[Line], notes: list[str]) -> str | None:
     if scale_of(heading) < 1:
         return "percent"
     if not is_percent(heading):
+        if (
+            table.source == "weight"
+            and min(amounts) >= 0
+            and 1 + ROUNDING / 100 < sum(amounts) < 100 - ROUNDING
+        ):
+            notes.append(
+                f"{heading!r} has no unit and adds up to {sum(amounts):.3g}. If it is percent, set `unit`."
+            )
         return None
     # A spreadsheet stores 60% as 0.6, whatever the heading says. Active weights add up to nothing.
     if max(map(abs, amounts)) <= 1 and abs(sum(amounts) - 1) <= ROUNDING / 100:
+        notes.append(f"{heading!r} adds up to 1, so it is read as fractions. If it is 1% in all, set `unit`.")
         return "fractions"
     if min(amounts) >= 0 and sum(amounts) < 1:
         notes.append(f"Its weights add up to only {sum(amounts):.2g}%. If they are fractions, set `unit`.")

@@ -33,17 +33,17 @@ def weights_agree(held: list[Line], amounts: Sequence[float] | None = None) -> b
         for line, amount in weighted:
             account = line.table.header, line.text("account")
             groups.setdefault((account, line.text("kind"), amount < 0)[:depth], []).append((line, amount))
-        if len(groups) < len(weighted) and all(map(_in_proportion, groups.values())):
+        if len(groups) < len(weighted) and all(map(in_proportion, groups.values())):
             return True
     # A bare % may as well be the day's change.
     return None if held[0].table.heading("weight") == "%" else False
 
 
-def _in_proportion(group: list[tuple[Line, float]]) -> bool:
+def in_proportion(group: list[tuple[Line, float]]) -> bool:
     weights, amounts = np.abs([[line.number("weight"), amount] for line, amount in group]).T
     if not weights.sum() or not amounts.sum():
         return True
-    decimals = max(len(re.sub(r"^[^.,]*|\D", "", line.text("weight"))) for line, _ in group)
+    decimals = max(line.decimals("weight") for line, _ in group)
     # Most of a large fund's weights round to little or nothing, so its largest lines give the scale.
     largest = amounts >= amounts.max() / 10
     expected = amounts * weights[largest].sum() / amounts[largest].sum()

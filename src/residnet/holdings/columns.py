@@ -13,7 +13,7 @@ _CODE = f"(in|en)?({'|'.join(sorted(CURRENCIES)).lower()}|gbx|pence)"
 _MONEY = rf"({_CODE}|(in)?local(currency|ccy)?|(x1)?000s?)?"
 _BASE = r"(in)?(base|account|portfolio|reporting|fund)(currency|ccy)?"
 _MARKET_VALUE = (
-    r"(total|current|net|local)?((market|mkt|mark)val(ue)?|mv)|(current|cur|position|present|closing)val(ue)?"
+    r"(total|current|net|local|est)?((market|mkt|mark)val(ue)?|mv)|(current|cur|position|present|closing)val(ue)?"
     r"|valueatmarket(price)?|netliq|marktwert|kurswert|marktwaarde|markkinaarvo|valeur(de)?march(e|ande)|marknadsvarde|markedsverdi|valor(de)?mercado"
     r"|valore?di?mercato|markedsv(ae|æ)rdi|(最新|参考|持仓)?市[值値]|(時価)?評価金?額円?|평가금액"
 )
@@ -26,14 +26,14 @@ _HEADINGS = {
     "ticker": (
         r"(stock|security|holdings?|issuer|yahoo|trading|bbg|bloomberg|constituent|component|instrument|local)?"
         r"(ticker|symbol|sym)s?(symbol|cusip|code|isin)?",
-        r"(stock|security|asx|scrip|instrument)?code|epic|tidm|ric|tic|kurzel|kortnamn|scrip"
+        r"(stock|security|asx|nse|scrip|instrument)?code|epic|tidm|ric|tic|kurzel|kortnamn|scrip"
         r"|(symbole|symbool|simbolo)(isin)?|(financial)?instrument|(证券|股票)?代[码碼號]|(銘柄)?コード|종목코드"
         r"|(?!.*(underlying|fund|etf|parent|index|bench|composite)).*(ticker|symbol|ティッカー).*",
         r"(your)?(stock|asset|security|holding|investment|position|equity|fund|titre|wertpapier)s?",
     ),
     "identifier": (
         r"(security|code)?isin(code|number)?",
-        r"cusip|securityid|securitynum|identifier|sedol|wkn",
+        r"cusip|securityid(entifier)?|securitynum|identifier|sedol|wkn",
     ),
     "name": (
         r"(security|investment|company|holdings?|stock|issuer|instrument|asset|product)?(description|name)"
@@ -52,14 +52,14 @@ _HEADINGS = {
     "weight": (
         r"(portfolio|current|net|fund|etf|market)?(weight(ing)?|wgt|wt|w)s?(in)?(pct|percent(age)?)?"
         r"|(pct|percent)weight",
-        r"(pct|percent(age)?)(of|to)?(the)?(total)?(portfolio|port|account|acct|nav|(net)?assets|funds?|holdings?"
+        r"(pct|percent(age)?)(of|to)?(the)?(total)?(portfolio|port|account|acct|nav|tna|(net)?assets|funds?|holdings?"
         r"|positions?"
         r"|marketvalue)?|(portfolio|holdings?|netassets|marketvalue)(pct|percent(age)?|weight)",
         r"((index|active)weight(ing)?|target(weight)?|(target)?alloc(ation)?|fraction|proportion|gewicht(ung)?|anteil|poids|peso|权重)"
         r"(in)?(pct|percent)?",
     ),
     "quantity": (
-        r"(total|net|owned|open|avail(able)?)?(quantity|qty|(number|no|num)?(of)?(shares|units))"
+        r"(total|net|owned|open|avail(able)?)?(quantity|qty|(number|no|num)?(of)?(shares?|units))"
         r"(held|owned|available|contracts|par(value)?)?|stu(e)?ck(zahl|nom(inale?)?)?|nominale|bestand|anzahl|quantite"
         r"|quantita|cantidad|aantal|antall?|volym|(持有|保有|持仓)?(数量|株数)|position|pos",
     ),
@@ -74,11 +74,11 @@ _HEADINGS = {
     "other number": (r".*(cost|price|gain|loss|return|change|yield|beta|volume|date|pnl).*",),
     "side": (r"side|longshort|ls|direction|positiontype|position|buysell|(transaction|trade)?type|action",),
     "kind": (
-        r"(asset|security|sec|instrument|product|investment|holding)(class|type|category)|anlageklasse",
+        r"(asset|security|sec|instrument|product|investment|holding)(class|type|category)|anlageklasse|classofshares",
         r"type?",
     ),
     "option": (r"putcall|callput|optiontype|strike(price)?|right",),
-    "bond": (r"maturity(date)?|coupon(rate|pct)?",),
+    "bond": (r"maturity(date)?|coupon(rate|pct)?|principal",),
     "level": (r"levelofdetail|datadiscriminator|(row|record)type",),
     "account": (r"(client)?(account|acct)(number|name|id|no)?|portfolio|fund(ticker)?",),
     "currency": (rf"{_CURRENCY}(primary)?",),
@@ -124,10 +124,10 @@ class Headings:
 
 @lru_cache(maxsize=4096)
 def spellings(heading: str) -> tuple[str, ...]:
-    """The heading whole, then without its brackets: "Mkt Val (Market Value)" is known by its start."""
+    """The heading whole, then without its brackets or its date: "Mkt Val (Market Value)" is "Mkt Val"."""
     text = unicodedata.normalize("NFKD", heading.casefold().replace("%", "pct"))
     text = unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", text))
-    start = text if _NOT_TODAY.search(text) else re.sub(r"[(\[].*", "", text)
+    start = text if _NOT_TODAY.search(text) else re.sub(r"([(\[]| as (of|at) ).*", "", text)
     return tuple(re.sub(r"[\W_]", "", part) for part in (text, start))
 
 

@@ -4,7 +4,8 @@ import re
 from collections import Counter
 from itertools import groupby
 
-from residnet.holdings.positions import is_isin, names_agree, yahoo_symbol
+from residnet.errors import listing
+from residnet.holdings.positions import FOREIGN_FORM, is_isin, names_agree, yahoo_symbol
 from residnet.holdings.rows import POSITION, Line, agree
 from residnet.holdings.transactions import is_date, transactions_error
 from residnet.prices.currency import is_currency, major_unit, quoted_in
@@ -15,10 +16,13 @@ from residnet.tables.tickers import us_spelling
 _OFTEN_IN_NEW_YORK = frozenset({"IE", "GB", "CH", "NL", "CA", "IL", "SG"})
 # A company's legal form shows its home, in a file that is kept in that home's currency.
 _LEGAL_FORMS = {
-    "GBP": (r"plc", "GB"), "EUR": (r"ag|se|s\.?a|n\.?v|s\.?p\.?a|oyj|kgaa", ""), "CHF": (r"ag|sa", "CH"),
-    "AUD": (r"ltd|limited|fpo", "AU"), "SEK": (r"ab", "SE"), "NOK": (r"asa", "NO"), "INR": ("ltd", "IN"),
+    "GBP": (r"plc|ord(inary)?", "GB"), "EUR": (r"ag|se|s\.?a|n\.?v|s\.?p\.?a|oyj|kgaa", ""),
+    "CHF": (r"ag|sa", "CH"), "AUD": (r"ltd|limited|fpo", "AU"), "SEK": (r"ab", "SE"), "NOK": (r"asa", "NO"),
+    "INR": ("ltd", "IN"),
 }  # fmt: skip
-_RECEIPT = re.compile(r"\b(ADR|ADS|depositary)", re.IGNORECASE)
+_AMERICAN_FORM = re.compile(r" (inc|corp|corporation|co|company)\b", re.IGNORECASE)
+_CONTINENTAL_FORM = re.compile(r" (AG|SE|S\.?A|AB|ASA|S\.?[Pp]\.?A|Oyj|KGaA)\.?$")
+_RECEIPT = re.compile(r"\bAD[RS]s?\b|deposit[ao]ry (rec|sh)", re.IGNORECASE)
 # Bloomberg's VOD LN Equity, Google's LON:VOD, VOD LSE and VOD:xlon.
 _WITH_MARKET = (
     re.compile(r"(?P<ticker>[A-Z0-9/*&-]{1,8}) (?P<market>[A-Z][A-Z12])( (?i:equity))?"),
@@ -32,8 +36,13 @@ PRICES_APART = 0.2
 QUOTES_APART = 0.02
 
 
-def identify(lines: list[Line], suffix: str | None, file_currency: str, decimal: str) -> list[str]:
-    """Give each share the label that Yahoo knows it by, or one that no namesake has. Returns any notes."""
+def identify(
+    lines: list[Line], suffix: str | None, file_currency: str, decimal: str, title: str
+) -> list[str]:
+    """Give each share the label that Yahoo knows it by, or one that no namesake has. Returns any notes.
+
+    ``title`` is the text above the table.
+    """
     shares = [line for line in lines if line.fate == POSITION and line.ticker and not line.instrument]
     if suffix == "none":
         return []
@@ -48,7 +57,7 @@ def identify(lines: list[Line], suffix: str | None, file_currency: str, decimal:
         place = beside or _place(line, homes[line], is_local, len(quotes) > 1)
         if suffix and not isinstance(place, Market):
             place = market_of(f".{suffix.lstrip('.')}")
-        place = place or _by_spelling(line, file_currency or "EUR" * (decimal == ","))
+        place = place or _by_spelling(line, file_currency or "EUR" * (decimal == ",")) or _by_sedol(line)
         if place and place != NEW_YORK and yahoo_symbol(_local(ticker, 0)):
             # A small letter after a ticker marks its venue, as in MUV2d.
             ticker = marked[1] if (marked := re.fullmatch(r"([A-Z0-9]{2,})[a-z]", line.ticker)) else ticker
@@ -58,15 +67,36 @@ def identify(lines: list[Line], suffix: str | None, file_currency: str, decimal:
             place == NEW_YORK and ticker != line.label and (":" in line.label or not yahoo_symbol(line.label))
         ):
             line.label = ticker
-        elif not place and yahoo_symbol(line.label):
-            unplaced.append(line.label)
+        elif line.is_held and yahoo_symbol(line.label) and (not place or _is_exchange_unknown(line)):
+            unplaced += [line] * (_currency(line) != "USD")
     _part_namesakes(shares)
-    if not unplaced or file_currency in ("", "USD") or len(unplaced) < len(shares) / 2:
-        return []
-    return [
-        f"It is in {file_currency} but names no exchange, so a ticker such as {unplaced[0]} is taken as "
-        "written, which at Yahoo is a US listing. If that is wrong, set `suffix` or `rename`."
-    ]
+    return _doubt(unplaced, 2 * len(unplaced) >= len(shares), file_currency, title)
+
+
+def _doubt(unplaced: list[Line], are_most: bool, file_currency: str, title: str) -> list[str]:
+    """A note on the tickers with no market, if anything suggests that they are not American."""
+    codes = filter(is_currency, [file_currency, *re.findall(r"\b[A-Z]{3}\b", title)])
+    places = (re.search(market.words, title, re.IGNORECASE) for market in MARKETS if market != NEW_YORK)
+    abroad = [*(code for code in codes if code != "USD"), *(place[0] for place in places if place)]
+    signs = {}
+    for line in unplaced:
+        name = line.text("name")
+        if _is_exchange_unknown(line):
+            signs[line.label] = line.text("exchange")
+        elif abroad and (are_most or not _AMERICAN_FORM.search(name)):
+            signs[line.label] = abroad[0]
+        elif _CONTINENTAL_FORM.search(name) and not (file_currency or line.text("identifier")):
+            signs[line.label] = name
+    note = (
+        f"No known exchange is given for {listing(signs, 4)}, and at Yahoo a bare ticker is a US listing. "
+        f"If that is wrong, as {next(iter(signs.values()), '')!r} suggests, set `suffix` or `rename`."
+    )
+    return [note] * bool(signs)
+
+
+def _is_exchange_unknown(line: Line) -> bool:
+    name = line.text("exchange")
+    return len(name) > 3 and not (country_code(name) or _exchange(name, line.label))
 
 
 def isin_of(line: Line) -> str:
@@ -84,13 +114,18 @@ def _home(line: Line) -> str:
     return country_code(isin_of(line)[:2] or line.text("country"))
 
 
+def _is_receipt(line: Line) -> bool:
+    """ADS is also the ticker of Adidas."""
+    return any(_RECEIPT.search(cell) for cell in line.cells if cell != line.text("ticker"))
+
+
 def _has_local_tickers(homes: dict[Line, str]) -> bool:
     """Whether foreign companies go by their home tickers, and not by those of New York."""
     numbered = {market.country for market in MARKETS if market.digits}
     asian = [line.label[:1].isdigit() for line, home in homes.items() if home in numbered]
     if asian:
         return any(asian)
-    counts = Counter(home for line, home in homes.items() if home and not _RECEIPT.search(line.text("name")))
+    counts = Counter(home for line, home in homes.items() if home and not _is_receipt(line))
     is_mostly_abroad = 2 * counts["US"] < counts.total()
     return is_mostly_abroad or bool(counts.keys() - _OFTEN_IN_NEW_YORK - {"US"})
 
@@ -111,16 +146,17 @@ def _exchange(name: str, ticker: str) -> Market | None:
 
 def _place(line: Line, home: str, is_local: bool, currencies_vary: bool) -> Market | str | None:
     """The market where that is certain, a word for one abroad that is not, or None for no evidence."""
-    exchange, stated = line.text("exchange"), _currency(line)
+    exchange, stated = line.text("exchange") or _market_in(line.table.heading("ticker")), _currency(line)
     # Two letters are a country's code as often as Bloomberg's for a market.
     if country_code(exchange):
         home, is_local = country_code(exchange), True
     elif market := _exchange(exchange, line.label):
         return market
     currency = major_unit(stated)[0] if stated else ""
-    # One currency throughout may be that of the report, unless it is pence or is said to be the quotes'.
+    # One currency throughout may be that of the report, unless it is pence or no amount is in money.
     is_of_quote = currencies_vary or line.text("quote currency") or (stated and major_unit(stated)[1] > 1)
-    if home == "US" or (currency == "USD" and is_of_quote) or _RECEIPT.search(line.text("name")):
+    is_of_quote = is_of_quote or (line.table.source == "weight" and currency != "USD")
+    if home == "US" or (currency == "USD" and is_of_quote) or _is_receipt(line):
         return NEW_YORK
     at_home = [market for market in MARKETS if market.country == home]
     if currency and is_of_quote:
@@ -134,6 +170,11 @@ def _place(line: Line, home: str, is_local: bool, currencies_vary: bool) -> Mark
     if currency == "USD" and not isin_of(line) and not line.label[:1].isdigit():
         return None
     return (_main(at_home, line.label) or home) if at_home and is_abroad and home != "IE" else None
+
+
+def _market_in(heading: str) -> str:
+    """As in "ASX Code"."""
+    return next((word for word in heading.split()[:-1] if len(word) > 2 and market_named(word)), "")
 
 
 def _main(markets: list[Market], ticker: str) -> Market | None:
@@ -157,6 +198,17 @@ def _by_spelling(line: Line, file_currency: str) -> Market | str | None:
     if file_currency != "INR" and not (form and re.search(rf" ({form})\b", line.text("name"), re.IGNORECASE)):
         return None
     return _main([market for market in MARKETS if market.country == home], line.label) or file_currency
+
+
+def _by_sedol(line: Line) -> str | None:
+    """America's SEDOLs start with 2 or, like all new ones, with B. Among CUSIPs, any SEDOL is foreign."""
+    code = line.text("identifier")
+    if "sedol" in line.table.heading("identifier").lower():
+        is_abroad = code[:1] not in "2B" and not line.text("country")
+    else:
+        # A CUSIP that has lost its leading zeros looks like one.
+        is_abroad = bool(FOREIGN_FORM.search(line.text("name")))
+    return "abroad" if len(code) == 7 and is_abroad else None
 
 
 def _local(ticker: str, digits: int) -> str:

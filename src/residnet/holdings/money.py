@@ -7,10 +7,11 @@ from statistics import median
 
 import numpy as np
 
+from residnet.errors import listing
 from residnet.holdings.checks import QUOTE_MOVES, weights_agree
 from residnet.holdings.columns import is_in_base
 from residnet.holdings.options import LOCAL
-from residnet.holdings.positions import is_new_york_shape
+from residnet.holdings.positions import is_new_york_shape, yahoo_symbol
 from residnet.holdings.rows import CASH, TOTAL, Line, agree
 from residnet.prices.currency import is_currency, major_unit, quoted_in
 
@@ -75,7 +76,19 @@ def set_currencies(
             f"beside it, set `amounts_in` to {LOCAL}."
         )
         return _all_in(held, home, "which a heading names")
-    if len(majors) < 2:
+    in_totals = _rates_in_totals(lines, majors)
+    listed = sorted({major_unit(quoted_in(x.label) or "USD")[0] for x in held if yahoo_symbol(x.label)})
+    if (
+        not majors
+        and len(listed) > 1
+        and table.source == "value"
+        and not (_ratios(held) or weights_agree(held))
+    ):
+        notes.append(
+            f"Its stocks trade in {listing(listed)}, but its values are taken to be in one currency. "
+            "If each is in its own, add a column `currency`."
+        )
+    if len(majors) < 2 and not in_totals:
         return "".join(majors) or "not stated"
     rates = _rates_in_column(held)
     if rates and is_in_base(table.heading("rate")):
@@ -87,8 +100,8 @@ def set_currencies(
             return _all_in(held, _base(held), "since they agree with the weights")
     if rates and (rates := _right_way_round(held, rates)):
         return _convert(held, rates, f"converted by {table.heading('rate')!r}")
-    if rates := _rates_in_totals(lines, majors):
-        return _convert(held, rates, "converted by the file's own totals")
+    if in_totals:
+        return _convert(held, in_totals, "converted by the file's own totals")
     whole = sum(line.amount for line in held)
     is_totalled = any(line.fate == TOTAL and agree(line.written, whole) for line in lines)
     if is_totalled and not any(_own(line) or line.worth > 0 for line in held):
@@ -235,7 +248,13 @@ def _convert(held: list[Line], rates: dict[str, float], how: str) -> str:
     named = currency_in(held[0].table.heading("rate"))
     base = named if is_currency(named) else min(at_one, key=lambda code: (code != "USD", code), default="")
     for line in held:
-        line.amount *= _rate(line, rates)
+        # Cash whose price is the rate has been converted already.
+        is_done = (
+            line.fate == CASH
+            and line.number("price") == line.number("rate")
+            and agree(abs(line.amount), line.worth)
+        )
+        line.amount *= 1 if is_done else _rate(line, rates)
     return _all_in(held, base, how)
 
 

@@ -4,7 +4,7 @@ from residnet.errors import DataError, listing
 from residnet.holdings.columns import is_current
 from residnet.holdings.positions import added_up
 from residnet.holdings.rows import Line, agree
-from residnet.holdings.transactions import transactions_error
+from residnet.holdings.transactions import is_date, transactions_error
 from residnet.holdings.weights import ROUNDING
 
 
@@ -12,6 +12,25 @@ def refuse_other_lists(held: list[Line]) -> None:
     _refuse_payments(held)
     _refuse_history(held)
     _refuse_several(held)
+
+
+def doubts(held: list[Line]) -> list[str]:
+    """Notes on lines that may be trades, though nothing shows that they are."""
+    table, notes = held[0].table, []
+    bought, sold = ({x.label for x in held if x.text("side").casefold() == side} for side in ("buy", "sell"))
+    net = added_up((line.label, line.amount) for line in held)
+    # A split or a missing lot explains this more often than a short sale does.
+    if short := [label for label in net if net[label] < 0 and label in bought & sold]:
+        notes.append(
+            f"More is sold than bought of {listing(short)}, which counts as short. If not, correct its lots."
+        )
+    dates = {next(filter(is_date, line.cells), "") for line in held if not line.instrument} - {""}
+    if table.source == "quantity" and not is_current(table.heading("price")) and len(dates) > 1:
+        notes.append(
+            f"{table.heading('price')!r} is taken as today's, though the lines have dates of their own. "
+            "If it is what was paid, add a column `market value` or `last price`."
+        )
+    return notes
 
 
 def _refuse_payments(held: list[Line]) -> None:

@@ -1,5 +1,6 @@
 """A portfolio's lines as the user gave them, and what their labels mean."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
@@ -14,11 +15,15 @@ from residnet.tables.frames import as_pandas
 from residnet.tables.tickers import us_spelling
 
 _CASH = re.compile(
-    r"\W*(usd|eur|gbp|chf|jpy|cad|aud|us dollars?|[a-z]{3}xx|fcash|pending activity|margin (balance|loan))\W*"
+    r"\W*(usd|eur|gbp|chf|jpy|cad|aud|[a-z]{3}xx|fcash|pending activity|margin (balance|loan)|euro"
+    r"|(u\.?s\.?|canadian|australian|hong kong|singapore) dollars?|pound sterling|swiss franc|japanese yen"
+    r"|\w+ish kron[ae])\W*"
     r"|(.*[\W_])?(cash|money market|sweep|kasse|bargeld|barmittel|liquidit\w+|liquidez|efectivo"
-    r"|likvida medel)([\W_].*)?",
+    r"|likvida medel|\w*konto(stand)?)([\W_].*)?",
     re.IGNORECASE,
 )
+# A bank and a fund.
+ALSO_TICKERS = ("CASH", "USD")
 _SYMBOL = re.compile(r"\^?[A-Z0-9&]{1,12}(-[A-Z0-9]{1,4})?([.=][A-Z]{1,3})?")
 _ISIN = re.compile(r"[A-Z]{2}[A-Z0-9]{9}\d")
 _CUSIP_OR_SEDOL = re.compile(r"[A-Z0-9]\d{2}[A-Z0-9]{5}\d|B[B-DF-HJ-NP-TV-Z0-9]{5}\d")
@@ -28,6 +33,7 @@ _FILLER = re.compile(
     r"inc|corp(oration)?|co(m|mpany|mmon)?|ltd|limited|plc|the|and|of|group|holdings?|class|cl|stock|shares"
     r"|sa|ag|nv|se|new"
 )
+FOREIGN_FORM = re.compile(r" (plc|ag|se|s\.?a|n\.?v|ab|asa|s\.?p\.?a|oyj|a/s|ltd|limited)\b", re.IGNORECASE)
 _EXAMPLE = "{'JPM': 0.6, 'XOM': 0.4}"
 
 
@@ -55,8 +61,8 @@ class Position:
     @property
     def symbol(self) -> str | None:
         """What can be asked of Yahoo."""
-        is_priced = self.label == "CASH" and self.written
-        return None if self.is_cash else "CASH" if is_priced else yahoo_symbol(self.label)
+        is_priced = self.label in ALSO_TICKERS and self.written
+        return None if self.is_cash else self.label if is_priced else yahoo_symbol(self.label)
 
 
 @dataclass(frozen=True)
@@ -122,7 +128,9 @@ def names_agree(first: str, second: str) -> bool:
 def added_up(lines: Iterable[tuple[str, float]]) -> dict[str, float]:
     amounts: dict[str, float] = {}
     for label, amount in lines:
-        amounts[label] = amounts.get(label, 0.0) + amount
+        # Fractions of a share that were bought and sold leave a rounding error, which is no holding.
+        before = amounts.get(label, 0.0)
+        amounts[label] = 0.0 if math.isclose(before, -amount) else before + amount
     return amounts
 
 
@@ -131,12 +139,17 @@ def as_holdings(weights: Any, stocks: Sequence[str] = ()) -> Holdings:
     lines = _lines(as_pandas(weights), stocks)
     if not lines:
         raise DataError(f"The portfolio is empty. Give each ticker's weight, as {_EXAMPLE}.")
-    marked = {str(amount).strip().endswith("%") for _, amount in lines}
-    if len(marked) > 1:
-        raise DataError("Some weights have a % sign and some have none. Write them all one way.")
+    unit = "percent" if all_in_percent(str(amount) for _, amount in lines) else None
     amounts = added_up((str(label).strip(), _amount(label, amount)) for label, amount in lines)
     positions = tuple(Position(label, amount, is_cash=is_cash(label)) for label, amount in amounts.items())
-    return Holdings(positions, "percent" if marked == {True} else None)
+    return Holdings(positions, unit)
+
+
+def all_in_percent(amounts: Iterable[str]) -> bool:
+    marked = {"%" in amount for amount in amounts}
+    if len(marked) > 1:
+        raise DataError("Some weights have a % sign and some have none. Write them all one way.")
+    return marked == {True}
 
 
 def _lines(weights: Any, stocks: Sequence[str]) -> list[tuple[Any, Any]]:

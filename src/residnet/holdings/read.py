@@ -19,7 +19,7 @@ from residnet.holdings.balances import balances_in
 from residnet.holdings.columns import headings_of
 from residnet.holdings.identity import identify
 from residnet.holdings.money import file_currency, set_currencies
-from residnet.holdings.one_portfolio import refuse_other_lists
+from residnet.holdings.one_portfolio import doubts, refuse_other_lists
 from residnet.holdings.options import LOCAL, HoldingsOptions
 from residnet.holdings.positions import Holdings, yahoo_symbol
 from residnet.holdings.reconcile import Findings, reconcile
@@ -32,6 +32,7 @@ from residnet.holdings.sections import (
     descriptions,
     find_tables,
     runs_across,
+    title_of,
 )
 from residnet.holdings.summaries import set_summaries_aside
 from residnet.holdings.totals import drop_repeats, drop_second_view, stated_outside
@@ -42,6 +43,7 @@ from residnet.tables.grid import Grid
 from residnet.tables.numbers import decimal_mark, looks_like_number, read_number, read_numbers, written_cells
 
 MOST_CELLS = 1_000_000
+TITLE_ROWS = 12
 _EVIDENCE = ("name", "identifier", "exchange", "country", "currency", "quote currency", "quantity", "side")
 
 
@@ -143,7 +145,8 @@ def _statement(grid: Grid, options: HoldingsOptions, decimal: str | None) -> Sta
     refuse_other_lists(held)
 
     stated = options.amounts_in if options.amounts_in != LOCAL else None
-    notes = identify(lines, options.suffix, stated or file_currency(held), mark)
+    title = " ".join(cell for row in cells[: min(tables[0].header or 0, TITLE_ROWS)] for cell in row)
+    notes = identify(lines, options.suffix, stated or file_currency(held), mark, title)
     is_money = tables[0].source in ("value", "quantity", "amount")
     currencies = set_currencies(lines, options.amounts_in, balances.rates, notes) if is_money else ""
     if _weights_must_serve(held, options):
@@ -158,14 +161,20 @@ def _statement(grid: Grid, options: HoldingsOptions, decimal: str | None) -> Sta
         notes.append(f"Left out, with no weight or value: {listing(empty, 30)}.")
     if grid.guessed_encoding and not all(line.label.isascii() for line in held):
         notes.append(f"It was read as {grid.guessed_encoding}. If its names look wrong, set `encoding`.")
-    if tables[0].headings.cells[1:2] == ["Header"] and not findings.cash:
-        notes.append(f"Only the section {tables[0].headings.cells[0]} is read, so cash is not counted.")
-    elif cash and not findings.cash and not any(line.fate == CASH for line in held):
+    notes += doubts(held)
+    others = sorted({*others, *({t.header or 0 for t in tables} - {line.table.header or 0 for line in held})})
+    has_cash = findings.cash or any(line.fate == CASH for line in held)
+    if tables[0].section and not has_cash:
+        notes.append(f"Only the section {tables[0].section} is read. To count any cash, set `capital`.")
+    elif cash and not has_cash:
         notes.append(
             f"The cash on line {grid.lines[cash[0].row]} is not counted. To count it, set `capital`."
         )
-    elif others and not findings.cash:
-        notes.append(f"The other tables are not read (from line {listing(grid.lines[others], 4)}).")
+    elif others and not (findings.cash or tables[0].section):
+        notes.append(
+            f"The other tables are not read (from line {listing(grid.lines[others], 4)}). "
+            "`header_line` chooses one."
+        )
     unit = options.unit or unit_of(tables[0], held, notes)
     positions = positions_of(tables[0], held, findings, notes)
     return Statement(grid, tables, lines, findings, currencies, Holdings(positions, unit, notes, unsized))
@@ -187,10 +196,11 @@ def _lines(
 ) -> list[Line]:
     places, kept = list(map(grid.place, range(grid.height))), _rows(grid, options.keep_lines, "keep_lines")
     lines: list[Line] = []
-    for table in tables:
-        own = lines_in(_filtered(table, cells, options.where or {}), cells, numbers, places, kept)
+    titles = [title_of(table, cells) if len(tables) > 1 else "" for table in tables]
+    for table, title in zip(tables, titles, strict=True):
+        own = lines_in(_filtered(table, cells, options.where or {}), cells, numbers, places, kept, title)
         set_summaries_aside(own)
-        drop_second_view(own, lines)
+        drop_second_view(own, lines, bool(title) and title == titles[0])
         lines += own
     if not any(line.is_held for line in lines):
         raise DataError(f"It lists no positions. {ADVICE}")
@@ -207,7 +217,10 @@ def _lacks_amount(line: Line, findings: Findings) -> bool:
     filled = sum(map(bool, line.cells))
     is_heading = filled == 1 and len(line.table.columns) > 3
     return not is_heading and (
-        filled > 2 or line.is_counted or line.fate == CASH or bool(yahoo_symbol(line.label))
+        filled > 2
+        or (line.is_counted and not line.ticker)
+        or line.fate == CASH
+        or bool(yahoo_symbol(line.label))
     )
 
 
@@ -227,9 +240,9 @@ def _filtered(table: Table, cells: Cells, where: dict[str, str | None]) -> Table
 
 
 def _decimal_mark(grid: Grid, tables: list[Table], given: str | None) -> str:
-    """The table's other numbers have a say too, since a few round amounts may not show it."""
+    """The table's other figures have a say too, since a few round amounts may not show it."""
     amounts = [cell for table in tables for cell in written_cells(grid, table.rows, table.amount)]
-    others = (cell for table in tables for cell in written_cells(grid, table.rows, range(grid.width)))
+    others = (cell for table in tables for cell in written_cells(grid, table.rows, table.figures))
     try:
         return decimal_mark([*amounts, *filter(looks_like_number, others)], grid.separator)
     except DataError:

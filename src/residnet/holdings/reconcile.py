@@ -2,15 +2,17 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from residnet.errors import DataError, listing
-from residnet.holdings.checks import off_their_price, weights_agree
-from residnet.holdings.rows import TOTAL, Line
-from residnet.holdings.totals import Stated, missing_cash, unreconciled
-from residnet.holdings.weights import ROUNDING
+from residnet.holdings.checks import in_proportion, off_their_price, weights_agree
+from residnet.holdings.columns import is_percent
+from residnet.holdings.rows import CASH, TOTAL, Line, agree
+from residnet.holdings.totals import SMALL_GAP, Stated, missing_cash, unreconciled
 from residnet.prices.currency import major_unit
 
-# A total that is missed by less than this share earns a note and no stop.
-SMALL_GAP = 0.02
+# Weights with no unit are fractions up to this gross sum, and percent beyond.
+MOST_GROSS = 4
 _OVERRIDE = "`residnet inspect` shows each line; `reconcile: false` in `holdings_reading` reads it as it is."
 
 
@@ -41,7 +43,7 @@ def reconcile(lines: list[Line], cash: list[Stated], outside: list[Stated], is_c
     if is_money or source in ("weight", "amount"):
         _check_totals(lines, cash if is_money else [], outside if is_money else [], found)
     if is_weighted and not found.cash:
-        found.notes += _excerpt(held)
+        _check_whole(held, found)
     return found
 
 
@@ -69,17 +71,28 @@ def _check_weights(held: list[Line], found: Findings) -> bool:
     return bool(agreed)
 
 
-def _excerpt(held: list[Line]) -> list[str]:
-    """A note if the weights show the lines to be only a part of a portfolio."""
-    weights = [line.number("weight") for line in held]
-    in_percent = sum(weights) > 1 + ROUNDING / 100 or "%" in held[0].text("weight")
-    share = sum(weights) * (1 if in_percent else 100)
-    if not (0 < share < 100 - ROUNDING and min(weights) >= 0):
-        return []
-    return [
-        f"Its weights add up to {share:.1f}%, but its lines are taken as the whole portfolio. "
-        "If they are a part, set `capital`."
-    ]
+def _check_whole(held: list[Line], found: Findings) -> None:
+    """Weights that miss 100% are those of an excerpt, or of a book that borrows or sells short."""
+    weights, amounts = np.array([[line.number("weight"), line.amount] for line in held]).T
+    is_marked = "%" in held[0].text("weight") or is_percent(held[0].table.heading("weight"))
+    is_fraction = agree(weights.sum(), 1, SMALL_GAP) or (not is_marked and abs(weights).sum() <= MOST_GROSS)
+    whole = 1 if is_fraction else 100
+    share, has_shorts = weights.sum() / whole, any(x.amount < 0 and x.fate != CASH for x in held)
+    is_one_book = len({(line.table.header, line.text("account")) for line in held}) == 1
+    if not abs(share - 1) > SMALL_GAP:
+        return
+    words = f"Its weights add up to {share:.1%}"
+    if share < 1 and not has_shorts:
+        found.notes.append(
+            f"{words}, but its lines are taken as the whole portfolio. If they are a part, set `capital`."
+        )
+    elif is_one_book and in_proportion([(line, line.amount) for line in held]):
+        capital = float(abs(amounts).sum() / abs(weights).sum() * whole)
+        if not any(line.fate == CASH for line in held):
+            found.cash = [Stated(held[0].table.header or 0, "by the weights", capital - amounts.sum())]
+            words += f" of {capital:,.0f}, so the rest is taken as cash"
+        if found.cash or share > 1:
+            found.notes.append(f"{words}. If a line restates others, name it in `skip_lines`.")
 
 
 def _check_totals(lines: list[Line], cash: list[Stated], outside: list[Stated], found: Findings) -> None:

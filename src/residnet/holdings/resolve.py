@@ -1,7 +1,6 @@
 """Apply a user's settings to holdings, and find the series that each of them is."""
 
 import math
-import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -9,13 +8,12 @@ from typing import Any
 import pandas as pd
 
 from residnet.errors import ConfigError, DataError, listing
-from residnet.holdings.positions import Holdings, Position, is_cash, is_identifier, names_agree
+from residnet.holdings.positions import FOREIGN_FORM, Holdings, Position, is_cash, is_identifier, names_agree
 from residnet.prices import markets
 from residnet.prices.currency import exchange_rate, major_unit, pair_of, quoted_in
 from residnet.prices.listings import market_of
 from residnet.tables.tickers import match_tickers
 
-_FOREIGN_FORM = re.compile(r" (plc|ag|se|s\.?a|n\.?v|ab|asa|s\.?p\.?a|oyj|a/s|ltd|limited)\b", re.IGNORECASE)
 # Beyond this factor outside a series' range, a quote is not explained by dividends or by a later date.
 PRICES_FAR = 2
 
@@ -49,7 +47,9 @@ def with_currencies(holdings: Holdings, known: Mapping[str, str]) -> Holdings:
     """What a source of prices says of a ticker's currency is better than its suffix."""
     tickers = match_tickers(holdings.amounts, known)
     positions = (
-        replace(old, currency=known[tickers[old.label]]) if old.is_presumed and old.label in tickers else old
+        replace(old, currency=known[tickers[old.label]], is_presumed=False)
+        if old.is_presumed and old.label in tickers
+        else old
         for old in holdings.positions
     )
     return replace(holdings, positions=tuple(positions))
@@ -79,7 +79,13 @@ def in_one_currency(holdings: Holdings, target: str | None, rates: Any = None) -
         is_presumed = not target and (position.is_presumed or not position.currency)
         return replace(position, amount=amount, currency=target or major, is_presumed=is_presumed)
 
-    return replace(holdings, positions=tuple(map(converted, holdings.positions)))
+    pence = dict.fromkeys(p.label for p in holdings.positions if p.is_presumed and p.currency == "GBp")
+    doubt = (
+        f"Prices are taken to be in pence for {listing(pence, 6)}. London quotes some funds in pounds or "
+        "dollars: if one is, give the file a column `currency`, or set `currencies` in a run."
+    )
+    notes = holdings.notes + [doubt] * bool(pence)
+    return replace(holdings, positions=tuple(map(converted, holdings.positions)), notes=notes)
 
 
 def _rate(rates: Any, currency: str, target: str) -> float:
@@ -181,7 +187,7 @@ def prices_at_odds(holdings: Holdings, found: Mapping[str, str], prices: pd.Data
 
 
 def _seems_foreign(line: Position) -> bool:
-    is_abroad = bool(_FOREIGN_FORM.search(line.name)) or major_unit(line.currency)[0] not in ("", "USD")
+    is_abroad = bool(FOREIGN_FORM.search(line.name)) or major_unit(line.currency)[0] not in ("", "USD")
     return is_abroad and not market_of(line.label)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from residnet.arrays import Floats
 from residnet.errors import DataError, listing
-from residnet.holdings.positions import is_cash, yahoo_symbol
+from residnet.holdings.positions import ALSO_TICKERS, is_cash, yahoo_symbol
 from residnet.holdings.sections import Table, has_text, is_figure
 from residnet.prices.currency import is_currency
 from residnet.prices.files.names import clean_text, clean_ticker
@@ -22,8 +22,11 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _TOTAL_OF = re.compile(r"(sub-?|grand )?totals?\b.{0,60}|.{0,60}\b(sub-?)?totals?:?", re.IGNORECASE)
+# But not a class that has shares too, as "Stocks / Options" has, nor a fund of derivatives.
 _NOT_THE_STOCK = re.compile(
-    r"^(opt|fop|fut|war|call|put)$|option|future|warrant|swap|forward|^fx$", re.IGNORECASE
+    r"^(opt|fop|fut|war|call|put|fx)$"
+    r"|^(?!stocks ?(/|&|and)|managed|.*(etf|fund)s?$).*(option|future|warrant|swap|forward)",
+    re.IGNORECASE,
 )
 # As the OCC writes one, or in words.
 _OPTION = re.compile(r"\d{6} ?[CP]\d|\d.* (call|put|[CP])$|/\d+ [CP][\d.]+$|^(call|put) .*\d", re.IGNORECASE)
@@ -33,7 +36,12 @@ _FUND = re.compile(r"\b(etf|f(un)?ds?|trust|income|bonds?|bd)\b", re.IGNORECASE)
 # An option on shares is quoted for one of the hundred that it covers.
 CONTRACT_SIZE = 100
 _CASH_KIND = re.compile(r"^cash|^money market|^currency$", re.IGNORECASE)
-_NAME_WITH_TICKER = re.compile(r".{3,} \((\w+: ?)?([A-Z][A-Z0-9.-]{0,9})\)")
+_NAME_WITH_TICKER = re.compile(
+    r".{3,} \((\w+: ?)?([A-Z][A-Z0-9.-]{0,9})\)|([A-Z]{1,5}(?:\.[A-Z]{1,2})?) - .*[a-z].*"
+)
+_ISSUER = re.compile(r"\b(inc|corp|etf)\b|shares\b", re.IGNORECASE)
+# In an account's name, PEN is a pension and RON a person.
+_CODE_IN_NAME = re.compile(r"(?<![A-Za-z])(?!PEN|RON|COP)[A-Z]{3}(?![A-Za-z])")
 _SHORT = re.compile(r"short|sell|sold|sale|sell short|short sell", re.IGNORECASE)
 _PAYMENT = re.compile(r"dividend|interest|fees?", re.IGNORECASE)
 _SHORTS_BELOW = re.compile(
@@ -80,6 +88,15 @@ class Line:
             number += np.nansum(self.numbers[self.table.headings.roles["pledged"]])
         return number if math.isfinite(number) else math.nan
 
+    def decimals(self, role: str) -> int:
+        return len(re.sub(r"^[^.,]*|\D", "", self.text(role)))
+
+    @property
+    def accounts(self) -> list[str]:
+        """Its account's number and names."""
+        headings = self.table.headings
+        return [self.cells[c] for c in headings.roles["account"] if "fund" not in headings.cells[c].lower()]
+
     @property
     def is_held(self) -> bool:
         return self.fate in (POSITION, CASH) and not math.isnan(self.amount)
@@ -101,31 +118,39 @@ def agree(first: float, second: float, share: float = ROUNDING) -> bool:
 
 
 def lines_in(
-    table: Table, cells: list[list[str]], numbers: Floats, places: list[str], kept: Collection[int]
+    table: Table,
+    cells: list[list[str]],
+    numbers: Floats,
+    places: list[str],
+    kept: Collection[int],
+    title: str,
 ) -> list[Line]:
     """``numbers`` has every cell's value: NaN where it is missing, infinite where it is text.
 
-    The rows that are ``kept`` are holdings, whatever they look like.
+    The rows that are ``kept`` are holdings, whatever they look like. ``title`` tells the table from others.
     """
     lines = [Line(table, r, places[r], cells[r], numbers[r], r in kept) for r in table.rows]
     # Advice such as Buy, Hold or Sell says nothing of the side that is held.
     sides = {line.text("side").casefold() for line in lines} - {""}
-    section: dict[str, str] = {}
+    is_open = not any(role.endswith("currency") for role in (*table.columns, *table.headings.settled))
+    heading = ""
     for line in lines:
-        section = line.described = _section(line, section)
+        heading = _heading(line) or heading
+        codes = filter(
+            is_currency, _CODE_IN_NAME.findall(" ".join([*line.accounts * is_open, heading, title]))
+        )
+        is_below = _SHORTS_BELOW.fullmatch(heading or title)
+        line.described = {"side": "short" * bool(is_below), "currency": next(codes, "")}
         side = line.text("side")
         is_short = _SHORT.fullmatch(side) or (side.upper() == "S" and sides <= {"s", "l", "b"})
         _read(line, bool(is_short) and "hold" not in sides)
     return lines
 
 
-def _section(line: Line, above: dict[str, str]) -> dict[str, str]:
+def _heading(line: Line) -> str:
     """A few words alone on a row head the rows below, and may give their side or their currency."""
     title, *more = [cell for cell in line.cells if cell] or [""]
-    if more or not title or len(title.split()) > 4 or (title.isupper() and yahoo_symbol(title)):
-        return above
-    codes = list(filter(is_currency, re.findall(r"\b[A-Z]{3}\b", title)))
-    return {"side": "short" * bool(_SHORTS_BELOW.fullmatch(title)), "currency": "".join(codes[:1])}
+    return "" if more or len(title.split()) > 4 or (title.isupper() and yahoo_symbol(title)) else title
 
 
 def _read(line: Line, is_short: bool) -> None:
@@ -156,7 +181,9 @@ def _read(line: Line, is_short: bool) -> None:
         return
     if math.isinf(amount):
         shown = listing(repr(cell[:40]) for cell in written)
-        raise DataError(f"{line.place}: {shown} for {ticker} is not a number. Correct it.")
+        raise DataError(
+            f"{line.place}: {shown} for {ticker} is not a number. Correct it, or set `skip_lines`."
+        )
     if not (ticker or amount) or (
         _PAYMENT.fullmatch(line.text("side")) and table.heading("side").lower() != "type"
     ):
@@ -173,23 +200,15 @@ def words_of(line: Line) -> list[str]:
 
 def _name(line: Line) -> None:
     """A derivative, a bond or a cash balance keeps apart from the stock that has the same symbol."""
-    kind, name, price = line.text("kind"), line.text("name"), line.number("price")
+    kind, name = line.text("kind"), line.text("name")
     label = (
-        line.ticker.rstrip("*") or name or next(filter(is_cash, line.cells), "") or line.text("identifier")
+        line.ticker.rstrip("*! ") or name or next(filter(is_cash, line.cells), "") or line.text("identifier")
     )
-    if (named := _NAME_WITH_TICKER.fullmatch(label)) and not is_cash(label) and not is_currency(named[2]):
-        label = (named[1] or "").replace(" ", "") + named[2]
+    if (named := _NAME_WITH_TICKER.fullmatch(label)) and not is_cash(label):
+        symbol = "".join(named.groups("")).replace(" ", "")
+        label = label if is_currency(symbol) else symbol
     label = clean_text(label[:150])
-    at_par = price == 1 or (math.isnan(price) and line.number("quantity") == line.amount)
-    # A fund of "cash cows" has a price of its own, and so has the bank whose ticker is CASH.
-    is_money = is_cash(label) and (at_par or not price > 0 or is_currency(label))
-    is_money &= not (label == "CASH" and re.search(r"(?i)\b(inc|corp)\b", name) and not is_cash(name))
-    is_money |= is_currency(label) and is_cash(name)
-    is_money |= at_par and (is_cash(name) or not line.ticker)
-    # A bare "Type" of Cash is the account's, as opposed to Margin.
-    is_money |= bool(_CASH_KIND.search(kind)) and (
-        at_par or not line.ticker or line.table.heading("kind").lower() != "type"
-    )
+    is_money = _is_money(line, label)
     if _NOT_THE_STOCK.search(kind):
         line.instrument = clean_text(kind).lower()
     elif is_money:
@@ -204,11 +223,30 @@ def _name(line: Line) -> None:
         # BTC and ETH alone are funds at Yahoo.
         label += "-USD" * (kind.lower().startswith("crypto") and label.isalnum() and not is_money)
     line.label = f"{label} ({line.instrument})" if label and line.instrument else label
-    if not line.instrument and _OPTION.search(label):
+    if not line.instrument and (_OPTION.search(label) or (_OPTION.match(name) and not yahoo_symbol(label))):
         line.instrument = "option"
     elif not line.instrument and line.fate != CASH and _is_bond(label, name, kind):
         line.instrument = "bond"
         line.label += " (bond)" * bool(yahoo_symbol(label))
+
+
+def _is_money(line: Line, label: str) -> bool:
+    name, price = line.text("name"), line.number("price")
+    at_par = price == 1 or (math.isnan(price) and line.number("quantity") == line.amount)
+    # A bare "Type" of Cash is the account's, as opposed to Margin.
+    if _CASH_KIND.search(line.text("kind")) and (
+        at_par or not line.ticker or line.table.heading("kind").lower() != "type"
+    ):
+        return True
+    if is_cash(name) and (at_par or is_currency(label)):
+        return True
+    # The price of a currency is a rate, so it takes a name or a price far from any such to make USD a fund.
+    if label in ALSO_TICKERS and ((_ISSUER.search(name) and not is_cash(name)) or (not name and price > 10)):
+        return False
+    # A fund of "cash cows" has a price of its own.
+    if is_cash(label):
+        return at_par or not price > 0 or is_currency(label)
+    return at_par and (not line.ticker or bool(re.fullmatch(r"\D+ \D{4,}", label)))
 
 
 def _is_bond(label: str, name: str, kind: str) -> bool:

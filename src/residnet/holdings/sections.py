@@ -38,6 +38,18 @@ class Table:
     amount: tuple[int, ...]
     source: str
 
+    @property
+    def section(self) -> str:
+        """Its name in a statement that tags each row."""
+        return self.headings.cells[0] if self.headings.cells[1:2] == ["Header"] else ""
+
+    @property
+    def figures(self) -> list[int]:
+        """The columns of numbers. Another may have a list, such as 4,8."""
+        return sorted(
+            {column for role in (*_NUMERIC, "other number") for column in self.headings.roles[role]}
+        )
+
     def heading(self, role: str) -> str:
         return self.headings.cells[self.columns[role]] if role in self.columns else ""
 
@@ -67,12 +79,17 @@ def find_tables(cells: Cells, options: HoldingsOptions, header: int | None) -> t
         _check_named_columns(cells, options, first if header is None else header)
         return [_unlabelled(cells)], []
 
-    def kind(table: Table) -> list[str]:
-        return [table.headings.cells[column] for column in table.amount]
-
     best = min(tables, key=lambda table: _rank(table, cells))
-    others = [*signs, *(table.header or 0 for table in tables if kind(table) != kind(best))]
-    return [table for table in tables if kind(table) == kind(best)], sorted(others)
+    others = [*signs, *(table.header or 0 for table in tables if not _is_like(table, best))]
+    return [table for table in tables if _is_like(table, best)], sorted(others)
+
+
+def _is_like(table: Table, best: Table) -> bool:
+    """A statement's other sections may value the same positions again, as that of their income does."""
+    own, wanted = table.headings.cells, best.headings.cells
+    if table.section != best.section:
+        return own[1:] == wanted[1:]
+    return [own[column] for column in table.amount] == [wanted[column] for column in best.amount]
 
 
 def descriptions(cells: Cells, tables: list[Table]) -> dict[str, dict[str, str]]:
@@ -91,6 +108,12 @@ def descriptions(cells: Cells, tables: list[Table]) -> dict[str, dict[str, str]]
     for (ticker, role), texts in said.items():
         described.setdefault(ticker, {})[role] = min(texts) if len(texts) == 1 else ""
     return described
+
+
+def title_of(table: Table, cells: Cells) -> str:
+    """The words on the row above its headings."""
+    above = list(filter(None, cells[table.header - 1])) if table.header else []
+    return " ".join(above) if len(above) <= 2 and not any(map(is_figure, above)) else ""
 
 
 def has_text(cell: str) -> bool:
@@ -182,7 +205,9 @@ def _columns(headings: Headings, rows: Cells) -> dict[str, int]:
     """For each role, the likeliest column that holds what the role needs."""
 
     def serves(role: str, column: int) -> bool:
-        cells = (row[column] for row in rows)
+        cells = [row[column] for row in rows]
+        if role == "quantity" and headings.cells[column].casefold() == "position" and _are_serial(cells):
+            return False
         if role in _NUMERIC:
             return any(is_figure(cell) and re.search("[1-9]", cell) for cell in cells)
         if role.endswith("currency"):
@@ -209,6 +234,13 @@ def _columns(headings: Headings, rows: Cells) -> dict[str, int]:
             elif not re.search("base|account|report|fund|cost|book|gain|return", heading):
                 columns.setdefault("quote currency", column)
     return columns
+
+
+def _are_serial(cells: list[str]) -> bool:
+    """Whether they number the positions, by rank or with a broker's long numbers."""
+    numbers = list(filter(is_figure, cells))
+    is_rank = len(numbers) > 2 and numbers == [str(place + 1) for place in range(len(numbers))]
+    return is_rank or all(re.fullmatch(r"\d{8,}", number) for number in numbers)
 
 
 def _ticker_column(headings: Headings, rows: Cells, amount: tuple[int, ...]) -> int | None:
@@ -240,13 +272,18 @@ def _ticker_column(headings: Headings, rows: Cells, amount: tuple[int, ...]) -> 
     return next(filter(has_symbols, [*varied, *unknown]), next(iter(varied), None))
 
 
-def _rank(table: Table, cells: Cells) -> tuple[bool, int, bool, bool]:
+def _rank(table: Table, cells: Cells) -> tuple[bool, int, bool, int]:
     """Of a statement's tables, the positions name securities, value them, and count them."""
     source = [source[0] for source in _SOURCES].index(table.source)
     has_tickers = table.columns["ticker"] in table.headings.roles["ticker"]
     is_valued = any(is_current(table.heading(role)) for role in ("value", "price"))
     is_by_date = all(is_date(cells[r][table.columns["ticker"]]) for r in table.rows)
-    return is_by_date or not has_tickers, source, not is_valued, "quantity" not in table.columns
+    return (
+        is_by_date or not has_tickers,
+        source,
+        not is_valued,
+        len({"quantity", "price"} - table.columns.keys()),
+    )
 
 
 def _check_named_columns(cells: Cells, options: HoldingsOptions, header: int) -> None:
@@ -277,15 +314,21 @@ def _unlabelled(cells: Cells) -> Table:
         tickers = numeric[:1]  # as in Tokyo and Hong Kong
     numeric = [column for column in numeric if column not in tickers[:1]]
     counts = [c for c in headings.roles["quantity"] if c not in headings.roles["side"] or len(numeric) > 1]
-    if set(numeric) & set(counts):
+    sizes = [*headings.roles["value"], *headings.roles["weight"]]
+    if set(numeric) & set(counts) and not set(numeric) & {*sizes, *headings.roles["price"]}:
         raise DataError(
             "It counts shares but does not say what they are worth. "
             "Add a column `market value`, `weight` or `price`."
         )
     not_amounts = [*headings.roles["other number"], *headings.roles["price"]]
-    sizes = [*headings.roles["value"], *headings.roles["weight"]]
     if tickers and sizes and not rows and len(cells) > 1 and has_text(cell := cells[1][sizes[0]]):
         raise DataError(f"{cell[:40]!r} under {above[sizes[0]]} is not a number. Write the amounts in full.")
+    empty = [c for c in (*sizes, *headings.roles["quantity"]) if not any(cells[r][c] for r in rows)]
+    if empty and len(cells) > 1:
+        raise DataError(
+            f"Its column {above[empty[0]]!r} is empty, so it does not say how much is held. "
+            "Fill it in, or keep only the tickers to weigh them all the same."
+        )
     if not tickers or len(numeric) != 1 or numeric[0] in not_amounts or tickers[0] in headings.roles["date"]:
         among = f" among {listing(filter(None, headings.cells))}" if has_header else ""
         raise DataError(f"No tickers with weights or market values were found{among}. {ADVICE}")

@@ -6,7 +6,7 @@ from itertools import islice, takewhile
 
 import numpy as np
 
-from residnet.holdings.positions import yahoo_symbol
+from residnet.holdings.positions import added_up, yahoo_symbol
 from residnet.holdings.rows import CASH, LOT, POSITION, ROUNDING, TOTAL, Line, agree, words_of
 from residnet.holdings.transactions import is_date
 from residnet.prices.currency import is_currency
@@ -14,11 +14,13 @@ from residnet.prices.currency import is_currency
 # Funds have "Total" in their names, and SUM is a ticker. Such a row is a total only if it adds up.
 _MAYBE_TOTAL = re.compile(r"\b((sub)?totals?|sum|net assets|nav|balances?)\b", re.IGNORECASE)
 _LOT = re.compile(r"(tax ?|open ?)?lots?\b[\s#\d]*", re.IGNORECASE)
+# Such a line may be valued a day before the account.
+DAYS_APART = 0.1
 
 
 def set_summaries_aside(lines: list[Line]) -> None:
     """A holding that is left with no label is called by its line."""
-    for find in (_find_groups, _find_lots, _find_totals):
+    for find in (_find_groups, _find_lots, _find_accounts, _find_totals):
         find([line for line in lines if not line.is_kept])
     for line in lines:
         if line.fate in (POSITION, CASH) and not line.label:
@@ -55,7 +57,7 @@ def _find_lots(lines: list[Line]) -> None:
     held = [line for line in lines if line.fate in (POSITION, CASH)]
     summarised = {line.label for line in held if not _LOT.fullmatch(line.text("level"))}
     owner: Line | None = None
-    unnamed: list[Line] = []
+    under: list[Line] = []
     for line in held:
         if _LOT.fullmatch(line.text("level")) and (line.label in summarised or not line.ticker):
             line.fate = LOT
@@ -63,21 +65,32 @@ def _find_lots(lines: list[Line]) -> None:
             is_date(line.ticker) and len(line.ticker.split()) <= 3 and not line.ticker.isdecimal()
         ):
             line.fate = LOT
+            under.append(line)
             if owner and math.isnan(owner.written):
                 owner.amount = float(np.nansum([owner.amount, line.amount]))
         elif line.ticker or (line.label and not (owner and line.label == owner.text("name"))):
-            owner, unnamed = line, []
+            owner, under = line, []
         elif owner:
-            unnamed.append(line)
-            # Without a quantity, one row that repeats the amount may as well be the position's total.
-            if agree(sum(lot.amount for lot in unnamed), owner.amount):
-                for lot in unnamed:
-                    lot.fate = LOT
-            elif math.isnan(owner.written) and owner.fate == POSITION and line.number("quantity") > 0:
+            under.append(line)
+            if math.isnan(owner.written) and owner.fate == POSITION and line.number("quantity") > 0:
                 line.label = line.ticker = owner.label
+        if owner and agree(sum(lot.amount for lot in under), owner.written):
+            for lot in under:
+                lot.fate = LOT
     for line in held:
         if math.isnan(line.written):
             line.written = line.amount
+
+
+def _find_accounts(lines: list[Line]) -> None:
+    """A plan may hold, as one line, an account whose own lines are listed too."""
+    held = [line for line in lines if line.is_held]
+    totals = added_up((name.casefold(), line.amount) for line in held for name in line.accounts)
+    for line in held:
+        name = line.text("name").casefold()
+        is_another = name in totals and name not in map(str.casefold, line.accounts)
+        if is_another and agree(line.amount, totals[name], DAYS_APART):
+            line.fate = LOT
 
 
 def _find_totals(lines: list[Line]) -> None:
@@ -98,7 +111,7 @@ def _find_totals(lines: list[Line]) -> None:
         if is_security or (not is_labelled and (is_money or (line.ticker and not is_heading))):
             continue
         place = held.index(line)
-        fewest = 1 if (is_labelled and not yahoo_symbol(line.ticker)) or (is_heading and line.ticker) else 2
+        fewest = 1 if (is_labelled and not yahoo_symbol(line.ticker)) or is_heading else 2
         sides = [held[:place][::-1], held[place + 1 :] if is_heading or is_labelled or not place else []]
         sums = [np.cumsum([other.amount for other in side])[fewest - 1 :] for side in sides]
         others = sum(other.amount for other in held) - line.amount

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from itertools import accumulate, groupby, pairwise
 
 from residnet.arrays import Floats
-from residnet.holdings.positions import added_up
+from residnet.holdings.positions import added_up, is_cash
 from residnet.holdings.rows import CASH, LOT, POSITION, TOTAL, Line, agree
 from residnet.holdings.transactions import is_date
+from residnet.prices.currency import is_currency
 
 _CASH = re.compile(
     r"(total|net|ending|account)? ?cash"
@@ -18,19 +19,22 @@ _CASH = re.compile(
 )
 _ACCOUNT = re.compile(
     r"(total|net)( account| portfolio| asset| market| liquidation| liquidating)? value"
-    r"|(account|portfolio) (value|total)|(total )?net assets|net liquidation",
+    r"|(account|portfolio) (value|total)|(total )?net assets|net liquidation"
+    r"|(total|account) balance|gesamtwert",
     re.IGNORECASE,
 )
 _INLINE = re.compile(r"(total cash|cash balance):? [$£](\d[\d,]*\.\d\d)", re.IGNORECASE)
 # An account's total may hold accrued interest and dividends that no line shows.
 ACCRUALS = 0.005
+# A total that is missed by less than this share earns a note and no stop.
+SMALL_GAP = 0.02
 # With more stretches of lines than this, some run of them would add up to any total by chance.
 _MOST_STRETCHES = 30
 
 
 @dataclass(frozen=True)
 class Stated:
-    """A labelled figure. ``is_sure`` unless several stand beside its label, or that is a bare "Total"."""
+    """A labelled figure. ``is_sure`` unless several stand beside its label, or that is vague."""
 
     row: int
     label: str
@@ -49,17 +53,18 @@ def stated_outside(
             if inline := _INLINE.fullmatch(cell):
                 cash.append(Stated(r, inline[1], float(inline[2].replace(",", ""))))
             label = re.sub(r"\s*(\(\W*[A-Z]{0,3}\))?[\s:$]*$", "", cell)
-            is_cash, is_account = _CASH.fullmatch(label), _ACCOUNT.fullmatch(label)
-            if not (is_cash or is_account or label.casefold() == "total"):
+            is_balance, is_account = _CASH.fullmatch(label), _ACCOUNT.fullmatch(label)
+            is_money = is_balance or (is_cash(label) and not is_currency(label))
+            if not (is_money or is_account or label.casefold() == "total"):
                 continue
             beside = [float(x) for x in numbers[r, c + 1 :] if math.isfinite(x)]
-            found = [Stated(r, label, x, len(beside) == 1 and bool(is_cash or is_account)) for x in beside]
+            found = [Stated(r, label, x, len(beside) == 1 and bool(is_balance or is_account)) for x in beside]
             if not beside and r + 1 < len(cells) and r + 1 not in taken and sum(map(bool, row)) > 1:
                 is_header = not any(map(math.isfinite, numbers[r])) and all(map(bool, row[: c + 1]))
                 under = float(numbers[r + 1, c])
                 if is_header and math.isfinite(under) and row[c + 1 : c + 2] not in (["-"], ["--"]):
                     found = [Stated(r + 1, label, under, bool(is_account))]
-            (cash if is_cash else totals).extend(figure for figure in found if figure.amount)
+            (cash if is_money else totals).extend(figure for figure in found if figure.amount)
     return cash, totals
 
 
@@ -86,13 +91,18 @@ def drop_repeats(lines: list[Line], totals: list[float]) -> None:
             return
 
 
-def drop_second_view(lines: list[Line], earlier: list[Line]) -> None:
-    """Set aside what a table with other headings gives again, as one of lots or of gains does."""
+def drop_second_view(lines: list[Line], earlier: list[Line], has_same_title: bool) -> None:
+    """Set aside what a table with other headings gives again, as one of lots or of gains does.
+
+    A fund of funds lists what those hold too, under the same title and to the same total.
+    """
     own, before = (
         added_up((x.ticker or x.label, x.amount) for x in t if x.is_held) for t in (lines, earlier)
     )
     again = {key for key, amount in own.items() if agree(amount, before.get(key, 0.0))}
-    if (
+    if has_same_title and before and agree(sum(own.values()), sum(before.values()), SMALL_GAP):
+        _set(lines, LOT)
+    elif (
         before
         and 2 * len(again) > len(own)
         and lines[0].table.headings.cells != earlier[0].table.headings.cells
@@ -120,8 +130,12 @@ def unreconciled(lines: list[Line], totals: list[float]) -> list[float]:
             sums += [sum(map(amount, own)) for _, own in groupby(sorted(held, key=key), key)]
         sums += [sum(map(amount, held)), sum(abs(amount(line)) for line in held)]
     # Each line may be rounded to its last digit.
-    slack = 0.5 * sum(10.0 ** -_decimals(line) for line in held) if held[0].table.source == "weight" else 0
-    slack = min(slack, 0.02 * abs(sums[-1]))
+    slack = (
+        0.5 * sum(10.0 ** -line.decimals("weight") for line in held)
+        if held[0].table.source == "weight"
+        else 0
+    )
+    slack = min(slack, SMALL_GAP * abs(sums[-1]))
     return [total for total in totals if not any(agree(total, x) or abs(total - x) <= slack for x in sums)]
 
 
@@ -149,10 +163,6 @@ def missing_cash(
 def _stretch(line: Line) -> tuple[object, ...]:
     texts = (line.text(role) for role in ("account", "kind", "currency"))
     return line.table.header, line.fate, *texts
-
-
-def _decimals(line: Line) -> int:
-    return len(re.sub(r"^[^.,]*|\D", "", line.text("weight")))
 
 
 def _set(lines: list[Line], fate: str) -> None:

@@ -19,7 +19,7 @@ _DATE = re.compile(
 )
 # Only a trade has these.
 _SETTLED = re.compile(
-    r"proceeds|(order|trade|transaction)(id|no|number)|settle(ment)?date|rundate|(debit|credit)(usd|gbp)?"
+    r"proceeds|netcash|(order|trade|transaction)(id|no|number)|settle(ment)?date|rundate|(debit|credit)(usd|gbp)?"
     r"|buchungs(tag|datum)|ausfuhrung.*|date(sold|closed)|(sale|closed)date"
 )
 # A lot may have these too.
@@ -43,11 +43,14 @@ def sign_of_transactions(headings: Headings, rows: Sequence[Sequence[str]]) -> s
     words = {column: spellings(headings.cells[column])[0] for column in columns}
     current = {column for column in columns if is_current(headings.cells[column])}
     is_weighted = any("".join(columns.get(column, ())).strip("0.") for column in headings.roles["weight"])
+    if moved := [headings.cells[c] for c in columns if words[c].startswith(("xfer", "transferaccount"))]:
+        return f"it has a column {moved[0]!r}"
     if is_weighted or current - set(headings.roles["price"]):
         return ""
     if settled := [headings.cells[c] for c in columns if _SETTLED.fullmatch(words[c])]:
         return f"it has a column {settled[0]!r}"
-    if current:
+    # A list of trades may give the close of each one's day.
+    if any("clos" not in words[column] for column in current):
         return ""
     for column, cells in columns.items():
         trades = [cell for cell in cells if _TRADE.search(cell)]
@@ -55,8 +58,9 @@ def sign_of_transactions(headings: Headings, rows: Sequence[Sequence[str]]) -> s
         is_advice = _OPINION.fullmatch(words[column]) or "hold" in map(str.casefold, cells)
         if (trades or events == len(cells) > 1) and 2 * events >= len(cells) and not is_advice:
             return f"{(trades or cells)[0][:30]!r} under {headings.cells[column]!r}"
-    traded = next((c for c in columns if _TRADED.fullmatch(words[c])), None)
-    return "" if traded is None else f"it has a column {headings.cells[traded]!r} and no current value"
+    traded = [c for c in columns if _TRADED.fullmatch(words[c]) and not current]
+    traded += [c for c in columns if re.fullmatch("pay(ment)?date", words[c]) and not headings.roles["price"]]
+    return f"it has a column {headings.cells[traded[0]]!r} and no current value" if traded else ""
 
 
 def transactions_error(sign: str) -> DataError:

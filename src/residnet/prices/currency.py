@@ -13,7 +13,7 @@ from residnet.tables.tickers import match_tickers
 
 CURRENCIES = frozenset(
     {MINOR_UNITS.get(market.currency, (market.currency,))[0] for market in MARKETS}
-    | {"AED", "ARS", "CNH", "COP", "EGP", "ISK", "PEN", "PKR", "RON", "RUB", "VND"}
+    | {"AED", "CNH", "COP", "EGP", "PEN", "PKR", "RUB"}
 )
 _INDICES = {
     "USD": "^GSPC ^SPX ^DJI ^IXIC ^NDX ^RUT", "EUR": "^STOXX50E ^STOXX ^GDAXI ^FCHI ^AEX ^IBEX",

@@ -26,11 +26,17 @@ CN CAD CA 0 | XCNQ CSE CNSX                   | canadian securities
 NE CAD CA 0 | NEOE NEO                        | cboe canada|neo exchange
 MX MXN MX 0 | XMEX BMV MEXI MM MF             | mexic
 SA BRL BR 0 | BVMF XBSP B3 BZ BS              | bovespa|sao paulo
+BA ARS AR 0 | XBUE BCBA BYMA                  | buenos aires
 SN CLP CL 0 | XSGO CI                         | santiago
 L  GBp GB 0 | XLON LSE LSEETF LON LN          | london
 IR EUR IE 0 | XDUB XMSM ISED ID               | irish|dublin
 DE EUR DE 0 | XETR ETR IBIS IBIS2 GER GR GY   | xetra|deutsche b
 F  EUR DE 0 | XFRA FRA FWB GF                 | frankfurt
+SG EUR DE 0 | XSTU SWB                        | stuttgart
+MU EUR DE 0 | XMUN                            | m.{1,2}nchen|munich
+DU EUR DE 0 | XDUS                            | d.{1,2}sseldorf
+HM EUR DE 0 | XHAM                            | hamburg
+BE EUR DE 0 | XBER                            | berlin
 PA EUR FR 0 | XPAR EPA SBF PAR FP             | paris
 AS EUR NL 0 | XAMS AMS AEB EAM NA             | amsterdam
 BR EUR BE 0 | XBRU EBR BRU BB                 | brussels|enext.be
@@ -44,6 +50,8 @@ SW CHF CH 0 | XSWX XVTX SIX SWX EBS SW SE VX  | swiss
 ST SEK SE 0 | XSTO XOME STO SFB SS            | stockholm
 CO DKK DK 0 | XCSE CPH DC                     | copenhagen
 OL NOK NO 0 | XOSL OSL OSE NO                 | oslo
+IC ISK IS 0 | XICE                            | iceland
+RO RON RO 0 | XBSE BVB                        | bucharest
 WA PLN PL 0 | XWAR WSE GPW PW                 | warsaw
 PR CZK CZ 0 | XPRA PRA CP CK                  | prague
 BD HUF HU 0 | XBUD BUX HB                     | budapest
@@ -56,6 +64,7 @@ KW KWF KW 0 | XKUW KK                         | kuwait
 NS INR IN 0 | XNSE NSE IN IS                  | national stock exchange of india
 BO INR IN 0 | XBOM BSE BOM IB                 | bombay|bse ltd
 BK THB TH 0 | XBKK SET TB                     | thailand
+VN VND VN 0 | XSTC HOSE                       | ho ?chi ?minh
 JK IDR ID 0 | XIDX IDX IJ                     | indonesia|jakarta
 KL MYR MY 4 | XKLS KLSE MK                    | malaysia
 SI SGD SG 0 | XSES SGX SP                     | singapore
@@ -68,9 +77,9 @@ TWO TWD TW 4 | ROCO TPEX                      | gretai|taipei exchange
 KS KRW KR 6 | XKRX KRX KSE KS KP              | korea exchange(?!.*kosdaq)
 KQ KRW KR 6 | XKOS KQ                         | kosdaq
 T  JPY JP 4 | XTKS XJPX TYO TSEJ JPX JP JT    | tokyo
-AX AUD AU 0 | XASX ASX AU AT                  | asx|australian
+AX AUD AU 0 | XASX ASX AU AT                  | asx|australian|sydney
 NZ NZD NZ 0 | XNZE NZX NZE NZ                 | new zealand
--  USD US 0 | XNYS XNAS XASE ARCX US UN UW UQ UP NMS NYQ NGM PCX NSDQ NDQ NSY ISLAND PINK | \
+-  USD US 0 | XNYS XNAS XASE ARCX US UN UW UQ UP NMS NYQ NGM PCX NSDQ NDQ NSY ISLAND PINK IEXG SMART | \
 ^(?!.*(euronext|omx|nordic|europe|dubai))(nyse|nasdaq|new york|amex|arca|bats|cboe|otc)
 """
 # Minor units of money, as Yahoo and brokers spell them: the major unit, and how many make one.
@@ -113,8 +122,9 @@ def market_of(ticker: str) -> Market | None:
 
 @cache
 def market_named(exchange: str) -> Market | None:
-    """From an exchange's code or name."""
-    coded = (market for market in MARKETS if exchange.upper() in market.codes)
+    """From an exchange's code or name. A broker may mark its segment, as in FWB2 and BVME.ETF."""
+    code = re.sub(r"(?<=\w{3})(2|\.ETF)$", "", exchange.upper())
+    coded = (market for market in MARKETS if {exchange.upper(), code} & market.codes)
     worded = (market for market in MARKETS if re.search(market.words, exchange, re.IGNORECASE))
     return next(coded, None) or next(worded, None)
 

@@ -67,7 +67,7 @@ def match(
     own = {key: settings.pop(key) for key in PortfolioOptions.model_fields if key in settings}
     options = validated(PortfolioOptions, {key: value for key, value in own.items() if value is not None})
     series, tested = [*fit.factor_names, *fit.stocks], fit.stocks[fit.has_residuals]
-    holdings = _holdings(weights, series, tested, settings)
+    holdings = _holdings(weights, series, tested, settings, unit)
     holdings = in_one_currency(renamed(holdings, options.rename), options.currency, rates)
 
     def dates_of(ticker: str) -> pd.Index:
@@ -164,9 +164,11 @@ def _matched(record: Mapping[str, Any], notes: list[str]) -> Matched:
     )
 
 
-def _holdings(weights: Any, series: list[str], tested: pd.Index, reading: dict[str, Any]) -> Holdings:
+def _holdings(
+    weights: Any, series: list[str], tested: pd.Index, reading: dict[str, Any], unit: str | None
+) -> Holdings:
     """From a file's path, or from weights given in Python."""
-    options = validated(HoldingsOptions, reading)
+    options = validated(HoldingsOptions, reading).model_copy(update={"unit": unit})
     if isinstance(weights, str) and match_tickers([weights], series):
         weights = {weights: 1.0}
     if isinstance(weights, str | PathLike):
