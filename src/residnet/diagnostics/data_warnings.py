@@ -23,8 +23,9 @@ WILD_JUMP = float(np.log(4))
 # Smaller jumps count as faults only this near a split's ratio, in usual moves and as a log return.
 # 3-for-2 is left out, since real falls of a third are the commoner.
 _SPLITS, _USUAL_MOVES, _NEAR = np.log([2, 3, 4]), 2.0, (0.03, 0.06)
-# Every large universe has some dirty stocks. Up to this share, they do not head the report.
-MANY_STOCKS, TOLERATED_SHARE = 200, 0.02
+# Every large universe has some dirty stocks, about 3% of smaller US ones. Up to this share, only
+# holdings and factors head the report.
+MANY_STOCKS, TOLERATED_SHARE = 200, 0.1
 
 
 def data_warnings(*fitted: tuple[pd.DataFrame, pd.DataFrame]) -> list[str]:
@@ -51,6 +52,9 @@ def review(
         # Overlapping returns follow each other too, and have another remedy.
         warnings += overlap_warnings(table.loc[:, ~is_factor]) or synchrony_warnings(table, is_factor)
         faults = [f for f in flags if f.kind != "jump" or _is_fault(f, table, may_be_simple=not from_prices)]
+        stocks = returns.shape[1]
+        if stocks >= MANY_STOCKS and len({flag.ticker for flag in faults}) <= TOLERATED_SHARE * stocks:
+            faults = [flag for flag in faults if flag.ticker in held or flag.ticker in factors]
         effects = largest_effects(returns, factors, faults)
 
     by_ticker: dict[str, list[Flag]] = {}
@@ -59,8 +63,6 @@ def review(
     # A bad price that weighs this much spoils a stock's betas and tests even where it has no link to move.
     spiked = {flag.ticker for flag in flags if flag.kind == "spike"}
     grave = [name for name, effect in effects.items() if effect.size >= CHANGES_A_RESULT or name in spiked]
-    if returns.shape[1] >= MANY_STOCKS and len(grave) <= TOLERATED_SHARE * returns.shape[1]:
-        grave = [name for name in grave if name in held or name in factors]
     grave.sort(key=lambda name: (name not in spiked, -effects[name].size))
     alerts = [_alert(by_ticker.pop(ticker), effects[ticker]) for ticker in grave]
     return alerts, warnings + [message for own in by_ticker.values() for message in _messages(own)]

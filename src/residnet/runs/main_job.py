@@ -57,7 +57,7 @@ def _run(config: Config, inputs: Inputs, session: Any = None) -> tuple[Network, 
     )
     inputs.alerts += scale_warnings(fit_of(network))
     if fit_of(network).pairs["edge"].sum() > graphml.MOST_EDGES:
-        inputs.warnings.append(f"network.graphml holds only the {graphml.MOST_EDGES:,} strongest edges.")
+        network.warnings.append(f"network.graphml holds only the {graphml.MOST_EDGES:,} strongest edges.")
     matched = candidates_record(fit_of(network), candidates, inputs.warnings)
     with exclusive(config.out) as scratch:
         network, changes = _after_last_run(network, config, inputs.warnings)
