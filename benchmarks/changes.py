@@ -37,6 +37,10 @@ class Market(NamedTuple):
     def network(self) -> Any:
         return residnet.estimate_network(*self, jobs=1)
 
+    def last_year_compared(self) -> Any:
+        dates, year = self.returns.index, 2 * RECENT
+        return residnet.compare_periods(*self, dates[[0, -year - 1]], dates[[-year, -1]], jobs=1)
+
 
 def shuffled(market: Market, stocks: int, since: str, rng: np.random.Generator) -> Market:
     """Random stocks in a random window, its fortnights in a random order, so that nothing has changed.
@@ -55,16 +59,16 @@ def false_changes(market: Market, options: argparse.Namespace) -> Iterator[str]:
     for stocks, runs in options.runs:
         rows = []
         for run in range(runs):
-            network = shuffled(market, stocks, options.since, np.random.default_rng([stocks, run])).network()
-            tests = network.recent_changes
-            groups = hasattr(network, "group_changes") and network.group_changes["changed"].any()
+            null = shuffled(market, stocks, options.since, np.random.default_rng([stocks, run]))
+            result = null.last_year_compared() if options.compare else null.network()
+            tests = result.pairs if options.compare else result.recent_changes
+            groups = hasattr(result, "group_changes") and result.group_changes["changed"].any()
             pairs = tests["changed"].any()
             rows.append([pairs, groups, pairs or groups, (tests["p_value"] <= 0.05).mean()])
-        shares = np.mean(rows, axis=0)
         yield (
             "{} stocks, {} runs: any false change of a pair {:.3f}, of a group {:.3f}, of either {:.3f}; "
             "p-values under 0.05: {:.3f}"
-        ).format(network.returns.shape[1], runs, *shares)
+        ).format(null.returns.shape[1], runs, *np.mean(rows, axis=0))
 
 
 def with_planted_links(market: Market, size: float, rng: np.random.Generator) -> Market:
@@ -177,8 +181,9 @@ def main() -> None:
     parser.add_argument("--since", default="2018", help="shuffled windows and tested half-years begin here")
     parser.add_argument("--ends", default="2020-06-30,2026-06-09", help="of the half-years, for `found`")
     parser.add_argument(
-        "--runs", type=_runs, default="12:600,60:300,400:100", help="STOCKS:RUNS, for `false`"
+        "--runs", type=_runs, default="12:400,60:200,400:100", help="STOCKS:RUNS, for `false`"
     )
+    parser.add_argument("--compare", action="store_true", help="`false` sets the last year against the rest")
     parser.add_argument("--planted-runs", type=int, default=50)
     parser.add_argument("--commit", help="measure this commit's residnet, such as b3e930b")
     options = parser.parse_args()

@@ -75,7 +75,7 @@ def test_the_figures_are_those_of_the_members(planted):
 def test_dozens_of_changed_pairs_are_told_as_the_four_stories(planted):
     stories = change_stories(fit_of(planted))
     assert planted.recent_changes["changed"].sum() > 30
-    assert {"".join(sorted({name[0] for name in story.stocks})) for story in stories[:4]} == {
+    assert {"".join(sorted({name[0] for name in story.stocks})) for story in stories} == {
         "AC",
         "B",
         "D",
@@ -178,3 +178,10 @@ def test_a_comparison_in_jupyter_shows_only_significant_pairs_in_a_narrow_table(
     assert largest[["a", "b"]].to_numpy().tolist() == expected.to_numpy().tolist() and largest.shape[1] == 8
     assert html.count("<svg") == html.count("<details") >= 4 and "<b>" not in html
     assert all((table["p_adjusted"] <= 0.05).all() for table in of_stories)
+
+
+def test_a_change_that_is_significant_only_beside_many_others_starts_no_story(planted):
+    changed = planted.recent_changes.query("changed")
+    letters = [{a[0], b[0]} for a, b in zip(changed["a"], changed["b"], strict=True)]
+    assert {"A", "D"} in letters, "the planted changes should let this false one in"
+    assert not any({"A", "D"} <= {name[0] for name in s.stocks} for s in change_stories(fit_of(planted)))

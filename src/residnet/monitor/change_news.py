@@ -38,6 +38,7 @@ class News:
     after: Floats
     kinds: np.ndarray
     weights: Floats
+    bonferroni: Floats
 
     @cached_property
     def direction(self) -> Floats:
@@ -118,6 +119,9 @@ def news_of(found: GroupChanges, pairs: Change) -> News:
     tests = Change.joined([found.tests.take(of_groups), pairs.take(of_pairs)], pairs.alpha)
     rose = pairs.take(of_pairs).difference > 0
     kinds = np.concatenate([found.kinds[of_groups], np.where(rose, "together", "apart")])
-    weight = weights(tests, a, b)
+    weight, tested = weights(tests, a, b), np.count_nonzero(np.isfinite(pairs.p_value))
+    bonferroni = np.concatenate([found.bonferroni[of_groups], pairs.p_value[of_pairs] * tested])
     order = np.argsort(-weight, kind="stable")
-    return News(groups, *(part[order] for part in (a, b, tests.before, tests.after, kinds, weight)))
+    return News(
+        groups, *(part[order] for part in (a, b, tests.before, tests.after, kinds, weight, bonferroni))
+    )

@@ -70,14 +70,21 @@ def change_stories(fit: Fit) -> tuple[ChangeStory, ...]:
 
 
 def stories_of(found: GroupChanges, pairs: Change) -> tuple[ChangeStory, ...]:
-    """The weightiest change leads a story and takes in those like it. So on with the rest."""
+    """The weightiest change leads a story and takes in those like it. So on with the rest.
+
+    A thousand true changes lower the bar for all, and the false ones that slip in belong to no story, so
+    each would start its own. A lead must therefore pass Benjamini-Hochberg with stories as the discoveries.
+    """
     stories: list[ChangeStory] = []
     with single_threaded_blas():
         news = news_of(found, pairs)
         untold, worth = np.ones(len(news.a), dtype=bool), news.weights * news.own_news()
         in_blocs: list[int] = []
         while untold.any() and len(stories) < MOST_STORIES:
-            lead = int(np.argmax(np.where(untold, worth, -1)))
+            sure = untold & (news.bonferroni <= (len(stories) + 1) * pairs.alpha)
+            if stories and not (sure & (worth > 0)).any():
+                break
+            lead = int(np.argmax(np.where(sure if sure.any() else untold, worth, -1)))
             bloc, links = news.bloc(lead, in_blocs)
             in_blocs += bloc * (len(bloc) > 2)
             within, untold[lead] = news.within(bloc), False

@@ -28,13 +28,17 @@ CELLS_PER_STEP = 100_000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class GroupChanges:
-    """Tests of the links between the groups ``a`` and ``b``, and a word for each change in ``kinds``."""
+    """Tests of the links between the groups ``a`` and ``b``, and a word for each change in ``kinds``.
+
+    ``bonferroni`` is each p-value times the tests of its family, over the family's share of alpha.
+    """
 
     groups: Groups
     a: Ints
     b: Ints
     tests: Change
     kinds: np.ndarray
+    bonferroni: Floats
 
     def table(self) -> pd.DataFrame:
         """Significant changes first, then by size."""
@@ -76,7 +80,9 @@ def changes_among(contrast: Contrast, clusters: list[list[str]]) -> GroupChanges
     tests = Change.joined([family[2] for family in found], contrast.settings.alpha)
     if contrast.settings.correction != "none":
         tests = replace(tests, p_adjusted=np.minimum(len(found) / ALPHA_SHARE * tests.p_adjusted, 1))
-    return GroupChanges(groups, a, b, tests, _kinds(groups, a, b, tests))
+    sizes = np.array([len(family[0]) for family in found], dtype=int)
+    bonferroni = tests.p_value * np.repeat(sizes, sizes) * len(found) / ALPHA_SHARE
+    return GroupChanges(groups, a, b, tests, _kinds(groups, a, b, tests), bonferroni)
 
 
 def _tested(

@@ -35,7 +35,23 @@ class ChangeMethods(Front):
         DataFrame
             A row a tested pair, significant changes first and then by size: ``a``, ``b``, the correlation
             ``before`` and ``recent``, their ``change`` with ``ci_low`` and ``ci_high``, ``p_value``,
-            ``p_adjusted`` and ``changed``. Under the default variance these are of typical days.
+            ``p_adjusted`` and ``changed``. Under the default variance these are of typical days,
+            and the test is a moderated t test on blocks of ten days.
+
+        Examples
+        --------
+        >>> import residnet
+        >>> returns = residnet.log_returns(residnet.sample_prices())
+        >>> stocks = returns[["JPM", "XOM", "PG"]]
+        >>> net = residnet.estimate_network(stocks, returns[["SP500"]], start="2018", end="2020")
+        >>> net.recent_changes[["a", "b", "changed"]].head(1)
+             a    b  changed
+        0  JPM  XOM     True
+
+        References
+        ----------
+        Smyth (2004), "Linear models and empirical Bayes methods for assessing differential expression in
+        microarray experiments".
         """
         return recent_changes(self._fit)
 
@@ -44,7 +60,8 @@ class ChangeMethods(Front):
         """The same test for clusters: between two, within one, and of each stock against its closest.
 
         A cluster is the mean of its members' scores, and within one the correlation is the mean over its
-        pairs. All are of typical days, whatever the variance. The three families share alpha equally.
+        pairs. All are of typical days, whatever the variance. The three families share half of alpha,
+        so that the pairs and the groups together seldom give a false change.
 
         Returns
         -------
