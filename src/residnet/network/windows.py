@@ -143,9 +143,11 @@ class Windows:
         return Windows({name: relabelled(network) for name, network in self.networks.items()}, self.warnings)
 
     def _stack(self, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
-        keys = [(name, *fit_of(self.networks[name]).dates[[0, -1]]) for name in tables]
-        stacked = pd.concat(tables.values(), keys=keys, names=["window", "start", "end", "row"])
-        return stacked.reset_index().drop(columns="row")
+        fits = self._fits
+        ends = pd.DataFrame([(name, fits[name].dates[0], fits[name].dates[-1]) for name in tables])
+        rows = np.arange(len(tables)).repeat([len(table) for table in tables.values()])
+        keys = ends.set_axis(["window", "start", "end"], axis=1).iloc[rows].reset_index(drop=True)
+        return pd.concat([keys, pd.concat(tables.values(), ignore_index=True)], axis=1)
 
     def _units(self) -> str:
         return next(iter(self._fits.values())).spacing.unit + "s"
