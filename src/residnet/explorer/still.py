@@ -94,6 +94,7 @@ def _graph(axes: Axes, panel: Panel) -> None:
             va="center",
             size=label["font"]["size"] - 1,
             rotation=-label.get("textangle", 0),
+            bbox={"facecolor": "white", "alpha": 0.8 * ("bgcolor" in label), "linewidth": 0, "pad": 1},
         )
     axes.set(xlim=panel.layout["xaxis"]["range"], ylim=panel.layout["yaxis"]["range"], xticks=[], yticks=[])
 
