@@ -66,9 +66,8 @@ def test_the_new_formats_other_dates_do_not_date_the_rows():
     for first in ("", "listed=SecInfoStartDt "):
         columns = "day=DlyCalDt price=DlyPrc ret=DlyRet before=DlyPrevDt splits=DlyCumFacPr dividends=DlyVol"
         returns = log_returns(read(written(f"id=PERMNO {first}{columns}", table))[0])
-        pd.testing.assert_series_equal(
-            returns["10001"], np.log1p(TRUE["AAA"][1:]), check_names=False, check_freq=False
-        )
+        assert list(returns.index) == list(DAYS[1:])
+        np.testing.assert_allclose(returns["10001"], np.log1p(TRUE["AAA"][1:]), atol=1e-12)
 
 
 def test_a_split_factor_alone_leaves_dividends_and_says_so():

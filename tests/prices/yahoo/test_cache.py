@@ -63,7 +63,8 @@ def test_each_stored_version_opens(version, name, currency):
     assert json.loads(stored)["format_version"] == version
     loaded = cache.load(FOLDER, "S0")
     np.testing.assert_allclose(loaded.closes, CLOSES)
-    assert loaded.closes.index.equals(CLOSES.index) and (loaded.start, loaded.end) == (ENTRY.start, ENTRY.end)
+    assert list(loaded.closes.index) == list(CLOSES.index)
+    assert (loaded.start, loaded.end) == (ENTRY.start, ENTRY.end)
     assert (loaded.name, loaded.currency) == (name, currency)
 
 

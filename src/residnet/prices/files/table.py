@@ -95,7 +95,7 @@ def make_table(grid: Grid, body: Body, date: DateColumn, dates: list[DateColumn]
     # A column may repeat each date's year, month or day.
     parts = np.array([day.timetuple()[:3] for day in days[np.searchsorted(body.rows, sampled)].tolist()])
     in_date = (values[:, :, None] == parts[:, None]).all(axis=0).any(axis=1) & (len(parts) > FEWEST_STEPS)
-    for i, (column, numeric) in enumerate(zip(columns, np.isfinite(values).any(axis=0), strict=True)):
+    for i, (column, numeric) in enumerate(zip(columns, np.isfinite(values).sum(axis=0), strict=True)):
         if numeric and whole[i] and len(columns) > 1 and _numbers_rows(grid, body, column, date):
             contents[column] = "row numbers"
         elif numeric:
