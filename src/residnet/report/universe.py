@@ -1,5 +1,6 @@
 """The stocks as every figure shows them: their order, groups, colours and places."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -22,6 +23,10 @@ from residnet.tables.labels import along_triangle
 MOST_ON_A_RING = 80
 # All pairs of this many stocks make a page that is still small enough to send by e-mail.
 MOST_STOCKS = 520
+# What exchanges' lists put after a company's name.
+_KIND_OF_SHARE = re.compile(
+    r" (?:Common (?:Stock|Shares|Units)|Ordinary Shares?|American Deposit[ao]ry Shares?)\b.*"
+)
 
 
 @dataclass(frozen=True)
@@ -143,7 +148,7 @@ class Universe:
 
         return {
             "tickers": order,
-            "names": [network.names.get(name, "") for name in order],
+            "names": [_KIND_OF_SHARE.sub("", network.names.get(name, "")) for name in order],
             "given": self.stocks.tolist(),
             "sectors": [described(sector) for sector in self.sectors],
             "clusters": [

@@ -10,7 +10,7 @@ import { sectorChips, sectorsAmong } from "./peers.js";
 
 /** @import { Cluster, Focus } from "../core/types.d.ts" */
 
-const [FIRST_CARDS, MOST_NAMED] = [6, 6];
+const [FIRST_CARDS, MOST_NAMED] = [6, 5];
 
 /**
  * How many members lie outside the cluster's main sector.
