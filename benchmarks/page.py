@@ -57,7 +57,7 @@ def first_view(browser: Browser, report: Path) -> Timing:
 
 
 def selections(browser: Browser, report: Path) -> dict[str, list[Timing]]:
-    """From a selection to the painted page."""
+    """From a selection to the painted graph, panel and tables. Figures further down are drawn after that."""
     pairs = pd.read_csv(report.with_name("pairs.csv"), nrows=300, keep_default_na=False)
     times: dict[str, list[Timing]] = {}
     with browser.new_page(offline=True) as page:

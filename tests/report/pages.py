@@ -60,6 +60,7 @@ def numbers(texts):
 def search(page, text):
     page.fill("#search", text)
     page.keyboard.press("Enter")
+    settled(page)
 
 
 def address(page):

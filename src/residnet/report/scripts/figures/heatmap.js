@@ -283,7 +283,8 @@ export function showHeatmap(cells, focus) {
     const first = Math.min(Math.max(Math.round(centre * DENSE.length - length / 2), 0), DENSE.length - length);
     return DENSE.slice(first, first + length);
   }
-  heatmap.show((width, height) =>
+  // Beside a selection's panel it lies under the graph, and need not hold up the rest.
+  heatmap[apart ? "showLater" : "show"]((width, height) =>
     draw(
       { ...cells, title, note: limit || cells.note },
       chosen ?? inView(zoom.y),

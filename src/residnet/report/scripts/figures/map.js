@@ -157,7 +157,7 @@ export function map(whole, zoom, width, height) {
     Math.max(Math.abs(across - x), Math.abs(up - y)) * scale < 1.2 * Math.max(width, height);
   const scene = { ...whole, stocks: whole.stocks.filter((stock) => near(POINTS[stock])) };
   const area = (Math.min(width, height) / 100) ** 2;
-  const mostNames = zoom.size < 1 ? 1.5 * area : (scene.shade ? 0.3 : 0.8) * area;
+  const mostNames = (scene.shade && zoom.size === 1 ? 0.3 : 0.8) * area;
   const { moves = [], full = 0, named = [] } = scene.shade ?? {};
   if (!close)
     for (const stock of scene.stocks) if (Math.abs(moves[stock]) >= full) room.reserve(POINTS[stock], dot / 2);
