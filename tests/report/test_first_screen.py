@@ -54,7 +54,7 @@ def test_a_shock_heads_the_page_that_python_writes(market):
     text = residnet.estimate_network(shocked, factors).to_html("report.html").read_text("utf-8")
     header = text[text.index("<header>") : text.index("</header>")]
     assert re.search(r'<h1><a href="#day=2020-12-31">S\d and S\d fell 1\d%[^.<]*2020-12-31</a>', header)
-    assert header.count("<dd>") <= 3 and 'id="alerts"' not in text
+    assert header.count("<dd>") <= 2 and "<p>That is" in header and 'id="alerts"' not in text
 
 
 def test_a_stock_with_dirty_prices_does_not_lead(market):

@@ -10,7 +10,7 @@ from residnet.report.section import Line
 from residnet.structure.findings import Pair
 
 MOST_LINES = 3
-_OWN_LABELS = {"portfolio": "Your return", "holding": "Your stocks", "breach": "Your risk"}
+_OWN_LABELS = {"portfolio": "Your return", "holding": "Your stocks", "breach": "Your return"}
 # After a figure or a date, since a stock may be called "Apple Inc."
 _SENTENCE_END = re.compile(r"(?<=[\d%)]\.) (?=[A-Z])")
 _HOW_UNUSUAL = "That is "
@@ -51,7 +51,7 @@ def first_screen(
     alerts, others = ([_told(line) for line in news if line.alert == alert] for alert in (True, False))
     held, changed = (
         [Entry(label, line.text, line.address)] if line else []
-        for label, line in (("Portfolio", portfolio), ("Changed", change))
+        for label, line in (("Your risk", portfolio), ("Changed", change))
     )
     headline, *_ = *alerts, *held, *changed, _strongest_link(leader)
     own, market = _by_whose(alerts[1:])
@@ -59,7 +59,9 @@ def first_screen(
     # What befell the reader's own money, and the market's next story, come before a second line on either.
     ranked = [*own[:1], *market[:1], *own[1:2], *held, *market[1:], *market_day[:1], *own_day[:1], *changed]
     ranked += [LINKS, *market_day[1:]]
-    lines = [entry for entry in ranked if entry is not headline][:MOST_LINES]
+    # What follows the headline's first sentence takes one of the lines.
+    room = MOST_LINES - (len(headline.sentences) > 1)
+    lines = [entry for entry in ranked if entry is not headline][:room]
     # The market's day, then the reader's, and then what holds for the whole window.
     lines.sort(key=lambda entry: (not entry.date, entry.label in _OWN_LABELS.values()))
     return FirstScreen(headline, [_shortened(entry, headline.date) for entry in lines])
