@@ -103,7 +103,7 @@ def propagate(
         )
         # The market is deafer still than close peers: it hears only the share that is not company news.
         heard, whole = (np.linalg.norm(part / spread) for part in (together[stocks] @ pull, surprise))
-        faded = heard / whole if heard < whole else 1.0
+        faded = float(heard / whole) if heard < whole else 1.0
         following = faded * among @ betas[stocks].T @ pull
         in_full = links @ np.linalg.solve(_ridged(links[stocks]), surprise - betas[stocks] @ following)
         closest = np.append(abs(links[:k] / size[stocks]).max(axis=1) / size, np.zeros(p))
