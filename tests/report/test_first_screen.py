@@ -36,9 +36,7 @@ def test_an_alert_leads_then_the_portfolio_then_a_change_then_the_strongest_link
 
 def test_the_readers_own_news_is_not_crowded_out_and_no_doubt_is_cut():
     doubt = "Check X for a bad price."
-    lone = Told(
-        "stock", f"X Inc. Ltd fell 50% on {DAY}. That is 9 times its usual move, as in 2020. {doubt}", DAY
-    )
+    lone = Told("stock", f"X Inc. Ltd fell 50% on {DAY}. That is 9.1 times usual, a record. {doubt}", DAY)
     own = Told("holding", f"Among your holdings on {DAY}: Y -17%.", DAY, alert=True)
     first = first_screen([*ALERTS, own], PORTFOLIO, CHANGE, None)
     assert [line.text for line in first.lines] == ["Alert 1.", "Among your holdings: Y -17%.", "Portfolio"]

@@ -13,7 +13,7 @@ MOST_LINES = 3
 _OWN_LABELS = {"portfolio": "Your return", "holding": "Your stocks", "breach": "Your return"}
 # After a figure or a date, since a stock may be called "Apple Inc."
 _SENTENCE_END = re.compile(r"(?<=[\d%)]\.) (?=[A-Z])")
-_HOW_UNUSUAL = "That is "
+_DETAIL = re.compile(r"^That is .*?\.(?: (?=[A-Z])|$)")
 
 
 @dataclass(frozen=True)
@@ -80,13 +80,13 @@ def _by_whose(entries: Sequence[Entry]) -> tuple[list[Entry], list[Entry]]:
 
 
 def _shortened(entry: Entry, headline_date: str) -> Entry:
-    """Without the headline's date, nor how unusual a move was. The whole line is a click away."""
+    """Without the headline's date, nor the sentence of detail. A doubt about the data stays."""
     if not entry.date:
         return entry
-    kept = [sentence for sentence in entry.sentences if not sentence.startswith(_HOW_UNUSUAL)]
+    first, *rest = entry.sentences
     if entry.date == headline_date:
-        kept[0] = re.sub(rf" on {re.escape(entry.date)}(?=[.,:])", "", kept[0])
-    return replace(entry, text=" ".join(kept))
+        first = re.sub(rf" on {re.escape(entry.date)}(?=[.,:])", "", first)
+    return replace(entry, text=f"{first} {_DETAIL.sub('', ' '.join(rest))}".strip())
 
 
 def _strongest_link(leader: Pair | None) -> Entry:
