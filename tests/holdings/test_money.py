@@ -67,6 +67,14 @@ def test_a_currency_that_is_only_presumed_is_a_warning():
     assert "trade in ARS, USD" in read("Symbol,Value\nKO,600\nCOME.BA,90000").notes[0]
 
 
+def test_what_is_all_sold_needs_no_rate():
+    assert amounts("Symbol,Last,Qty\nKO,60,10\nSAP.DE,100,2\nSAP.DE,100,-2") == {"KO": 600, "SAP.DE": 0}
+
+
+def test_a_value_in_a_named_currency_need_not_be_quantity_times_price():
+    assert amounts("Symbol,Qty,Price,Value in EUR\nKO,10,60,540\nSAP,2,100,200") == {"KO": 540, "SAP": 200}
+
+
 def test_weights_serve_where_the_values_are_local():
     assert amounts(LOCAL.format(",Weight (%)", ",70", ",30")) == {"KO": 70, "SAP.DE": 30}
 

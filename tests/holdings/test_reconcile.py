@@ -27,6 +27,10 @@ SAME_BOOK = {
     "a dated heading": "Symbol,Quantity,Market value as of 01/02/2025\nJPM,6,600\nXOM,8,400",
     "names beside the tickers": "Stock,Value\nJPM - JPMorgan Chase,600\nXOM !,400",
     "a list in another column": 'Sym,Value ($000),Managers\nJPM,0.6,"4,8"\nXOM,0.4,"2,11"',
+    "a ticker on its first lot alone": HEADER + "JPM,2,100,200\n,4,100,400\nXOM,8,50,400",
+    "a summary of every stock": TWO + "JPM,2,100,200\nJPM,4,100,400\nXOM,8,50,400",
+    "a total of each stock": HEADER + "JPM,6,100,600\nTotal JPM,6,100,600\nXOM,8,50,400",
+    "a total of each currency": "Symbol,Qty,Note,Value\nJPM,6,,600\nXOM,8,,400\n,,USD,400\n,,GBP,600",
     "lots under a bare ticker": HEADER + "JPM,,,\nLot 1,2,100,200\nLot 2,4,100,400\nXOM,8,50,400",
     "a summary that only the total shows": TWO + "JPM,2,100,200\nJPM,4,100,400\nTotal,,,1000",
     "accounts beside their sum": "Symbol,Account,Value\nJPM,,600\nJPM,A,200\nJPM,B,400\nXOM,,400\nXOM,A,400",
@@ -65,6 +69,11 @@ JPM,100,20220104,,6,DIVIDEND"""
     assert amounts(text) == {"JPM": 600, "AMD": 6000}
 
 
+def test_signs():
+    assert amounts("Symbol,Last,Qty,Side\nKO,60,5,SELL_SHORT\nKO,60,2,BUY_TO_COVER") == {"KO": -180}
+    assert amounts("Symbol,Asset Class,Qty,Value\nEUR,Forward,-900,15") == {"EUR (forward)": 15}
+
+
 def test_cash_in_a_title_block_counts_once():
     title = 'Stock value:,"1,000.00"\nTotal cash:,250\nAvailable to invest:,240\nTotal value:,"1,250.00"\n'
     assert amounts(title + TWO) == {"JPM": 600, "XOM": 400, "Cash": 250}
@@ -78,6 +87,11 @@ def test_a_total_bears_out_cash_under_any_name(label, cash):
 
 def test_the_weights_of_a_hedged_book_give_its_capital():
     assert amounts("Ticker,Value,% of NAV\nJPM,600,6\nXOM,-400,-4") == {"JPM": 600, "XOM": -400, "Cash": 9800}
+
+
+def test_naming_the_column_of_values_changes_nothing():
+    text = "Ticker,Value,% of NAV\nJPM,600,6\nXOM,-400,-4"
+    assert amounts(text, column="Value") == amounts(text)
 
 
 def test_fractions_of_a_share_that_are_all_sold_leave_nothing():
@@ -107,10 +121,11 @@ def test_a_doubt_is_a_warning(text, words):
     [
         ("Symbol,Current Price,Quantity\nKO,60,\nJPM,100,", "'Quantity' is empty"),
         ("Position,Symbol,Volume,Price\n900000001,KO,1,60\n900000007,JPM,6,100", "No tickers with"),
+        ("Symbol,Value (2023),Value (2024)\nKO,1,2", "Choose one with `column`"),
         ("Position,Symbol,Price\n1,KO,60\n2,JPM,100\n3,XOM,50", "No tickers with"),
     ],
 )
-def test_no_quantity_is_made_up(text, words):
+def test_no_amount_is_made_up(text, words):
     with pytest.raises(DataError, match=words):
         read(text)
 
@@ -122,6 +137,12 @@ def test_a_percent_sign_in_the_heading_decides_the_unit():
 def test_a_line_that_equals_its_neighbours_by_chance_is_kept():
     text = "Ticker,Name,Shares,Weight\nJPM,Chase,1,30\nXOM,Exxon,2,20\n,Private Co,3,50"
     assert amounts(text) == {"JPM": 30, "XOM": 20, "Private Co": 50}
+
+
+def test_dated_lots_that_add_up_by_chance_are_kept():
+    lots = [("JPM", 100), ("JPM", 100), ("JPM", 200), ("XOM", 50), ("XOM", 50)]
+    rows = (f"{ticker},2020-01-0{day},{value}" for day, (ticker, value) in enumerate(lots, 1))
+    assert amounts("\n".join(["Symbol,Acquired,Value", *rows])) == {"JPM": 400, "XOM": 100}
 
 
 def test_a_fund_is_not_cash_for_the_currency_in_its_name():
@@ -158,6 +179,7 @@ def test_where_nothing_reconciles_it_stops_unless_told_not_to(text, words):
         "Date,Symbol,Quantity,Amount\n2024-01-02,JPM,6,-600\n2024-02-02,KO,1,-60",
         "Symbol,Action,Quantity,Price\nJPM,Buy,6,100\nJPM,Sell,6,150",
         "Symbol,TradeDate,Quantity,ClosePrice,Buy/Sell\nJPM,20240102,6,100,BUY\nKO,20240305,1,60,BUY",
+        "Date,Ticker,B/S,Qty,Price\n2024-01-02,JPM,B,6,100\n2024-02-02,KO,S,1,60",
         "Symbol,Pay Date,Shares,Amount\nKO,2024-04-01,100,48.50",
         "Symbol,Quantity,Date Sold,Amount\nJPM,6,2024-01-02,600",
     ],
@@ -220,6 +242,7 @@ def test_xml_is_called_xml():
     [
         ("Symbol,Side,Value\nJPM,Long,600\nXOM,Sell,400", {"columns": {"side": "none"}}),
         ("Symbol,Kpl,Hinta\nJPM,6,100\nXOM,8,50", {"columns": {"quantity": "Kpl", "price": 3}}),
+        ("Symbol,Shares,Statement price\nJPM,6,100\nXOM,8,50", {"column": "Statement price"}),
         ("Osake,Arvo,Muu\nJPM,600,1\nXOM,400,2", {"ticker_column": "Osake", "column": "Arvo"}),
         ("Symbol,Value\nJPM,600\nXOM,400\nYhteensä,1000", {"skip_lines": "4"}),
         ("Symbol,Account,Value\nJPM,A,600\nXOM,A,400\nKO,B,5", {"where": "Account=A"}),

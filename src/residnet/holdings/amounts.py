@@ -65,7 +65,7 @@ def unit_of(table: Table, held: list[Line], notes: list[str]) -> str | None:
         return "percent"
     if not is_percent(heading):
         if (
-            table.source == "weight"
+            (table.source == "weight" or "weight" in heading.lower())
             and min(amounts) >= 0
             and 1 + ROUNDING / 100 < sum(amounts) < 100 - ROUNDING
         ):

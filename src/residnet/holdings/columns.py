@@ -90,6 +90,7 @@ _HEADINGS = {
     ),
     "country": (
         r"(trade|issuer|listing)?country(code|name|ofrisk)?|location(ofrisk)?|domicile|land|pays|standort",
+        r"region",
     ),
     "date": (
         r"(asof|r(eport)?|holdings?|position|filing|cob)?date|asof|datum|(report)?period(ofreport)?|quarter",

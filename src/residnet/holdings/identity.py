@@ -7,7 +7,7 @@ from itertools import groupby
 from residnet.errors import listing
 from residnet.holdings.positions import FOREIGN_FORM, is_isin, names_agree, yahoo_symbol
 from residnet.holdings.rows import POSITION, Line, agree
-from residnet.holdings.transactions import is_date, transactions_error
+from residnet.holdings.transactions import transactions_error
 from residnet.prices.currency import is_currency, major_unit, quoted_in
 from residnet.prices.listings import MARKETS, NEW_YORK, Market, country_code, market_named, market_of
 from residnet.tables.tickers import us_spelling
@@ -54,7 +54,7 @@ def identify(
         if quoted_in(line.label) or is_isin(line.label):
             continue
         ticker, beside = _split(line.label)
-        place = beside or _place(line, homes[line], is_local, len(quotes) > 1)
+        place = beside or _place(line, homes[line], is_local, len(quotes) > 1, file_currency)
         if suffix and not isinstance(place, Market):
             place = market_of(f".{suffix.lstrip('.')}")
         place = place or _by_spelling(line, file_currency or "EUR" * (decimal == ",")) or _by_sedol(line)
@@ -67,7 +67,7 @@ def identify(
             place == NEW_YORK and ticker != line.label and (":" in line.label or not yahoo_symbol(line.label))
         ):
             line.label = ticker
-        elif line.is_held and yahoo_symbol(line.label) and (not place or _is_exchange_unknown(line)):
+        elif line.is_held and yahoo_symbol(line.label) and (not place or _unknown_exchange(line)):
             unplaced += [line] * (_currency(line) != "USD")
     _part_namesakes(shares)
     return _doubt(unplaced, 2 * len(unplaced) >= len(shares), file_currency, title)
@@ -81,8 +81,8 @@ def _doubt(unplaced: list[Line], are_most: bool, file_currency: str, title: str)
     signs = {}
     for line in unplaced:
         name = line.text("name")
-        if _is_exchange_unknown(line):
-            signs[line.label] = line.text("exchange")
+        if sign := _unknown_exchange(line) or re.sub("(?i).*america.*", "", line.text("country")):
+            signs[line.label] = sign
         elif abroad and (are_most or not _AMERICAN_FORM.search(name)):
             signs[line.label] = abroad[0]
         elif _CONTINENTAL_FORM.search(name) and not (file_currency or line.text("identifier")):
@@ -94,9 +94,9 @@ def _doubt(unplaced: list[Line], are_most: bool, file_currency: str, title: str)
     return [note] * bool(signs)
 
 
-def _is_exchange_unknown(line: Line) -> bool:
+def _unknown_exchange(line: Line) -> str:
     name = line.text("exchange")
-    return len(name) > 3 and not (country_code(name) or _exchange(name, line.label))
+    return "" if len(name) < 4 or country_code(name) or _exchange(name, line.label) else name
 
 
 def isin_of(line: Line) -> str:
@@ -106,7 +106,10 @@ def isin_of(line: Line) -> str:
 
 def _currency(line: Line) -> str:
     in_pence = "GBp" if re.search(r"\dp$", line.text("price")) else ""
-    return next(filter(is_currency, (line.text("quote currency"), line.text("currency"), in_pence)), "")
+    # An account's currency is not that of a price which has been converted.
+    is_converted = line.worth > 0 and not agree(abs(line.amount), line.worth, QUOTES_APART)
+    own = "" if is_converted and "currency" not in line.table.columns else line.text("currency")
+    return next(filter(is_currency, (line.text("quote currency"), own, in_pence)), "")
 
 
 def _home(line: Line) -> str:
@@ -144,11 +147,13 @@ def _exchange(name: str, ticker: str) -> Market | None:
     return market_named("Tokyo" if name.upper() == "TSE" and ticker[:1].isdigit() else name) if name else None
 
 
-def _place(line: Line, home: str, is_local: bool, currencies_vary: bool) -> Market | str | None:
+def _place(
+    line: Line, home: str, is_local: bool, currencies_vary: bool, file_currency: str
+) -> Market | str | None:
     """The market where that is certain, a word for one abroad that is not, or None for no evidence."""
     exchange, stated = line.text("exchange") or _market_in(line.table.heading("ticker")), _currency(line)
     # Two letters are a country's code as often as Bloomberg's for a market.
-    if country_code(exchange):
+    if country_code(exchange) and not (len(exchange) == 3 and market_named(exchange)):
         home, is_local = country_code(exchange), True
     elif market := _exchange(exchange, line.label):
         return market
@@ -165,8 +170,12 @@ def _place(line: Line, home: str, is_local: bool, currencies_vary: bool) -> Mark
         both = [market for market in in_currency if market.country == home and home != "IE"]
         is_one_country = len({market.country for market in in_currency}) == 1
         return _main(both or in_currency * is_one_country, line.label) or currency
-    is_home_currency = any(major_unit(market.currency)[0] == currency for market in at_home)
-    is_abroad = is_local or is_home_currency or (isin_of(line) and home not in _OFTEN_IN_NEW_YORK)
+    is_home_currency = any(
+        major_unit(market.currency)[0] == (currency or file_currency) for market in at_home
+    )
+    is_abroad = (
+        is_local or is_home_currency or _by_sedol(line) or (isin_of(line) and home not in _OFTEN_IN_NEW_YORK)
+    )
     if currency == "USD" and not isin_of(line) and not line.label[:1].isdigit():
         return None
     return (_main(at_home, line.label) or home) if at_home and is_abroad and home != "IE" else None
@@ -204,7 +213,7 @@ def _by_sedol(line: Line) -> str | None:
     """America's SEDOLs start with 2 or, like all new ones, with B. Among CUSIPs, any SEDOL is foreign."""
     code = line.text("identifier")
     if "sedol" in line.table.heading("identifier").lower():
-        is_abroad = code[:1] not in "2B" and not line.text("country")
+        is_abroad = code[:1] not in "2B"
     else:
         # A CUSIP that has lost its leading zeros looks like one.
         is_abroad = bool(FOREIGN_FORM.search(line.text("name")))
@@ -253,7 +262,7 @@ def _is_same(first: Line, second: Line) -> bool:
         return not all(names) or names_agree(*names)
     if agree(*prices, QUOTES_APART):
         return True
-    dates = [next(filter(is_date, line.cells), "") for line in (first, second)]
+    dates = first.date, second.date
     if {first.text("side").lower(), second.text("side").lower()} == {"buy", "sell"}:
         raise transactions_error(f"{first.label} is bought at one price and sold at another")
     if all(dates) and dates[0] != dates[1] and names[0] == names[1]:

@@ -1,10 +1,12 @@
 """Refuse lines that are not one portfolio on one day."""
 
+import re
+
 from residnet.errors import DataError, listing
 from residnet.holdings.columns import is_current
 from residnet.holdings.positions import added_up
 from residnet.holdings.rows import Line, agree
-from residnet.holdings.transactions import is_date, transactions_error
+from residnet.holdings.transactions import transactions_error
 from residnet.holdings.weights import ROUNDING
 
 
@@ -24,8 +26,9 @@ def doubts(held: list[Line]) -> list[str]:
         notes.append(
             f"More is sold than bought of {listing(short)}, which counts as short. If not, correct its lots."
         )
-    dates = {next(filter(is_date, line.cells), "") for line in held if not line.instrument} - {""}
-    if table.source == "quantity" and not is_current(table.heading("price")) and len(dates) > 1:
+    dates = {line.date for line in held if not line.instrument} - {""}
+    is_told_apart = any(is_current(x) or re.search("(?i)cost|paid|gain", x) for x in table.headings.cells)
+    if "price" in table.columns and table.source != "weight" and len(dates) > 1 and not is_told_apart:
         notes.append(
             f"{table.heading('price')!r} is taken as today's, though the lines have dates of their own. "
             "If it is what was paid, add a column `market value` or `last price`."

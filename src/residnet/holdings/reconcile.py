@@ -7,9 +7,10 @@ import numpy as np
 from residnet.errors import DataError, listing
 from residnet.holdings.checks import in_proportion, off_their_price, weights_agree
 from residnet.holdings.columns import is_percent
+from residnet.holdings.money import currency_in
 from residnet.holdings.rows import CASH, TOTAL, Line, agree
 from residnet.holdings.totals import SMALL_GAP, Stated, missing_cash, unreconciled
-from residnet.prices.currency import major_unit
+from residnet.prices.currency import is_currency, major_unit
 
 # Weights with no unit are fractions up to this gross sum, and percent beyond.
 MOST_GROSS = 4
@@ -39,7 +40,7 @@ def reconcile(lines: list[Line], cash: list[Stated], outside: list[Stated], is_c
     is_money = source in ("value", "quantity") and len({major_unit(x.currency)[0] for x in held} - {""}) < 2
     if source == "value" and not is_chosen:
         _check_prices(held, found)
-    is_weighted = source == "value" and is_money and not is_chosen and _check_weights(held, found)
+    is_weighted = source == "value" and is_money and _check_weights(held, found, is_chosen)
     if is_money or source in ("weight", "amount"):
         _check_totals(lines, cash if is_money else [], outside if is_money else [], found)
     if is_weighted and not found.cash:
@@ -50,18 +51,21 @@ def reconcile(lines: list[Line], cash: list[Stated], outside: list[Stated], is_c
 def _check_prices(held: list[Line], found: Findings) -> None:
     off, checked = off_their_price(held)
     examples = listing((f"{x.label} ({x.written:,.2f} against {x.worth:,.2f})" for x in off), 3)
+    words = f"The value is not quantity times price for {examples}."
     if 2 * len(off) < checked:
         found.passed.append(
             f"Quantity times price gives the value on {checked - len(off)} of {checked} lines."
         )
-        found.notes += [f"The value is not quantity times price for {examples}."] * bool(off)
+        found.notes += [words] * bool(off)
     elif off:
-        found.failed.append(f"The value is not quantity times price for {examples}.")
+        # A value in a named currency may have been converted from that of the price.
+        is_named = is_currency(currency_in(held[0].table.heading("value")))
+        (found.notes if is_named else found.failed).append(words)
 
 
-def _check_weights(held: list[Line], found: Findings) -> bool:
+def _check_weights(held: list[Line], found: Findings, is_chosen: bool) -> bool:
     table, agreed = held[0].table, weights_agree(held)
-    if agreed is False:
+    if agreed is False and not is_chosen:
         found.failed.append(
             f"{table.heading('weight')!r} is not in proportion to {table.heading('value')!r}; "
             "`column` chooses between them."

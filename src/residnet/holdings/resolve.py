@@ -56,7 +56,9 @@ def with_currencies(holdings: Holdings, known: Mapping[str, str]) -> Holdings:
 
 
 def currencies_of(holdings: Holdings) -> list[str]:
-    return sorted({major_unit(position.currency)[0] for position in holdings.positions} - {""})
+    """Of what is still held."""
+    amounts = holdings.amounts
+    return sorted({major_unit(p.currency)[0] for p in holdings.positions if amounts[p.label]} - {""})
 
 
 def in_one_currency(holdings: Holdings, target: str | None, rates: Any = None) -> Holdings:

@@ -11,6 +11,7 @@ from residnet.arrays import Floats
 from residnet.errors import DataError, listing
 from residnet.holdings.positions import ALSO_TICKERS, is_cash, yahoo_symbol
 from residnet.holdings.sections import Table, has_text, is_figure
+from residnet.holdings.transactions import is_date
 from residnet.prices.currency import is_currency
 from residnet.prices.files.names import clean_text, clean_ticker
 
@@ -18,7 +19,8 @@ POSITION, CASH, LOT, TOTAL, TEXT = "position", "cash", "lot", "total", "text"
 
 _TOTAL = re.compile(
     r"(\S+ ){0,2}(sub-?|grand)?total[es]?:?|(gesamt)?summe|(\w+-)?gesamt\w*|totaal|totalt|合计|合計"
-    r"|total (portfolio|account|net|market|assets|value|holdings|positions|investments)( \w+)?:?",
+    r"|total (portfolio|account|net|market|assets|value|holdings|positions|investments)( \w+)?:?"
+    r"|(sub-?)?total (for )?(?-i:(?!S[AE]$)[A-Z.]{1,5})",
     re.IGNORECASE,
 )
 _TOTAL_OF = re.compile(r"(sub-?|grand )?totals?\b.{0,60}|.{0,60}\b(sub-?)?totals?:?", re.IGNORECASE)
@@ -42,7 +44,9 @@ _NAME_WITH_TICKER = re.compile(
 _ISSUER = re.compile(r"\b(inc|corp|etf)\b|shares\b", re.IGNORECASE)
 # In an account's name, PEN is a pension and RON a person.
 _CODE_IN_NAME = re.compile(r"(?<![A-Za-z])(?!PEN|RON|COP)[A-Z]{3}(?![A-Za-z])")
-_SHORT = re.compile(r"short|sell|sold|sale|sell short|short sell", re.IGNORECASE)
+_SHORT = re.compile(
+    r"short|sld|(market.|short.?)?(sell|sold|sale)(.?short|.to.open|.to.close)?", re.IGNORECASE
+)
 _PAYMENT = re.compile(r"dividend|interest|fees?", re.IGNORECASE)
 _SHORTS_BELOW = re.compile(
     r"shorts?( (positions?|holdings|book|stocks|equities))?|.* sold short", re.IGNORECASE
@@ -96,6 +100,11 @@ class Line:
         """Its account's number and names."""
         headings = self.table.headings
         return [self.cells[c] for c in headings.roles["account"] if "fund" not in headings.cells[c].lower()]
+
+    @property
+    def date(self) -> str:
+        """The first in any column."""
+        return next(filter(is_date, self.cells), "")
 
     @property
     def is_held(self) -> bool:
@@ -189,7 +198,9 @@ def _read(line: Line, is_short: bool) -> None:
     ):
         line.fate = TEXT
         return
-    line.written = line.amount = -abs(amount) if is_short or line.number("quantity") < 0 else amount
+    # A contract that was sold may well stand at a gain.
+    is_short |= line.number("quantity") < 0 and not re.search("(?i)^fx$|forward|swap", line.text("kind"))
+    line.written = line.amount = -abs(amount) if is_short else amount
     line.ticker = ticker
     _name(line)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from residnet.errors import DataError, listing, suggestion
-from residnet.holdings.columns import Headings, headings_of, is_current, is_percent
+from residnet.holdings.columns import Headings, headings_of, is_current, is_percent, spellings
 from residnet.holdings.options import HoldingsOptions
 from residnet.holdings.transactions import is_date, sign_of_transactions, transactions_error
 from residnet.prices.currency import is_currency
@@ -20,7 +20,7 @@ _SOURCES = (("value",), ("weight",), ("quantity", "price"))
 _NUMERIC = ("value", "weight", "quantity", "price", "multiplier", "rate")
 _PLAIN_SYMBOL = re.compile(r"[A-Z]{1,5}([./ -][A-Z]{0,2})?")
 # Such a column has short codes too: SH and PRN, or AA and BBB.
-_OF_CLASSES = re.compile("typ|class|categ|sector|rating|status|flag|discretion|region|account", re.IGNORECASE)
+_OF_CLASSES = re.compile("typ|class|categ|sector|rating|status|flag|discretion|account", re.IGNORECASE)
 Cells = list[list[str]]
 
 
@@ -182,12 +182,18 @@ def _table(
         if (chosen := column_named(cells[header], options.column)) is None:
             return None
         role = next((r for r in ("weight", "value", "price", "quantity") if chosen in headings.roles[r]), "")
-        role = role or ("weight" if is_percent(cells[header][chosen]) else "value")
+        heading = cells[header][chosen].casefold()
+        role = role or ("weight" if is_percent(heading) else "price" if "price" in heading else "value")
         columns[role] = chosen
         sources = [source for source in _SOURCES if role in source and all(r in columns for r in source)]
     if not sources:
         return None
     amount = tuple(columns[role] for role in sources[0])
+    dated = [cells[header][c] for c in headings.roles[sources[0][0]] if re.search(r"\d", cells[header][c])]
+    if len(dated) > len({spellings(heading)[1] for heading in dated}) and not options.column:
+        raise DataError(
+            f"It has amounts under {listing(dated)}. Choose one with `column` in `holdings_reading`."
+        )
     if options.ticker_column:
         ticker = column_named(cells[header], options.ticker_column)
     else:
@@ -317,8 +323,8 @@ def _unlabelled(cells: Cells) -> Table:
     sizes = [*headings.roles["value"], *headings.roles["weight"]]
     if set(numeric) & set(counts) and not set(numeric) & {*sizes, *headings.roles["price"]}:
         raise DataError(
-            "It counts shares but does not say what they are worth. "
-            "Add a column `market value`, `weight` or `price`."
+            "It counts shares but does not say what they are worth today. Add a column `market value`, "
+            "`weight` or `price`, or name its own with `column` in `holdings_reading`."
         )
     not_amounts = [*headings.roles["other number"], *headings.roles["price"]]
     if tickers and sizes and not rows and len(cells) > 1 and has_text(cell := cells[1][sizes[0]]):

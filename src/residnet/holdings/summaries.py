@@ -72,7 +72,8 @@ def _find_lots(lines: list[Line]) -> None:
             owner, under = line, []
         elif owner:
             under.append(line)
-            if math.isnan(owner.written) and owner.fate == POSITION and line.number("quantity") > 0:
+            is_its_own = math.isnan(owner.written) or line.number("price") == owner.number("price")
+            if is_its_own and owner.fate == POSITION and line.number("quantity") > 0:
                 line.label = line.ticker = owner.label
         if owner and agree(sum(lot.amount for lot in under), owner.written):
             for lot in under:
@@ -96,6 +97,12 @@ def _find_accounts(lines: list[Line]) -> None:
 def _find_totals(lines: list[Line]) -> None:
     """A row that names no security is a total if the rows above or below it add up to it."""
     held = [line for line in lines if line.is_held]
+    # A currency's code alone may label that currency's total.
+    coded = [line for line in held if is_currency(line.label) and not (line.ticker or line.is_counted)]
+    if len(coded) > 1 and agree(2 * sum(x.amount for x in coded), sum(x.amount for x in held)):
+        for line in coded:
+            line.fate = LOT
+            held.remove(line)
     for line in list(held):
         words = [line.ticker] if line.ticker else words_of(line)
         is_labelled = any(map(_MAYBE_TOTAL.search, words))
@@ -105,8 +112,7 @@ def _find_totals(lines: list[Line]) -> None:
             and "price" in line.table.columns
             and not line.text("price")
         )
-        # A currency's code alone may label that currency's total.
-        is_money = line.fate == CASH and not (is_currency(line.label) and not line.ticker)
+        is_money = line.fate == CASH and line not in coded
         is_security = line.worth > 0 or (line.is_counted and line.label and not is_labelled)
         if is_security or (not is_labelled and (is_money or (line.ticker and not is_heading))):
             continue

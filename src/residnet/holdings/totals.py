@@ -9,7 +9,6 @@ from itertools import accumulate, groupby, pairwise
 from residnet.arrays import Floats
 from residnet.holdings.positions import added_up, is_cash
 from residnet.holdings.rows import CASH, LOT, POSITION, TOTAL, Line, agree
-from residnet.holdings.transactions import is_date
 from residnet.prices.currency import is_currency
 
 _CASH = re.compile(
@@ -71,14 +70,21 @@ def stated_outside(
 def drop_repeats(lines: list[Line], totals: list[float]) -> None:
     """Set aside rows that restate others: a summary beside its lots, a group's subtotal, a second table.
 
-    Equal sums can be chance, so it takes a total that adds up only without them, or dates or accounts on the
-    lots alone.
+    Equal sums can be chance, so it takes a total that adds up only without them, dates or accounts on the
+    lots alone, or the same pattern in every security.
     """
     held = [line for line in lines if line.is_held]
     lots = list(_restated(held))
+    labels = {line.label for line in held if line.fate == POSITION}
+    summarised = {summary.label for summary, _ in lots if not summary.date}
+    is_throughout = len(labels) > 1 and labels <= summarised and any(own[1:] for _, own in lots)
     for summary, own in lots:
-        is_dated = not any(map(is_date, summary.cells)) and all(any(map(is_date, x.cells)) for x in own)
-        if is_dated or (not summary.text("account") and all(lot.text("account") for lot in own)):
+        is_dated = not summary.date and all(lot.date for lot in own)
+        if (
+            is_throughout
+            or is_dated
+            or (not summary.text("account") and all(lot.text("account") for lot in own))
+        ):
             _set(own, LOT)
     if not totals or unreconciled(lines, totals) != totals:
         return
@@ -183,7 +189,7 @@ def _restated(held: list[Line]) -> Iterator[tuple[Line, list[Line]]]:
         )
 
     for _, group in groupby(sorted(held, key=key), key):
-        own = sorted(group, key=lambda line: (line.text("account"), any(map(is_date, line.cells))))
+        own = sorted(group, key=lambda line: (line.text("account"), bool(line.date)))
         whole = sum(line.written for line in own)
         if len(own) > 1 and (summary := next((x for x in own if agree(2 * x.written, whole)), None)):
             yield summary, [line for line in own if line is not summary]

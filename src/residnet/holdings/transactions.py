@@ -24,7 +24,7 @@ _SETTLED = re.compile(
 )
 # A lot may have these too.
 _TRADED = re.compile(
-    r".*(commission|fees|brokerage).*|fee|(trade|transaction|activity|execution)(date|time|type)"
+    r".*(commission|fees|brokerage).*|fee|bs|(trade|transaction|activity|execution)(date|time|type)"
 )
 _OPINION = re.compile(r".*(rating|recommend|signal|consensus|advice|analyst|note|comment).*")
 

@@ -88,13 +88,14 @@ MINOR_UNITS = {
     "ILA": ("ILS", 100), "ILs": ("ILS", 100), "KWF": ("KWD", 1000), "USX": ("USD", 100), "USd": ("USD", 100),
 }  # fmt: skip
 _COUNTRIES = """
-US united states|united states of america|usa|u.s.; CA canada; MX mexico; BR brazil; CL chile;
-GB united kingdom|uk|great britain; IE ireland; DE germany|deutschland; FR france; NL netherlands;
-BE belgium; PT portugal; IT italy; ES spain; AT austria; FI finland; GR greece; CH switzerland; SE sweden;
-DK denmark; NO norway; PL poland; CZ czech republic|czechia; HU hungary; TR turkey; IL israel;
-ZA south africa; SA saudi arabia; QA qatar; KW kuwait; IN india; TH thailand; ID indonesia; MY malaysia;
-SG singapore; PH philippines; HK hong kong; CN china; TW taiwan; KR korea|south korea|korea (south);
-JP japan; AU australia; NZ new zealand
+US united states|united states of america|usa|u.s.; CA canada|can; MX mexico|mex; BR brazil|bra;
+CL chile|chl; GB united kingdom|uk|great britain|gbr; IE ireland|irl; DE germany|deutschland|deu;
+FR france|fra; NL netherlands|nld; BE belgium|bel; PT portugal|prt; IT italy|ita; ES spain|esp;
+AT austria|aut; FI finland|fin; GR greece|grc; CH switzerland|che; SE sweden|swe; DK denmark|dnk;
+NO norway|nor; PL poland|pol; CZ czech republic|czechia|cze; HU hungary|hun; TR turkey|tur; IL israel|isr;
+ZA south africa|zaf; SA saudi arabia|sau; QA qatar|qat; KW kuwait|kwt; IN india|ind; TH thailand|tha;
+ID indonesia|idn; MY malaysia|mys; SG singapore|sgp; PH philippines|phl; HK hong kong|hkg; CN china|chn;
+TW taiwan|twn; KR korea|south korea|korea (south)|kor; JP japan|jpn; AU australia|aus; NZ new zealand|nzl
 """
 
 

@@ -143,9 +143,10 @@ def stored_match(fit: Fit, record: Mapping[str, Any]) -> tuple[Matched, Matched 
 
 def none_held(holdings: Holdings, stocks: Iterable[str], notes: Iterable[str] = ()) -> DataError:
     advice = " ".join(notes) or identifier_advice(holdings.positions)
+    remedy = "Check the tickers, or add those stocks. `rename` gives a name its ticker."
     return DataError(
         f"Nothing that is held ({listing(holdings.amounts, 4 if advice else 8)}) is among the stocks "
-        f"({listing(stocks, 4 if advice else 8)}). {advice or 'Check the tickers, or add those stocks.'}"
+        f"({listing(stocks, 4 if advice else 8)}). {advice or remedy}"
     )
 
 

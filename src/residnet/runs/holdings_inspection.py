@@ -72,7 +72,7 @@ def describe_holdings(
         if config.currency and len(currencies) > 1:
             words = f"A run converts {listing(currencies)} to {config.currency}, and then weighs the lines."
         else:
-            same = in_one_currency(holdings, None)
+            holdings = same = in_one_currency(holdings, None)
             has_cash = any(position.is_cash for position in same.positions)
             capital = config.capital if not config.currency or currencies in ([], [config.currency]) else None
             read = read_amounts(pd.Series(same.amounts), same.unit, capital, has_cash=has_cash)
@@ -147,7 +147,12 @@ def _written(line: Line) -> str:
 
 def _pins(path: Path, statement: Statement, options: HoldingsOptions) -> str:
     table, pins = statement.tables[0], options.model_dump(mode="json", exclude_defaults=True)
-    if table.header is not None and table.amount:
+    # A pinned heading would drop the tables that have another.
+    if (
+        table.header is not None
+        and table.amount
+        and len({t.heading("ticker") for t in statement.tables}) == 1
+    ):
         for key, column in (("ticker_column", table.columns["ticker"]), ("column", table.amount[-1])):
             heading = table.headings.cells[column]
             pins[key] = heading if heading and list(table.headings.cells).count(heading) == 1 else column + 1
