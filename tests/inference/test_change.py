@@ -85,3 +85,13 @@ def test_a_lone_pair_has_uniform_p_values():
     draws = (rng.standard_normal((250, 2)) + rng.standard_normal((250, 1)) for _ in range(400))
     p = [change_at(x, 150).p_value[0] for x in draws]
     assert stats.kstest(p, "uniform").pvalue > 0.01
+
+
+def test_the_level_holds_for_late_listings_and_gaps():
+    rng = np.random.default_rng(7)
+    x = rng.standard_normal((750, 400)) + 0.5 * rng.standard_normal((750, 1))
+    x[np.arange(750)[:, None] < rng.integers(590, size=400) * (np.arange(400) % 2)] = np.nan
+    x[:, ::3][rng.random(x[:, ::3].shape) < 0.3] = np.nan
+    p = change_at(x, 624).p_value
+    p = p[np.isfinite(p)]
+    assert len(p) > 70_000 and 0.035 < np.mean(p < 0.05) < 0.06 and np.mean(p < 1e-3) < 1.3e-3

@@ -37,7 +37,7 @@ def test_large_pages_find_companies_and_agree_on_colours(visit, large, monkeypat
     colours = []
     for path in (large[0], "reports/windows.html", "reports/compare.html"):
         page = visit(path)
-        sectors = page.evaluate("async () => (await import('residnet/universe.js')).SECTORS")
+        sectors = page.evaluate("residnet['universe.js'].SECTORS")
         colours.append({sector["name"]: sector["colour"] for sector in sectors})
         if path == "reports/compare.html":
             assert links_in(page, "#pair-table")[0] == "G18A–G19A"
