@@ -122,6 +122,5 @@ def news_of(found: GroupChanges, pairs: Change) -> News:
     weight, tested = weights(tests, a, b), np.count_nonzero(np.isfinite(pairs.p_value))
     bonferroni = np.concatenate([found.bonferroni[of_groups], pairs.p_value[of_pairs] * tested])
     order = np.argsort(-weight, kind="stable")
-    return News(
-        groups, *(part[order] for part in (a, b, tests.before, tests.after, kinds, weight, bonferroni))
-    )
+    columns: list[np.ndarray] = [a, b, tests.before, tests.after, kinds, weight, bonferroni]
+    return News(groups, *(column[order] for column in columns))

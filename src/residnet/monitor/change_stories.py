@@ -120,7 +120,7 @@ def _story(news: News, lead: int, bloc: list[int], links: Ints, related: Ints, p
         groups, (headline, words) = _link(news, lead)
         one, other = _wide_sides(news, lead, related[news.direction[related] == direction])
     # A change among the story's own stocks is shown with its pairs.
-    wider = related[~news.within(bloc).all(axis=0)[related]]
+    wider = related[~news.within(bloc)[:, related].all(axis=0)]
     return ChangeStory(
         headline=headline,
         words=words,

@@ -18,6 +18,7 @@ from residnet.runs.currency import in_run_currency
 from residnet.runs.file_inputs import match_names
 from residnet.runs.inputs import Inputs
 from residnet.runs.yahoo_inputs import from_yahoo
+from residnet.settings import validated
 from residnet.structure.candidates import candidate_table, match_sentence, matches
 from residnet.structure.drivers import find_drivers
 
@@ -92,7 +93,7 @@ def _in_files(config: Config) -> bool:
 
 def _from_files(config: Config) -> tuple[pd.DataFrame, Inputs]:
     if isinstance(config.candidates, Path):
-        own = config.model_copy(update={"prices": (PriceFile(path=config.candidates),)})
+        own = config.model_copy(update={"prices": (validated(PriceFile, {"path": config.candidates}),)})
         read = read_files(own.price_files(), config.rename)
         factors = {name.casefold() for name in config.factors}
         names, warnings = [name for name in read.prices if name.casefold() not in factors], read.warnings
