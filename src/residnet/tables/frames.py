@@ -34,7 +34,7 @@ def numeric_table(data: Any, what: str) -> pd.DataFrame:
     table, dates = _take_dates(table, what, isinstance(data, pd.DataFrame | pd.Series))
     # One block of floats: pandas is slow on a frame that was built column by column.
     table = pd.DataFrame(_floats(table, what), table.index, table.columns, copy=False)
-    if dates is not None:
+    if dates is not None and not (dates is table.index and _days_in_order(dates)):
         table = _by_day(table, dates, what)
     if table.index.has_duplicates:
         twice = listing((label_text(label) for label in table.index[table.index.duplicated()].unique()), 3)
@@ -45,13 +45,13 @@ def numeric_table(data: Any, what: str) -> pd.DataFrame:
 def as_table(data: Any, what: str) -> pd.DataFrame:
     """A float DataFrame with text column names and, if it has dates, in date order."""
     table = numeric_table(data, what)
-    table.columns = pd.Index([str(name) for name in table.columns])
+    table.columns = pd.Index([str(name) for name in table.columns.tolist()])
     if table.columns.has_duplicates:
         twice = listing(table.columns[table.columns.duplicated()])
         raise DataError(f"The {what} list {twice} more than once. Keep one of each.")
-    infinite = table.columns[np.isinf(table.to_numpy()).any(axis=0)]
-    if len(infinite):
-        raise DataError(f"The {what} of {listing(infinite)} include infinity. Look for a price of zero.")
+    if (infinite := np.isinf(table.to_numpy()).any(axis=0)).any():
+        named = listing(table.columns[infinite])
+        raise DataError(f"The {what} of {named} include infinity. Look for a price of zero.")
     return table
 
 
@@ -120,6 +120,10 @@ def _floats(table: pd.DataFrame, what: str) -> np.ndarray:
     )
     example = repr(wrong.iloc[0]) if len(wrong) else column.dtype
     raise DataError(f"The {what} must be numbers, but the column {column.name} holds {example}. {advice}")
+
+
+def _days_in_order(dates: pd.DatetimeIndex) -> bool:
+    return dates.tz is None and dates.is_monotonic_increasing and dates.is_normalized
 
 
 def _by_day(table: pd.DataFrame, dates: pd.DatetimeIndex, what: str) -> pd.DataFrame:
