@@ -10,7 +10,7 @@ import pytest
 import residnet
 from residnet.report import universe
 from tests.helpers import SIMULATED, cli, simulated_prices, simulated_returns
-from tests.report.pages import address, click_at, column, drawn_links, links_in, search, traces
+from tests.report.pages import address, click_at, column, drawn_links, links_in, numbers, search, traces
 
 
 def test_both_figures_are_drawn_with_the_results(visit, demo):
@@ -105,6 +105,11 @@ def test_the_tables_sort_filter_and_download(visit, demo):
 
     page.click("#stock-table th >> text=Explained")
     assert links_in(page, "#stock-table")[:3] == list(network.stocks["r2"].nlargest(3).index)
+    page.check("#stock-fit")
+    shown = network.stocks.loc[links_in(page, "#stock-table")]
+    assert numbers(column(page, "#stock-table", 4)) == pytest.approx(
+        list(shown["excess_kurtosis"]), abs=0.051
+    )
     page.fill("#stock-filter", "energy")
     assert set(links_in(page, "#stock-table")) == {"CVX", "RRC", "XOM"}
 

@@ -9,11 +9,10 @@ from scipy.special import stdtrit
 from residnet.arrays import Bools, Floats, Ints, pair_position
 from residnet.diagnostics.doubtful import doubtful_stocks
 from residnet.diagnostics.scale import percent_scale
-from residnet.fit.result import Fit
+from residnet.fit.result import Fit, once
 from residnet.inference.moments import FEWEST_ROWS
 from residnet.inference.typical import KEPT
 from residnet.monitor.moves import biggest_days
-from residnet.network.stock_table import stock_summary
 from residnet.report.packing import FLAGS, Packed, packed, packed_flags, packed_p_values
 from residnet.report.universe import Universe
 from residnet.risk.exposures import exposure_intervals
@@ -76,6 +75,13 @@ def held_rows(fit: Fit) -> HeldRows:
     return HeldRows(rows, latest)
 
 
+@once
+def fit_details(fit: Fit) -> pd.DataFrame:
+    """The columns of `Network.stocks` that the page shows. Its graph measures cost more than the page."""
+    columns = {"n": np.isfinite(fit.returns).sum(axis=0), "r2": fit.r2, "r2_linear": fit.r2_linear}
+    return pd.DataFrame(columns | {"excess_kurtosis": fit.table(fit.residuals).kurt().to_numpy()})
+
+
 def _pair_arrays(universe: Universe, changed: Bools) -> dict[str, Packed]:
     columns = {**universe.fit.pairs, "backbone": backbone(universe.fit), "changed": changed}
     held = universe.of_pairs
@@ -90,13 +96,10 @@ def _pair_arrays(universe: Universe, changed: Bools) -> dict[str, Packed]:
 def _stock_arrays(universe: Universe) -> dict[str, Packed]:
     """A stock's values lie together."""
     fit = universe.fit
-    stocks, intervals = stock_summary(fit), exposure_intervals(fit)
+    stocks, intervals = fit_details(fit), exposure_intervals(fit)
     parts, pairs = intervals.columns.get_level_values(0), fit.pairs
     tables = {
-        **{
-            name: stocks[name]
-            for name in ("n", "r2", "r2_linear", "excess_kurtosis", "centrality", "community")
-        },
+        **dict(stocks.items()),
         **{name: intervals.loc[:, parts == name] for name in ("beta", "ci_low", "ci_high")},
         **_hedges(universe),
         "links": _link_counts(fit, pairs["edge"], pairs["rho"]),

@@ -10,12 +10,11 @@ from residnet.diagnostics.data_warnings import SUSPECT
 from residnet.diagnostics.scale import percent_warnings
 from residnet.fit.result import Fit
 from residnet.network.result import Network, fit_of
-from residnet.network.stock_table import stock_summary
 from residnet.report.changes_data import changed_pairs, changes_section, largest_changes
 from residnet.report.first_screen import first_screen
 from residnet.report.held_pairs import held_pairs, strongest
 from residnet.report.moves_data import moves_section
-from residnet.report.network_data import network_data
+from residnet.report.network_data import fit_details, network_data
 from residnet.report.page import render_explorer
 from residnet.report.portfolio_data import portfolio_section
 from residnet.report.universe import MOST_STOCKS, Universe
@@ -77,7 +76,7 @@ def _grave(warnings: list[str], fit: Fit) -> list[str]:
 
 def _summary(fit: Fit) -> dict[str, Any]:
     """What the page says in words, with no script."""
-    pairs, stocks, found = fit.pairs, stock_summary(fit), findings(fit)
+    pairs, stocks, found = fit.pairs, fit_details(fit), findings(fit)
     kinds = {
         "tested": ~np.isnan(pairs["rho"]),
         "edges": pairs["edge"],

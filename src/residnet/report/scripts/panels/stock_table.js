@@ -63,8 +63,6 @@ const FIT = [
   EXPLAINED,
   numeric("By a line", fitted("r2_linear"), percent, "The share that a plain linear fit explains"),
   numeric("Excess kurtosis", fitted("excess_kurtosis"), (value) => number(value, 1), "0 for a bell curve"),
-  numeric("Centrality", fitted("centrality"), number, "PageRank; 1 for the average stock"),
-  numeric("Community", fitted("community"), count, "Broad groups of positive links"),
   { label: "Learner weights", cell: weights, text: true },
 ];
 
