@@ -92,12 +92,21 @@ def test_a_falling_market_raises_the_figure_more_than_a_rising_one_on_either_sid
     assert after(-0.04, -1) > 1.1 * after(0.04, -1)
 
 
-def test_a_bad_record_is_called_bad():
-    returns, factors, _ = market(np.eye(4), days=150)
-    returns.iloc[-7:] = np.outer(-0.06 * 1.6 ** np.arange(7), np.ones(4))
+def test_a_crash_that_outruns_the_forecast_is_on_the_record():
+    returns, factors, _ = market(np.eye(4), days=1000)
+    returns.iloc[-5:] = np.outer(-0.06 * 1.8 ** np.arange(5), np.ones(4))
     record = fitted(returns, factors).risk(WEIGHTS).backtest()
-    assert record.attrs["kupiec_p"] < 0.01 and record.attrs["christoffersen_p"] < 0.001
-    assert "too often" in record.attrs["verdict"] and "in runs" in record.attrs["verdict"]
+    assert record["breach"].iloc[-5:-1].all() and "in runs" in record.attrs["verdict"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "every", "words"),
+    [(1000, 30, "too often"), (1000, 600, "too seldom"), (1000, 100, "as chance"), (60, 99, "too few days")],
+)
+def test_the_verdict_follows_the_record(rows, every, words):
+    breaches = np.arange(rows) % every == 1
+    verdict = tails._verdict(breaches, "day", kupiec(breaches), christoffersen(breaches))
+    assert words in verdict and "in runs" not in verdict
 
 
 def test_a_holding_that_stopped_trading_gets_the_models_figure():
