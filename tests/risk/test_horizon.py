@@ -56,6 +56,14 @@ def test_one_stocks_jump_is_not_a_storm():
     assert after[0] < 2.5 * before[0] and (after[1:] < 1.15 * before[1:]).all()
 
 
+def test_a_bad_price_does_not_last():
+    returns, factors, _ = market(np.eye(30))
+    before = forecast(returns, factors, 21)
+    returns.iloc[[-8, -3], 0] = -1.6, 1.6
+    after = forecast(returns, factors, 21)
+    assert after[0, 0] < 6 * before[0, 0] and after.sum() == pytest.approx(before.sum(), rel=0.1)
+
+
 def test_quarterly_jumps_are_expected_when_they_are_due():
     returns, factors, _ = market(np.eye(10), days=800)
     for stock, days_ahead in (("S0", 14), ("S1", 60)):

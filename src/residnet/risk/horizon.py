@@ -23,6 +23,7 @@ from residnet.risk.volatility import (
     leverage_tilt,
     row_means,
     turbulence,
+    winsorised,
 )
 
 # These were chosen on S&P 500 stocks up to 2017.
@@ -74,10 +75,10 @@ class Update:
 
 
 def fit_update(
-    returns: Floats, factors: Floats, long_run: tuple[Floats, ...], blend: Blend, season: Floats
+    returns: Floats, factors: Floats, parts: tuple[Floats, ...], blend: Blend, season: Floats
 ) -> Update:
-    """``long_run`` holds the betas, the factors' covariance and the residuals'."""
-    betas, factor_covariance, covariance = long_run
+    """``parts`` are the betas, and the long-run covariances of the factors and of the residuals."""
+    betas, factor_covariance, covariance = parts
     tilt, exposure = leverage_tilt(returns), betas.mean(axis=0)
     factor_covariance = _factor_covariance(factors, exposure, factor_covariance, blend, tilt)
 
@@ -150,17 +151,11 @@ def _slopes(residuals: Floats, mean: Floats) -> Floats:
 def _variances(table: Floats, weights: Floats | None, blend: Blend, tilt: Floats) -> tuple[float, float]:
     """Of the mean of the columns: the forecast, and the slow variance that it reverts to."""
     slow = ewma_weights(len(table), HALF_LIFE, EWMA_SHARE)
-    whole, shared = (np.square(row_means(part, weights)) + 1e-300 for part in (table, _without_jumps(table)))
+    whole, shared = (
+        np.square(row_means(part, weights)) + 1e-300 for part in (table, winsorised(table, JUMP))
+    )
     usual = float(slow @ whole)
     return usual * blend.path(shared, slow @ shared, tilt)[-1] / (slow @ shared), usual
-
-
-def _without_jumps(table: Floats) -> Floats:
-    """Winsorised within each row, so that one stock's news does not pass for a storm and a storm stays."""
-    usual = np.nanmean(np.abs(table), axis=0) + 1e-300
-    typical = np.square(row_means(np.sqrt(np.abs(table) / usual)))
-    limit = JUMP * np.outer(np.maximum(typical / typical.mean(), 1), usual)
-    return np.clip(table, -limit, limit)
 
 
 def _direction(covariance: Floats, weights: Floats) -> Floats:
@@ -171,13 +166,14 @@ def _direction(covariance: Floats, weights: Floats) -> Floats:
 
 def _own_variances(residuals: Floats, blend: Blend, season: Floats) -> Floats:
     """A level that all stocks share, times each one's ordinary days and its jumps."""
-    rows, sizes = len(residuals), np.abs(_without_jumps(residuals))
+    rows, sizes = len(residuals), np.abs(winsorised(residuals, JUMP))
     slow = ewma_weights(rows, HALF_LIFE, EWMA_SHARE)
     level = np.square(row_means(sizes / (np.nanmean(sizes, axis=0) + 1e-300)))
     local = local_mean(level[None], np.ones((1, rows)), VOLATILITY_WIDTH)[0]
     ahead = blend.path(level, slow @ level)[-1] / np.maximum(local, LEAST_VOLATILITY**2)
     squares = np.square(residuals) * ahead[:, None]
-    usual = _means(slow, np.minimum(squares, CAP * _means(slow, squares)))
+    # From the mean size, which a jump inflates less than it does the mean square.
+    usual = np.pi / 2 * np.square(_means(slow, np.sqrt(squares)))
     ordinary = np.minimum(squares, CAP * usual)
     share = blend.fast + blend.medium
     recent = share * ewma_weights(rows, MEDIUM_HALF_LIFE, 1.0) + (1 - share) * slow

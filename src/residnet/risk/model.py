@@ -13,12 +13,15 @@ from residnet.inference.typical import typical_scores
 from residnet.parallel import single_threaded_blas
 from residnet.risk.correlation import forecast_correlation
 from residnet.risk.horizon import Update, fit_update, seasonal_weights
-from residnet.risk.volatility import EWMA_SHARE, HALF_LIFE, Blend, ewma_weights, turbulence
+from residnet.risk.volatility import EWMA_SHARE, HALF_LIFE, Blend, ewma_weights, turbulence, winsorised
 
 # Chosen on outcomes of 2010-2017. The half-life is in rows.
 CORRELATION_HALF_LIFE = 400
 # The market's volatility reverts sooner than a stock's, so less of its weight decays.
 FACTORS_EWMA_SHARE = 0.5
+# With a horizon, a return counts up to this multiple of the stock's mean size. One beyond it is a takeover,
+# a collapse or a bad price, and would distort the stock's betas and variance for a year.
+LARGEST_RETURN = 20
 ROWS_SHOWN = 10
 
 
@@ -135,12 +138,16 @@ def _tested_returns(fit: Fit) -> pd.DataFrame:
 
 def update_of(model: RiskModel, returns: pd.DataFrame, factors: pd.DataFrame, horizon: int) -> Update:
     """``model`` is the long-run one of these returns and factors."""
-    parts = (model.betas, model.factor_covariance, model.residual_covariance)
     with single_threaded_blas():
+        y, z = winsorised(returns.to_numpy(), LARGEST_RETURN), factors.to_numpy()
         return fit_update(
-            returns.to_numpy(),
-            factors.to_numpy(),
-            tuple(part.to_numpy() for part in parts),
+            y,
+            z,
+            (
+                _recent_betas(y, z)[0],
+                model.factor_covariance.to_numpy(),
+                model.residual_covariance.to_numpy(),
+            ),
             Blend.over(horizon, model.per_year),
             seasonal_weights(returns.index, horizon / model.per_year),
         )
@@ -166,9 +173,7 @@ def fit_risk_model(returns: pd.DataFrame, factors: pd.DataFrame, per_year: int) 
     y, z, stocks = returns.to_numpy(), factors.to_numpy(), returns.columns
     recent = ewma_weights(len(y), HALF_LIFE, EWMA_SHARE)
     with single_threaded_blas():
-        # A turbulent day says less about a beta than its size suggests.
-        local = turbulence(_regress(y, z, np.ones(len(y)))[1])
-        betas, residuals = _regress(y, z, recent / local**2)
+        betas, residuals = _recent_betas(y, z)
         sample = sample_of(typical_scores(residuals, z), ewma_weights(len(y), CORRELATION_HALF_LIFE, 1.0))
         correlation = forecast_correlation(sample)
     present = np.isfinite(y)
@@ -181,6 +186,12 @@ def fit_risk_model(returns: pd.DataFrame, factors: pd.DataFrame, per_year: int) 
         pd.DataFrame(correlation * np.outer(size, size), stocks, stocks),
         per_year,
     )
+
+
+def _recent_betas(y: Floats, z: Floats) -> tuple[Floats, Floats]:
+    """With their residuals. A turbulent day says less about a beta than its size suggests."""
+    local = turbulence(_regress(y, z, np.ones(len(y)))[1])
+    return _regress(y, z, ewma_weights(len(y), HALF_LIFE, EWMA_SHARE) / local**2)
 
 
 def _regress(y: Floats, z: Floats, weights: Floats) -> tuple[Floats, Floats]:

@@ -45,8 +45,8 @@ class Blend:
         """The variance that is forecast after each row, from that row and earlier ones."""
         # The cap rises with the fast variance, so it stops a lone jump and lets a crash through.
         usual = np.maximum(ewma(squares, FAST_HALF_LIFE), ewma(squares, HALF_LIFE))
-        winsorised = tilt * np.minimum(squares, CAP * np.concatenate([squares[:1], usual[:-1]]))
-        fast, medium = (ewma(winsorised, life) for life in (FAST_HALF_LIFE, MEDIUM_HALF_LIFE))
+        capped = tilt * np.minimum(squares, CAP * np.concatenate([squares[:1], usual[:-1]]))
+        fast, medium = (ewma(capped, life) for life in (FAST_HALF_LIFE, MEDIUM_HALF_LIFE))
         return self.fast * fast + self.medium * medium + (1 - self.fast - self.medium) * slow
 
 
@@ -80,9 +80,20 @@ def frozen(returns: Floats) -> Bools:
     return found
 
 
+def winsorised(table: Floats, multiple: float) -> Floats:
+    """Each column within a multiple of its mean size, or more on a row where most columns are large.
+
+    So one stock's news does not pass for a storm, and a storm stays.
+    """
+    usual = np.nanmean(np.abs(table), axis=0) + 1e-300
+    typical = np.square(row_means(np.sqrt(np.abs(table) / usual)))
+    limit = multiple * np.outer(np.maximum(typical / (typical.mean() + 1e-300), 1), usual)
+    return np.clip(table, -limit, limit)
+
+
 def leverage_tilt(returns: Floats) -> Floats:
-    """How much each row counts in the market's volatility. The market is the mean of the stocks."""
-    return 1 - LEVERAGE * np.sign(row_means(returns))
+    """How much each row counts in the market's volatility. The market falls when most stocks do."""
+    return 1 - LEVERAGE * np.sign(row_means(np.sign(returns)))
 
 
 def turbulence(residuals: Floats) -> Floats:
