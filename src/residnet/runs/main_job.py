@@ -62,12 +62,16 @@ def _run(config: Config, inputs: Inputs, session: Any = None) -> tuple[Network, 
     with exclusive(config.out) as scratch:
         network, changes = _after_last_run(network, config, inputs.warnings)
         memory = read_memory(config.out, inputs.warnings)
-        record = run_record(config, inputs, network, changes, holdings_record(config, inputs, network))
-        record |= briefing_record(fit_of(network), record, memory, config.out) | {"candidates": matched}
+        holdings = holdings_record(config, inputs, network)
+
+        def make_record() -> dict[str, Any]:
+            record = run_record(config, inputs, network, changes, holdings)
+            news = briefing_record(fit_of(network), record, memory, config.out)
+            return record | news | {"candidates": matched}
 
         new = scratch / "new"
         new.mkdir()
-        write_outputs(network, record, new, config)
+        record = write_outputs(network, make_record, new, config)
         publish(new, config.out)
         trouble = history.keep(network, record, config, scratch) if config.keep_runs else None
         lines = briefing_of(fit_of(network), record)

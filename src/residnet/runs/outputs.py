@@ -1,6 +1,7 @@
 """The files that a run publishes."""
 
 import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from residnet.network.result import Network, fit_of
 from residnet.network.stock_table import stock_table
 from residnet.parallel import Where, run_tasks
 from residnet.report.network_page import network_page
+from residnet.risk.model import risk_model
 from residnet.runs import graphml
 from residnet.storage import ROWS_A_BLOCK, write_csv, write_csv_blocks, write_parquet_blocks
 from residnet.structure.drivers import find_drivers
@@ -22,24 +24,32 @@ from residnet.structure.drivers import find_drivers
 PAIRS_WORTH_THREADS = 20_000
 
 
-def write_outputs(network: Network, record: dict[str, Any], folder: Path, config: Config) -> None:
+def write_outputs(
+    network: Network, make_record: Callable[[], dict[str, Any]], folder: Path, config: Config
+) -> dict[str, Any]:
+    """Returns the content of run.json. The tables need none of it, so they do not wait for it."""
     fit = fit_of(network)
 
-    def for_people() -> None:
+    def news() -> dict[str, Any]:
+        record = make_record()
         (folder / "report.html").write_text(network_page(network, record), encoding="utf-8")
         (folder / "briefing.md").write_text(as_markdown(briefing_of(fit, record)), encoding="utf-8")
+        (folder / "run.json").write_text(json.dumps(record, indent=2), encoding="utf-8")
+        return record
 
-    def for_programs() -> None:
+    def tables() -> None:
         # First what the page needs too, so that it is ready in time.
         find_drivers(fit)
+        risk_model(fit)
         write_csv(stock_table(fit, network.names), folder / "stocks.csv")
         _write_pairs(fit, folder, config)
         graphml.write_graphml(fit, folder / "network.graphml")
-        (folder / "run.json").write_text(json.dumps(record, indent=2), encoding="utf-8")
 
     # The first holds the interpreter and the second seldom does, so large ones go side by side.
     where: Where = "threads" if len(fit.pairs["rho"]) >= PAIRS_WORTH_THREADS else "here"
-    list(run_tasks([for_people, for_programs], jobs=config.jobs, where=where))
+    lanes: list[Callable[[], Any]] = [news, tables]
+    record, _ = run_tasks(lanes, jobs=config.jobs, where=where)
+    return record
 
 
 def _write_pairs(fit: Fit, folder: Path, config: Config) -> None:
