@@ -181,7 +181,7 @@ def main() -> None:
     parser.add_argument("--since", default="2018", help="shuffled windows and tested half-years begin here")
     parser.add_argument("--ends", default="2020-06-30,2026-06-09", help="of the half-years, for `found`")
     parser.add_argument(
-        "--runs", type=_runs, default="12:400,60:200,400:100", help="STOCKS:RUNS, for `false`"
+        "--runs", type=_runs, default="12:400,60:200,400:150", help="STOCKS:RUNS, for `false`"
     )
     parser.add_argument("--compare", action="store_true", help="`false` sets the last year against the rest")
     parser.add_argument("--planted-runs", type=int, default=50)

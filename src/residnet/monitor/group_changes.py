@@ -21,8 +21,8 @@ CLOSEST_CLUSTERS = 5
 # A stock belongs with a cluster from this correlation with its mean: about what one in a loose cluster has.
 BELONGING = 0.35
 # Of alpha. A report shows changes of pairs and of groups together, and with all of it for each, one
-# run in 11 had a false one of either kind.
-ALPHA_SHARE = 0.5
+# run in 11 had a false one of either kind. Chosen on shuffled returns of 2008-2017 and smaller stocks.
+ALPHA_SHARE = 1 / 3
 CELLS_PER_STEP = 100_000
 
 

@@ -60,7 +60,7 @@ class ChangeMethods(Front):
         """The same test for clusters: between two, within one, and of each stock against its closest.
 
         A cluster is the mean of its members' scores, and within one the correlation is the mean over its
-        pairs. All are of typical days, whatever the variance. The three families share half of alpha,
+        pairs. All are of typical days, whatever the variance. The three families share a third of alpha,
         so that the pairs and the groups together seldom give a false change.
 
         Returns
