@@ -120,7 +120,7 @@ def test_a_run_killed_while_it_publishes_leaves_a_whole_set(price_file, step, pu
     assert cli(*run, "--seed", 2) == 0
     assert json.loads(outputs()[3])["settings"]["seed"] == 2
     assert sorted(path.name for path in Path("reports").iterdir()) == sorted(
-        [".residnet", "history", *OUTPUTS]
+        [".residnet", "history", "briefing.md", *OUTPUTS]
     )
 
 

@@ -41,7 +41,7 @@ def significant(p_values: Floats, settings: Settings, series: ScoreSeries) -> Bo
     if settings.correction != "bh":
         return adjust(p_values, settings, series) <= settings.alpha
     small = np.sort(p_values[p_values <= settings.alpha])
-    shares = np.arange(1, len(small) + 1) / max(np.count_nonzero(np.isfinite(p_values)), 1)
+    shares = np.arange(1, len(small) + 1) / max(int(np.isfinite(p_values).sum()), 1)
     return p_values <= small[small / shares <= settings.alpha].max(initial=-1)
 
 

@@ -44,7 +44,7 @@ def blend_smoothers(library: Sequence[Smoother], ols: LeastSquares) -> Blend:
 
 def _proven(curves: Floats, ols: LeastSquares) -> Bools:
     """Where the curves beat OLS beyond doubt. To fade those would leave a shared curve in the residuals."""
-    curved = curves.any(axis=2)
+    curved = np.asarray(curves.any(axis=2))
     errors = (ols.residuals / ols.slack)[curved]
     curved[curved] = _gains(errors - curves[curved], errors, ERRORS_TO_TRUST)
     return curved
