@@ -33,7 +33,7 @@ def refreshed(path: Path) -> nbformat.NotebookNode:
 def _with_fewer_colours(png: str) -> str:
     """A third of the size, in every commit that refreshes it."""
     picture = Image.open(io.BytesIO(base64.b64decode(png))).convert("RGB")
-    picture.quantize(method=Image.Quantize.MAXCOVERAGE).save(smaller := io.BytesIO(), "png")
+    picture.quantize(kmeans=1).save(smaller := io.BytesIO(), "png")
     return base64.b64encode(smaller.getvalue()).decode()
 
 

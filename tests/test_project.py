@@ -40,7 +40,7 @@ def test_the_notebook_runs_and_its_story_holds(monkeypatch):
     ):
         before, after = map(int, re.findall(rf"(\d+) of 190 pairs {counted}", text))
         assert before > 20 and after < before / 2
-    assert ": a change" in market and "KO left" in with_value
+    assert ": a change" in market and "changed: KO–PEP" in with_value
 
 
 @pytest.mark.parametrize("page", EXAMPLES)
