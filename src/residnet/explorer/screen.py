@@ -23,6 +23,8 @@ from residnet.tables.frames import label_text
 
 # In half a notebook's width, more links than this, or than twice the stocks, are a tangle.
 LEGIBLE_LINKS = 200
+# Tickers that point outwards from the ring need more of a figure this small than of a full one.
+REACH_OF_SPOKES = 1.32
 
 
 @dataclass(frozen=True)
@@ -96,6 +98,9 @@ def _graph(study: Study, scene: Scene, network: Network) -> Panel:
         gone["value"] = gone[VIEWS[view][1]]
     title = graph_title(network, view, count) + f"; the strongest {most:,} are drawn" * (count > most)
     data, layout = graph(universe, links_in(fit, view, most), gone)
+    if any("textangle" in label for label in layout["annotations"]):
+        for side in ("xaxis", "yaxis"):
+            layout[side] = layout[side] | {"range": [-REACH_OF_SPOKES, REACH_OF_SPOKES]}
     if not universe.sectors:
         # Clusters are named after their members, which the graph shows already.
         data = [trace | {"showlegend": False} if "marker" in trace else trace for trace in data]
