@@ -69,6 +69,11 @@ def scores(months: pd.DataFrame) -> pd.DataFrame:
     table["min-var volatility %"] = 100 * np.sqrt(252 * least["realised"])
     table.loc["horizon=21 / best peer"] = table.loc[OURS] / table.loc[list(PEERS)].min()
     table["realised / forecast"] = np.sqrt(least["realised"] / least["forecast"])
+    ours = months[months["method"] == OURS]
+    calmer = ours[ours["realised"] < ours["realised"].max()]
+    table.loc["without its worst month", "realised / forecast"] = np.sqrt(
+        calmer["realised"].sum() / calmer["forecast"].sum()
+    )
     table.loc["share of months won"] = {
         column: _share_won(months, means, measure)
         for column, measure in zip(table, ("long", "long-short", "realised"), strict=False)
