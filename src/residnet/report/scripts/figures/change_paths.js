@@ -37,7 +37,6 @@ const layoutWith = ([x0, x1]) => ({
             layer: "below",
           },
         ],
-  margin: { ...THEME.layout.margin, b: 26 },
   hovermode: "x",
 });
 
