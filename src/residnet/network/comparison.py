@@ -6,6 +6,7 @@ from functools import cached_property
 from html import escape
 from os import PathLike
 from pathlib import Path
+from textwrap import fill
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -105,7 +106,11 @@ class Comparison:
     def __repr__(self) -> str:
         headline, title, largest = self._summary()
         stories = stories_between(fit_of(self.before), fit_of(self.after))
-        lines = [headline, *(f"{number}. {story.sentence}" for number, story in enumerate(stories, start=1))]
+        lines = [headline.replace(": ", ":\n")]
+        for number, story in enumerate(stories, start=1):
+            lines.append(
+                fill(f"{number}. {story.sentence}", 80, subsequent_indent="   ", break_on_hyphens=False)
+            )
         if len(largest):
             heading = (
                 f"{'pair':<25}{'before':>7}{'after':>7}{'change':>8}  {'interval':<14}{'adjusted p':>12}"
