@@ -47,16 +47,16 @@ def move_sentence(fit: Fit, move: Move) -> str:
 
 def _subject(fit: Fit, members: Sequence[str]) -> str:
     if len(members) <= MOST_NAMED + 1:
-        return in_words(members) + _sectors(fit, members) * (len(members) > 1)
+        return in_words(members) + (_sectors(fit, members, share=1) if len(members) > 1 else "")
     named = ", ".join(members[:MOST_NAMED])
     return f"{named} and {len(members) - MOST_NAMED} related stocks{_sectors(fit, members)}"
 
 
-def _sectors(fit: Fit, members: Sequence[str]) -> str:
-    """In brackets, the industry that holds most of them, or else the one or two sectors that do."""
+def _sectors(fit: Fit, members: Sequence[str], share: float = SECTOR_SHARE) -> str:
+    """In brackets, the industry that holds this share of them, or else the one or two sectors that do."""
     for labels, most in ((fit.industries, 1), (fit.sectors, 1), (fit.sectors, 2)):
         leading = dict(Counter(filter(None, map(labels.get, members))).most_common(most))
-        if (count := sum(leading.values())) >= SECTOR_SHARE * len(members):
+        if (count := sum(leading.values())) >= share * len(members):
             return f" ({'mostly ' * (count < len(members))}{in_words(list(leading))})"
     return ""
 

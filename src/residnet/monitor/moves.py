@@ -19,8 +19,6 @@ ALERT_SHARE, NEWS_SHARE = 0.045, 0.2
 GROUPS_FOR_HALF, LEAST_LONE_NEWS = 4, 0.25
 # A member moved on its own if its z is this large, and its group shares less than this of it.
 OWN_Z, SHARED_PART = 3.0, 1 / 4
-# Below this weight a group's move is no news, however calm the window.
-LEAST_WEIGHT = 2.0
 MOST_GROUPS_A_DAY, MOST_STOCKS_A_DAY = 4, 2
 
 
@@ -173,9 +171,8 @@ def _bars(fit: Fit) -> tuple[Bars, Bars]:
         return Bars(bar, max(bar_exceeded(stock[~taken], rows - int(taken.sum())), JOINS_AT))
 
     alert, news = bars(ALERT_SHARE, for_groups), bars(NEWS_SHARE, min(for_groups, 1 - LEAST_LONE_NEWS))
-    return alert, Bars(
-        min(max(news.group, LEAST_WEIGHT), alert.group), min(max(news.stock, OWN_Z), alert.stock)
-    )
+    # An ordinary move is no news, however calm the window.
+    return alert, Bars(min(max(news.group, JOINS_AT), alert.group), min(max(news.stock, OWN_Z), alert.stock))
 
 
 def bar_exceeded(maxima: Floats, rows: int) -> float:
