@@ -99,12 +99,11 @@ def alert_rates(table: pd.DataFrame, names: list[str], options: argparse.Namespa
     rng, nights = np.random.default_rng(0), defaultdict(list)
     first = window_to(table, days[0], names)
     template = fit_of(residnet.estimate_network(first[0].iloc[:, :2], first[1], learners=options.learners))
+    needed = max(size * DRAWS.get(size, 1) for size in options.sizes)
     for day in days[:: options.every]:
         returns, factors = window_to(table, day, names)
         returns = returns.loc[:, returns.iloc[-1].notna() & (returns.std() > 0)]
-        fit = untested_fit(
-            template, returns.iloc[:, rng.permutation(returns.shape[1])[: max(DRAWS)]], factors
-        )
+        fit = untested_fit(template, returns.iloc[:, rng.permutation(returns.shape[1])[:needed]], factors)
         for size in options.sizes:
             count = min(size, len(fit.stocks))
             for start in range(0, len(fit.stocks) - count + 1, count)[: DRAWS.get(size, 1)]:
