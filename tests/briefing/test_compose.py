@@ -80,6 +80,15 @@ def test_a_holders_losses_lead_once_with_coverage_and_figures_that_add_up(shocke
     assert len(parts) == 3 and sum(parts) == whole and "the 80% that has prices" in text
 
 
+def test_a_holding_that_fell_by_less_than_the_market_says_what_was_implied(shocked):
+    table = market((LAST, slice(None), -0.18), (LAST, "LONE0", 0.12))
+    table.loc[LAST, "MKT"] -= 0.18
+    fit = fitted(table)
+    text = compose(fit, TODAY, holding(fit, {"LONE0": 1.0}))[0].text
+    assert re.search(r"LONE0 -\d\.\d% \(the factors implied -1\d%\)\. .* gained", text)
+    assert "implied" not in compose(shocked[1], TODAY, holding(shocked[1], {"LONE0": 1.0}))[0].text
+
+
 def test_a_small_holdings_large_move_is_news_though_others_moved_more():
     crashes = [(f"2020-{month:02}-{day}", "LONE1", -0.15) for month, day in enumerate([15, 14, 16, 15], 1)]
     fit = fitted(market(*crashes, (LAST, "LONE0", -0.07)))

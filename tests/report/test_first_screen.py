@@ -45,6 +45,13 @@ def test_the_readers_own_news_is_not_crowded_out_and_no_doubt_is_cut():
     assert DAY in first_screen([earlier, lone], None, None, None).lines[0].text
 
 
+def test_on_the_day_of_an_alert_the_portfolios_return_is_on_the_first_screen():
+    own = Told("portfolio", f"The portfolio returned -7% on {DAY}.", DAY)
+    assert "The portfolio returned -7%." in [
+        line.text for line in first_screen([*ALERTS, own], None, None, None).lines
+    ]
+
+
 def test_a_shock_heads_the_page_that_python_writes(market):
     returns, factors = market
     shocked = returns.copy()

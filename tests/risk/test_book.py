@@ -66,7 +66,7 @@ def test_coverage_stands_beside_every_figure(network):
     alone = volatility(network, {"S0": 0.15, "S1": 0.05})
     assert risk.coverage == pytest.approx(0.25)
     assert repr(risk).splitlines()[0] == (
-        f"Portfolio volatility {alone:.1%} a year, with prices for only 25%. "
+        f"Portfolio volatility {alone:.1%} a year, with prices for only 25% of it. "
         f"If the rest is like that part, it is {4 * alone:.1%}."
     )
     record = risk.backtest()

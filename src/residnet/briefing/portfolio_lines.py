@@ -78,9 +78,7 @@ def holding_line(portfolio: Portfolio, row: int) -> Line | None:
     if not movers:
         return None
     stocks = split.stocks[movers].tolist()
-    moves = [
-        f"{fit.stocks[s]} {percent(simple(fit, fit.returns[row, s], s), '+')}" for s in stocks[:MOST_NAMED]
-    ]
+    moves = [_held_move(fit, row, stock) for stock in stocks[:MOST_NAMED]]
     moves += [f"{len(stocks) - MOST_NAMED} more"] * (len(stocks) > MOST_NAMED)
     effect, z = split.beyond[row, movers].sum(), stock_z(fit)[row, stocks[0]]
     how = f"it moved {times(z)} times as far as usual, which" if len(stocks) == 1 else "these moves"
@@ -90,6 +88,14 @@ def holding_line(portfolio: Portfolio, row: int) -> Line | None:
     )
     text += "".join(doubt_sentence(fit, row, stock) for stock in stocks[:MOST_NAMED])
     return Line("holding", text, fit.date_text(row), tuple(fit.stocks[stocks]), bool(split.alerts[row].any()))
+
+
+def _held_move(fit: Fit, row: int, stock: int) -> str:
+    """On a crash day, a fall can be news for being small, so then the factors' part is given too."""
+    whole, residual = fit.returns[row, stock], fit.residuals[row, stock]
+    actual, implied = (percent(simple(fit, move, stock), "+") for move in (whole, whole - residual))
+    aside = f" (the factors implied {implied})" if abs(whole - residual) > abs(residual) / 2 else ""
+    return f"{fit.stocks[stock]} {actual}{aside}"
 
 
 def breach_lines(portfolio: Portfolio, rows: range) -> list[Line]:

@@ -56,6 +56,8 @@ def first_screen(
     headline, *_ = *alerts, *held, *changed, _strongest_link(leader)
     own, market = _by_whose(alerts[1:])
     own_day, market_day = _by_whose(others)
+    if alerts and not own:
+        own, own_day = own_day[-1:], own_day[:-1]
     # What befell the reader's own money, and the market's next story, come before a second line on either.
     ranked = [*own[:1], *market[:1], *own[1:2], *held, *market[1:], *market_day[:1], *own_day[:1], *changed]
     ranked += [LINKS, *market_day[1:]]

@@ -7,7 +7,7 @@ import pandas as pd
 from residnet.errors import listing
 from residnet.risk.matching import CASH, Matched
 
-# Below this, what is missing leads the headline, ahead of the figure.
+# Below this, the headline also gives the figure for a whole like the part.
 LOW_COVERAGE = 0.9
 MOST_NAMED = 30
 

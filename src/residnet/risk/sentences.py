@@ -24,7 +24,7 @@ def volatility_line(book: Book, volatility: float, horizon: int | None) -> str:
         return f"Tracking error {figure}{book.scope}."
     low, standing = coverage < LOW_COVERAGE, held.stand_ins["weight"].abs().sum()
     whole = held.weights.abs().sum() + unpriced(held)["weight"].abs().sum()
-    covered = f", with prices for {'only ' * low}{share_text(coverage)}" if coverage < 1 else book.scope
+    covered = f", with prices for {'only ' * low}{share_text(coverage)} of it" if coverage < 1 else book.scope
     return "".join(
         [
             f"Portfolio volatility {figure}{covered}.",
