@@ -71,9 +71,9 @@ def contrast_of(fits: list[Fit], split: int) -> Contrast:
     """One fit cut at the row ``split``, or two fits of the same stocks end to end."""
     first, last = fits[0], fits[-1]
     scores = np.vstack([fit.scores for fit in fits]) if len(fits) > 1 else last.scores
-    used = np.sum([np.nan_to_num(fit.dof) for fit in fits], axis=0)
-    rows, after = np.isfinite(scores).sum(axis=0), len(scores) - split
-    share = float(np.median(used[rows > 0] / rows[rows > 0])) if rows.any() else 0.0
+    after = len(scores) - split
+    # Each of two fits spends its parameters on its own rows, and both enter the difference.
+    share = sum(map(_parameters_a_row, fits))
     return Contrast(
         settings=last.settings,
         spacing=last.spacing,
@@ -90,3 +90,8 @@ def contrast_of(fits: list[Fit], split: int) -> Contrast:
         ),
         pair_ends=last.pair_ends,
     )
+
+
+def _parameters_a_row(fit: Fit) -> float:
+    rows = np.isfinite(fit.scores).sum(axis=0)
+    return float(np.median(np.nan_to_num(fit.dof)[rows > 0] / rows[rows > 0])) if rows.any() else 0.0
