@@ -33,8 +33,11 @@ class PairTests:
         all_days = self.all_days.take(pairs)
         tested = all_days if self.tested is self.all_days else self.tested.take(pairs)
         # Popped one at a time, so that a large table is never held twice.
-        columns = {name: self.columns.pop(name).take(pairs) for name in list(self.columns)}
-        return PairTests(all_days, tested, self.duplicate[pairs], columns)
+        shared = {"n": all_days.n, "rho": all_days.rho}
+        columns = {
+            name: self.columns.pop(name).take(pairs) for name in list(self.columns) if name not in shared
+        }
+        return PairTests(all_days, tested, self.duplicate[pairs], shared | columns)
 
 
 def raw_and_duplicate(y: Floats, residuals: Floats) -> tuple[Floats, Bools]:
