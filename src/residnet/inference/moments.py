@@ -6,7 +6,7 @@ Pairs are in the order of ``numpy.triu_indices``, and each uses the rows that bo
 """
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from residnet.parallel import run_tasks
 from residnet.settings import SERIAL, Variance
 
 FEWEST_ROWS = 30
-TILE = 96
+TILE = 72
 # Below this many pairs with the same rows, transforming each product beats matrix products.
 PAIRS_WORTH_TILING = 1000
 CELLS_PER_BATCH = 200_000
@@ -107,24 +107,36 @@ class _Formula:
         q, w = (cosines.coefficients(q), cosines.coefficients(w)) if self.variance in SERIAL else (q.T, w.T)
         return np.array([np.full(len(u), n), rho, *_second_moments(q, w / 2)])
 
-    def crossed(self, u: Floats, v: Floats) -> Floats:
-        """Of every u[i] with every v[j], as (5, len(u), len(v))."""
-        u, v = self.scaled(u), self.scaled(v)
-        n = u.shape[1]
-        rho = u @ v.T / n
-        if self.row_weights is not None:
-            u, v = u * np.sqrt(self.row_weights), v * np.sqrt(self.row_weights)
-        uu, vv = u * u, v * v
+    def crossed(self, first: "_Side", second: "_Side") -> Floats:
+        """Of every series of one side with every one of the other, as (5, len(first), len(second))."""
+        u, v, n = first.weighted, second.weighted, first.scaled.shape[1]
+        rho = first.scaled @ second.scaled.T / n
         if self.variance in SERIAL:
-            q, wu, wv = cosines.product_coefficients(u, v), *(cosines.coefficients(x) / 2 for x in (uu, vv))
+            q, wu, wv = (
+                first.spectra.product_coefficients(second.spectra),
+                first.half_squares,
+                second.half_squares,
+            )
             qw = np.einsum("cij,ci->ij", q, wu) + np.einsum("cij,cj->ij", q, wv)
             ww = np.vecdot(wu.T, wu.T)[:, None] + 2 * wu.T @ wv + np.vecdot(wv.T, wv.T)
             moments = [moment / len(q) for moment in (np.einsum("cij,cij->ij", q, q), qw, ww)]
         else:
+            uu, vv = u * u, v * v
             qq = uu @ vv.T / n
             fourth = (uu * uu).mean(axis=1)[:, None] + (vv * vv).mean(axis=1)
             moments = [qq, ((uu * u) @ v.T + u @ (vv * v).T) / (2 * n), fourth / 4 + qq / 2]
         return np.array([np.full(rho.shape, n), rho, *moments])
+
+
+class _Side:
+    """Some complete series, with what all the tiles that they are a side of can share."""
+
+    def __init__(self, series: Floats, formula: _Formula) -> None:
+        self.scaled, weights = formula.scaled(series), formula.row_weights
+        self.weighted = self.scaled if weights is None else self.scaled * np.sqrt(weights)
+        self.spectra = cosines.Spectra(self.weighted)
+        if formula.variance in SERIAL:
+            self.half_squares = cosines.coefficients(np.square(self.weighted)) / 2
 
 
 def _second_moments(q: Floats, w: Floats) -> list[Floats]:
@@ -145,12 +157,7 @@ def _plan(series: Floats, formula: _Formula) -> list[Callable[[], _Piece]]:
             rows = np.flatnonzero(present[group[0]] & present[other[0]])
             if len(rows) >= FEWEST_ROWS:
                 left[np.ix_(group, other)] = left[np.ix_(other, group)] = False
-                tasks += [
-                    partial(_tile, series, a, b, rows, formula)
-                    for a in chunks(other, TILE)
-                    for b in chunks(group, TILE)
-                    if other is not group or a[0] <= b[0]
-                ]
+                tasks += _tiles(series, other, group, rows, formula)
 
     first, second = np.nonzero(left)
     flags = present.astype(np.float32)
@@ -162,14 +169,33 @@ def _plan(series: Floats, formula: _Formula) -> list[Callable[[], _Piece]]:
     return tasks
 
 
-def _tile(series: Floats, a: Ints, b: Ints, rows: Ints, formula: _Formula) -> _Piece:
-    unbroken = rows[-1] - rows[0] < len(rows)
-    values = formula.crossed(
-        *(series[x, rows[0] : rows[-1] + 1] if unbroken else series[x][:, rows] for x in (a, b))
-    )
-    wanted = a[:, None] < b if a[0] == b[0] else np.ones((len(a), len(b)), dtype=bool)
-    i, j = np.nonzero(wanted)
-    return a[i], b[j], values[:, i, j]
+def _tiles(
+    series: Floats, some: Ints, group: Ints, rows: Ints, formula: _Formula
+) -> list[Callable[[], _Piece]]:
+    kept = slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] < len(rows) else rows
+
+    def side(columns: Ints) -> Callable[[], _Side]:
+        def make() -> _Side:
+            return _Side(
+                series[:, kept][columns] if isinstance(kept, slice) else series[columns][:, kept], formula
+            )
+
+        # A late listing meets each side once, so to keep those would only cost memory.
+        return cache(make) if some is group else make
+
+    def tile(a: Ints, first: Callable[[], _Side], b: Ints, second: Callable[[], _Side]) -> _Piece:
+        values = formula.crossed(first(), second())
+        i, j = np.nonzero(a[:, None] < b if a[0] == b[0] else np.ones((len(a), len(b)), dtype=bool))
+        return a[i], b[j], values[:, i, j]
+
+    seconds = [(columns, side(columns)) for columns in chunks(group, TILE)]
+    firsts = seconds if some is group else [(columns, side(columns)) for columns in chunks(some, TILE)]
+    return [
+        partial(tile, a, first, b, second)
+        for a, first in firsts
+        for b, second in seconds
+        if some is not group or a[0] <= b[0]
+    ]
 
 
 def _batch(series: Floats, present: Bools, a: Ints, b: Ints, formula: _Formula) -> _Piece:

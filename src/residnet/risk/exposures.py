@@ -76,6 +76,6 @@ def _degrees_of_freedom(influence: Floats, errors: Floats) -> Floats:
 def _slow_cosines(influence: Floats, errors: Floats) -> Floats:
     """The coefficients of influence[i] * errors[:, j], as (cosines, factors, stocks)."""
     if errors.shape[1] > STOCKS_WORTH_A_PRODUCT:
-        return cosines.product_coefficients(influence, errors.T)
+        return cosines.Spectra(influence).product_coefficients(cosines.Spectra(errors.T))
     products = (influence[:, None] * errors.T).reshape(-1, len(errors))
     return cosines.coefficients(products).reshape(-1, len(influence), errors.shape[1])
