@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 _BEFORE_FORMULA = re.compile(r'^(?=[=+\-@\t\r])|(?<=[;\t\r\n])(?="*[=+\-@])')
 _EXCEL_ROWS = 2**20  # the most that a worksheet holds
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
-ROWS_A_BLOCK, _BLOCKS_AT_ONCE = 32_768, 2
+ROWS_A_BLOCK, _BLOCKS_AT_ONCE = 16_384, 2
 
 
 @contextmanager

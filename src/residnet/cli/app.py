@@ -56,6 +56,8 @@ def _trim_overheads() -> None:
     """Start-up and exit are much of a small run."""
     # Tasks are the unit of parallelism, so BLAS's own threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Arrow's own allocator would keep what NumPy needs next.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     # Imports make many objects and no garbage, and nothing needs collecting at exit.
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from residnet.arrays import Bools, Floats, Ints, row_patterns
+from residnet.arrays import Bools, Floats, Ints, chunks, row_patterns
 from residnet.fit.conditioning import Conditioning
 from residnet.fit.panel import Panel
 from residnet.inference.moments import FEWEST_ROWS, pair_products, pair_scores
@@ -17,7 +17,7 @@ from residnet.inference.screening import EXACT_FIT
 from residnet.parallel import run_tasks
 from residnet.settings import Settings
 
-PAIRS_A_BLOCK = 32_768
+PAIRS_A_BLOCK, STOCKS_A_BLOCK = 32_768, 32
 
 
 @dataclass(frozen=True)
@@ -124,11 +124,16 @@ def why_untested(panel: Panel, tests: PairTests) -> tuple[tuple[str, ...], np.nd
 def _pairwise_correlation(y: Floats) -> Floats:
     """Pearson's correlation of each pair on the rows that both have; NaN where those are too few."""
     (patterns, pattern), y = row_patterns(np.isfinite(y)), np.nan_to_num(y)
-    counts, sums = (
-        np.maximum(patterns.T @ patterns, 1)[np.ix_(pattern, pattern)],
-        (y.T @ patterns)[:, pattern],
-    )
-    squares = ((y * y).T @ patterns)[:, pattern] - sums**2 / counts
-    with np.errstate(divide="ignore", invalid="ignore"):
-        correlation = np.clip((y.T @ y - sums * sums.T / counts) / np.sqrt(squares * squares.T), -1, 1)
-    return np.where(counts >= FEWEST_ROWS, correlation, np.nan)[np.triu_indices(len(counts), 1)]
+    # By pattern of rows first, of which there are few, and only then by pair.
+    counts = np.maximum(patterns.T @ patterns, 1)[pattern]
+    sums = y.T @ patterns
+    squares = (y * y).T @ patterns - sums**2 / counts
+    correlation = y.T @ y
+    for rows in chunks(np.arange(len(pattern)), STOCKS_A_BLOCK):
+        block, own = np.s_[rows[0] : rows[-1] + 1, rows[0] :], pattern[rows]
+        shared, *ours = (part[block[0]][:, pattern[block[1]]] for part in (counts, sums, squares))
+        theirs = [part[block[1]][:, own].T for part in (sums, squares)]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            found = (correlation[block] - ours[0] * theirs[0] / shared) / np.sqrt(ours[1] * theirs[1])
+        correlation[block] = np.where(shared >= FEWEST_ROWS, np.clip(found, -1, 1), np.nan)
+    return correlation[np.triu(np.ones(correlation.shape, dtype=bool), 1)]

@@ -39,6 +39,7 @@ def pair_changes(fit: Fit) -> Change:
             before, after = contrast.pair_stretches(fit.scores)
             after.rho[untested] = np.nan
             change = contrast.test(before, after)
+            del before, after  # the whole market's take 200 MB
         else:
             stretches = slice(contrast.split), slice(contrast.split, None)
             earlier, recent = (scores_on(fit, slice(None), rows, False) for rows in stretches)

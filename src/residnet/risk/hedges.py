@@ -38,10 +38,13 @@ def best_hedges(residual_covariance: pd.DataFrame, allowed: Bools, most: int) ->
     names, covariance = residual_covariance.index, residual_covariance.to_numpy()
     size = np.sqrt(covariance.diagonal())
     correlation = covariance / np.outer(size, size)
-    strong = (correlation >= WEAKEST_TO_SELL) | (correlation <= WEAKEST_TO_BUY)
-    usable = np.where(allowed & strong, correlation, 0.0)
-    hedge = np.argsort(-np.abs(usable), axis=1, kind="stable")[:, :most]
-    rho = np.take_along_axis(usable, hedge, axis=1)
+    usable = allowed & ((correlation >= WEAKEST_TO_SELL) | (correlation <= WEAKEST_TO_BUY))
+    rho = np.zeros((len(size), min(most, len(size))))
+    hedge = rho.astype(int)
+    for stock in np.flatnonzero(usable.any(axis=1)):
+        others = np.flatnonzero(usable[stock])
+        best = others[np.argsort(-np.abs(correlation[stock, others]), kind="stable")[:most]]
+        hedge[stock, : len(best)], rho[stock, : len(best)] = best, correlation[stock, best]
     listed, scale = rho != 0, size[:, None] / size[hedge]
     basket, together = _baskets(correlation, hedge, rho)
     columns = {
