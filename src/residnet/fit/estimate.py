@@ -15,7 +15,7 @@ from residnet.fit.pair_tests import PairTests, pair_tests, raw_and_duplicate, wh
 from residnet.fit.panel import Panel, build_panel
 from residnet.fit.result import Fit
 from residnet.inference.crossfit import CrossFit, cross_fit
-from residnet.parallel import run_tasks, single_threaded_blas
+from residnet.parallel import run_tasks, single_threaded_blas, usable_cores
 from residnet.settings import Settings
 from residnet.tables.labels import by_stock, sector_warnings
 
@@ -82,8 +82,7 @@ def _test(
     first, second = (side[duplicate] for side in np.triu_indices(len(names), 1))
     # Each branch has steps that only one core can do, so they run side by side.
     side_by_side = len(names) >= STOCKS_WORTH_THREADS
-    # Unless the cores are rationed, whichever branch outlasts the other takes them all.
-    each = -(-jobs // 2) if side_by_side and jobs else jobs
+    each = -(-(jobs or usable_cores()) // 2) if side_by_side else jobs
 
     def direct_branch() -> tuple[DirectLinks, Bools]:
         conditioning, composite = without_composites(given, y, fitted)

@@ -17,7 +17,7 @@ from residnet.inference.screening import EXACT_FIT
 from residnet.parallel import run_tasks
 from residnet.settings import Settings
 
-PAIRS_A_BLOCK, STOCKS_A_BLOCK = 32_768, 32
+PAIRS_A_BLOCK, STOCKS_A_BLOCK = 100_000, 32
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,8 @@ from residnet.inference.typical import rescored
 from residnet.parallel import run_tasks
 from residnet.settings import Variance
 
-CELLS_PER_BATCH = 100_000
+# Smaller batches would suit the cache, but two threads would spend the gain on taking turns.
+CELLS_PER_BATCH = 250_000
 FEWEST_SPARE_ROWS = 20
 
 

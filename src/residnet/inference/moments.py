@@ -17,7 +17,7 @@ from residnet.parallel import run_tasks
 from residnet.settings import SERIAL, Variance
 
 FEWEST_ROWS = 30
-TILE = 72
+TILE = 110
 # Below this many pairs with the same rows, transforming each product beats matrix products.
 PAIRS_WORTH_TILING = 1000
 CELLS_PER_BATCH = 200_000
@@ -188,7 +188,8 @@ def _tiles(
         i, j = np.nonzero(a[:, None] < b if a[0] == b[0] else np.ones((len(a), len(b)), dtype=bool))
         return a[i], b[j], values[:, i, j]
 
-    seconds = [(columns, side(columns)) for columns in chunks(group, TILE)]
+    width = TILE if some is group else max(TILE, CELLS_PER_BATCH // len(rows))
+    seconds = [(columns, side(columns)) for columns in chunks(group, width)]
     firsts = seconds if some is group else [(columns, side(columns)) for columns in chunks(some, TILE)]
     return [
         partial(tile, a, first, b, second)
