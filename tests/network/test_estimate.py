@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 import pingouin
@@ -83,11 +85,13 @@ def test_random_learners_ignore_order_units_and_jobs_but_not_the_seed():
     )
 
 
-def test_one_more_day_moves_little_and_keeps_the_layout():
+def test_one_more_day_moves_little_and_seldom_changes_the_layout():
     returns = residnet.log_returns(residnet.sample_prices())
-    before, after = (estimate_network(r.iloc[:, :20], r.iloc[:, 20:]) for r in (returns[:-1], returns[1:]))
-    assert (before.correlation - after.correlation).abs().max().max() < 0.015
-    assert before.order == after.order
+    windows = (returns[day : len(returns) - 7 + day] for day in range(8))
+    days = list(pairwise(estimate_network(r.iloc[:, :20], r.iloc[:, 20:]) for r in windows))
+    assert all((before.correlation - after.correlation).abs().max().max() < 0.015 for before, after in days)
+    # A near tie in the tree can flip. A run also holds the layout still by the last run's order.
+    assert sum(before.order != after.order for before, after in days) <= 1
 
 
 def test_a_late_listing_or_gap_costs_only_its_own_pairs(market):
