@@ -13,7 +13,7 @@ from residnet.cli import examples, fetch, init, inspect, run, simulate, studies,
 from residnet.errors import ResidnetError
 from residnet.parallel import forking
 
-OBJECTS_BETWEEN_COLLECTIONS = 100_000
+OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 
 app = typer.Typer(
     cls=examples.Group,

@@ -2,12 +2,15 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import cache
+from pickle import PickleError
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, FileSystemBytecodeCache, PackageLoader, StrictUndefined
+from jinja2.bccache import Bucket
 
 from residnet import __version__
 from residnet.report import assets, frames
@@ -111,6 +114,18 @@ def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * bool(count != 1)}"
 
 
+class _CompiledTemplates(FileSystemBytecodeCache):
+    """In the user's own temporary folder. Compiling takes longer than a small run's estimate."""
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        with suppress(OSError, EOFError, PickleError):
+            super().load_bytecode(bucket)
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        with suppress(OSError):
+            super().dump_bytecode(bucket)
+
+
 @cache
 def _environment() -> Environment:
     environment = Environment(
@@ -121,6 +136,8 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    with suppress(OSError, RuntimeError):  # no safe temporary folder
+        environment.bytecode_cache = _CompiledTemplates(pattern=f"residnet-{__version__}-%s.cache")
     environment.filters.update(
         number=_number,
         p_value=_p_value,

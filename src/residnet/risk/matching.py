@@ -12,7 +12,6 @@ from residnet.errors import ConfigError, DataError, listing, suggestion
 from residnet.fit.result import Fit
 from residnet.holdings.options import HoldingsOptions, PortfolioOptions
 from residnet.holdings.positions import Holdings, added_up, as_holdings
-from residnet.holdings.read import is_statement, read_frame, read_holdings
 from residnet.holdings.resolve import find_series, given_for, identifier_advice, in_one_currency, renamed
 from residnet.holdings.weights import read_amounts
 from residnet.prices.currency import major_unit, quoted_in
@@ -169,6 +168,8 @@ def _holdings(
     weights: Any, series: list[str], tested: pd.Index, reading: dict[str, Any], unit: str | None
 ) -> Holdings:
     """From a file's path, or from weights given in Python."""
+    from residnet.holdings.read import is_statement, read_frame, read_holdings  # most runs read none
+
     options = validated(HoldingsOptions, reading).model_copy(update={"unit": unit})
     if isinstance(weights, str) and match_tickers([weights], series):
         weights = {weights: 1.0}

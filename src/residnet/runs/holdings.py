@@ -12,7 +12,6 @@ from residnet.config.model import Config
 from residnet.errors import ConfigError, DataError, listing
 from residnet.holdings.options import HoldingsOptions
 from residnet.holdings.positions import Holdings, as_holdings
-from residnet.holdings.read import read_holdings
 from residnet.holdings.resolve import (
     currencies_of,
     find_series,
@@ -68,6 +67,8 @@ def read_books(config: Config) -> list[Holdings]:
         if idle := [key for key in ("benchmark", "capital", "proxies") if getattr(config, key)]:
             raise ConfigError(f"`{idle[0]}` needs a portfolio. Add --holdings FILE, or leave it out.")
         return []
+    from residnet.holdings.read import read_holdings  # slow to import, and most runs need none
+
     shared = shared_options(config)
     if isinstance(config.holdings, Path):
         books = [read_holdings(config.holdings, config.holdings_reading, shared)]

@@ -2,6 +2,7 @@
 
 import hashlib
 import platform
+import re
 from dataclasses import asdict
 from importlib import metadata
 from typing import Any
@@ -16,6 +17,7 @@ from residnet.prices import window
 from residnet.runs.inputs import Inputs
 
 FORMAT_VERSION = 3
+_VERSION = re.compile(r"^Version: (\S+)", re.MULTILINE)
 _PACKAGES = ("numpy", "pandas", "scipy", "scikit-learn", "statsmodels", "networkx", "plotly", "yfinance")
 
 
@@ -75,7 +77,9 @@ def _versions() -> dict[str, str]:
     versions = {}
     for name in (*_PACKAGES, "xgboost", "xgboost-cpu"):
         try:
-            versions[name] = metadata.version(name)
+            # metadata.version would parse each package's whole description.
+            found = _VERSION.search(metadata.distribution(name).read_text("METADATA") or "")
+            versions[name] = found[1] if found else metadata.version(name)
         except metadata.PackageNotFoundError:
             continue
     return versions
