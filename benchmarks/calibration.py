@@ -1,4 +1,4 @@
-"""Error rates of the direct links and of `compare`, on simulated heavy-tailed returns."""
+"""Error rates of the direct links, on simulated heavy-tailed returns."""
 
 import argparse
 import warnings
@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from residnet import ResidnetWarning, compare_periods, estimate_network
+from residnet import ResidnetWarning, estimate_network
 from residnet.simulation.models import turbulent_errors
 
 STOCKS = 10
@@ -44,29 +44,6 @@ def chain_study(replications: int) -> dict[str, float]:
     return pd.DataFrame(rows).mean().to_dict()
 
 
-def change_study(replications: int) -> dict[str, float]:
-    """Two periods of 500 days of that chain; then again with the last link turned from 0.5 to -0.1."""
-    rng, rows = np.random.default_rng(1), []
-    for _ in range(replications):
-        same = _chain(rng, 1000)
-        changed = same.copy()
-        own = (same[500:, -1] - 0.5 * same[500:, -2]) / np.sqrt(0.75)
-        changed[500:, -1] = -0.1 * same[500:, -2] + np.sqrt(0.99) * own
-        null, planted = (_compare_halves(*_market(rng, errors)) for errors in (same, changed))
-        rows.append(
-            {
-                "level": (null["p_value"] <= 0.05).mean(),
-                "any false change": float(null["changed"].any()),
-                "planted change found": planted.query("a == '8' and b == '9'")["changed"].mean(),
-            }
-        )
-    return pd.DataFrame(rows).mean().to_dict()
-
-
-def _compare_halves(returns: pd.DataFrame, factors: pd.DataFrame) -> pd.DataFrame:
-    return compare_periods(returns, factors, returns.index[[0, 499]], returns.index[[500, -1]]).pairs
-
-
 def market_study(replications: int, stocks: int = 400, days: int = 756) -> dict[str, float]:
     """Five hidden drivers and ten sectors, in which pairs and chains of three are linked at 0.3 to 0.6."""
     rng, rows = np.random.default_rng(2), []
@@ -92,5 +69,5 @@ if __name__ == "__main__":
     parser.add_argument("--replications", type=int, default=500)
     count = parser.parse_args().replications
     warnings.simplefilter("ignore", ResidnetWarning)
-    for name, value in (chain_study(count) | change_study(count) | market_study(max(count // 25, 1))).items():
+    for name, value in (chain_study(count) | market_study(max(count // 25, 1))).items():
         print(f"{name}: {value:.3f}")

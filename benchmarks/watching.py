@@ -10,6 +10,13 @@ from typing import Any
 import psutil
 
 
+def _memory(processes: list[psutil.Process]) -> int:
+    """A page that forks share counts once, where the system can tell. To ask is slow."""
+    if len(processes) > 1 and psutil.LINUX:
+        return sum(process.memory_full_info().pss for process in processes)
+    return sum(process.memory_info().rss for process in processes)
+
+
 def watch(command: list[Any]) -> tuple[str, float, float]:
     """Return the command's output, its seconds, and the peak MB of it and its workers together."""
     sizes, done = [0], threading.Event()
@@ -17,7 +24,7 @@ def watch(command: list[Any]) -> tuple[str, float, float]:
     def sample() -> None:
         while not done.wait(0.1):
             with suppress(psutil.Error):
-                sizes.append(sum(p.memory_info().rss for p in [process, *process.children(recursive=True)]))
+                sizes.append(_memory([process, *process.children(recursive=True)]))
 
     with tempfile.TemporaryFile("w+") as output:
         start = time.perf_counter()

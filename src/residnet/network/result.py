@@ -258,7 +258,7 @@ class Network(MoveMethods, ChangeMethods, RiskMethods):
         return network_graph(relabelled(self), view)
 
     def to_html(self, path: str | PathLike[str]) -> Path:
-        """Write the self-contained report.
+        """Write the report as one HTML file that opens offline.
 
         Parameters
         ----------

@@ -62,10 +62,9 @@ def _run(config: Config, inputs: Inputs, session: Any = None) -> tuple[Network, 
     with exclusive(config.out) as scratch:
         network, changes = _after_last_run(network, config, inputs.warnings)
         memory = read_memory(config.out, inputs.warnings)
-        holdings = holdings_record(config, inputs, network)
 
         def make_record() -> dict[str, Any]:
-            record = run_record(config, inputs, network, changes, holdings)
+            record = run_record(config, inputs, network, changes, holdings_record(config, inputs, network))
             news = briefing_record(fit_of(network), record, memory, config.out)
             return record | news | {"candidates": matched}
 
