@@ -9,7 +9,8 @@ import numpy as np
 from residnet.arrays import Bools, Floats, Ints
 from residnet.inference.blocks import Stretch, row_terms, terms_influence
 from residnet.inference.multiple import ScoreSeries, adjust
-from residnet.inference.scores import Scores, critical_value, upper_tail
+from residnet.inference.scores import Scores
+from residnet.inference.student import critical_value, upper_tail
 from residnet.inference.typical import KEPT, to_typical
 from residnet.settings import SERIAL, Settings
 
