@@ -11,8 +11,9 @@ COMPILE := $(BIN)/python -m compileall -qq -j 0 -x '/tests/' src $(VENV)/lib || 
 demo: $(VENV)/.installed
 	$(BIN)/residnet demo
 
+# A third worker uses the time that the others wait for the browser.
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -n 2
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist worksteal
 
 # On the lowest version that each dependency may have, in .venv-lowest.
 test-lowest:

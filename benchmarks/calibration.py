@@ -12,7 +12,7 @@ from residnet.simulation.models import turbulent_errors
 STOCKS = 10
 
 
-def _chain(rng: np.random.Generator, days: int) -> np.ndarray:
+def chain_errors(rng: np.random.Generator, days: int) -> np.ndarray:
     """Each stock follows the one before it, with a correlation of 0.5."""
     errors = turbulent_errors(rng, days, STOCKS)
     for stock in range(1, STOCKS):
@@ -20,7 +20,7 @@ def _chain(rng: np.random.Generator, days: int) -> np.ndarray:
     return errors
 
 
-def _market(rng: np.random.Generator, errors: np.ndarray) -> tuple[pd.DataFrame, pd.DataFrame]:
+def on_factors(rng: np.random.Generator, errors: np.ndarray) -> tuple[pd.DataFrame, pd.DataFrame]:
     dates = pd.bdate_range("2000-01-03", periods=len(errors))
     factors = rng.standard_t(5, (len(errors), 2))
     returns = factors @ rng.uniform(0, 1, (2, errors.shape[1])) + errors
@@ -31,7 +31,7 @@ def chain_study(replications: int) -> dict[str, float]:
     """1,000 days of a chain of 10 stocks."""
     rng, rows = np.random.default_rng(0), []
     for _ in range(replications):
-        pairs = estimate_network(*_market(rng, _chain(rng, 1000))).pairs
+        pairs = estimate_network(*on_factors(rng, chain_errors(rng, 1000))).pairs
         linked = (pairs["a"].astype(int) - pairs["b"].astype(int)).abs() == 1
         direct, plain = pairs["direct_edge"], pairs["edge"]
         rows.append(
@@ -55,7 +55,7 @@ def market_study(replications: int, stocks: int = 400, days: int = 756) -> dict[
             errors[:, stock] = rho * errors[:, stock - 1] + np.sqrt(1 - rho**2) * errors[:, stock]
         in_sector = rng.integers(10, size=stocks) == np.arange(10)[:, None]
         loadings = np.vstack([rng.normal(0, 0.3, (5, stocks)), in_sector * rng.uniform(0.3, 0.7, stocks)])
-        links = estimate_network(*_market(rng, errors + drivers @ loadings)).links("direct")
+        links = estimate_network(*on_factors(rng, errors + drivers @ loadings)).links("direct")
         a, b = links["a"].astype(int), links["b"].astype(int)
         true = (b - a == 1) & b.isin(followers)
         rows.append(

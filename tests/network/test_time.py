@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.calibration import change_study
+from benchmarks.calibration import chain_errors, on_factors
 from residnet import ConfigError, DataError, compare_periods, estimate_network, estimate_windows
 from tests.helpers import by_pair
 
@@ -31,10 +31,21 @@ def test_named_windows_skip_one_that_is_too_short(market):
 
 
 def test_compare_holds_its_level_and_finds_a_planted_change():
-    result = change_study(replications=60)
-    assert 0.025 < result["level"] < 0.07
-    assert result["any false change"] <= 0.1
-    assert result["planted change found"] > 0.8
+    def halves(errors):
+        returns, factors = on_factors(rng, errors)
+        return compare_periods(returns, factors, returns.index[[0, 499]], returns.index[[500, -1]]).pairs
+
+    rng, nulls, found = np.random.default_rng(1), [], []
+    for _ in range(60):
+        same = chain_errors(rng, 1000)
+        # The chain's last link turns from 0.5 to -0.1.
+        changed, own = same.copy(), (same[500:, -1] - 0.5 * same[500:, -2]) / np.sqrt(0.75)
+        changed[500:, -1] = -0.1 * same[500:, -2] + np.sqrt(0.99) * own
+        nulls.append(halves(same))
+        found.append(halves(changed).query("a == '8' and b == '9'")["changed"].item())
+    assert 0.025 < (pd.concat(nulls)["p_value"] <= 0.05).mean() < 0.07
+    assert np.mean([null["changed"].any() for null in nulls]) <= 0.1
+    assert np.mean(found) > 0.8
 
 
 @pytest.mark.parametrize("correction", ["bh", "romano-wolf"])

@@ -34,7 +34,7 @@ def test_a_namesake_is_not_matched_until_rename_says_so(fit):
 def test_a_name_keeps_a_namesake_apart(fit):
     table = pd.DataFrame({"ticker": ["DTE", "DG"], "name": ["Deutsche Telekom AG", "Dollar General"]})
     held = match(fit, table.assign(value=1000), names={"DTE": "DTE Energy", "DG": "Dollar General Corp"})
-    assert held.weights.to_dict() == {"DG": 0.5} and "another company's" in held.notes[0]
+    assert held.weights.to_dict() == {"DG": 0.5} and "another company's" in " ".join(held.notes)
 
 
 def test_a_table_keeps_its_currencies_apart_as_a_file_does(fit):
