@@ -74,7 +74,7 @@ def test_what_the_rest_of_a_container_uses_counts_but_not_its_cached_files(
 @linux_only
 def test_a_run_beyond_its_ulimit_is_refused_before_it_fits_anything():
     simulated_prices(stocks=6000, days=70).to_csv("wide.csv", float_format="%.2f")
-    limit = "import resource; resource.setrlimit(resource.RLIMIT_AS, (12 * 2**30, 12 * 2**30))"
+    limit = "import resource; resource.setrlimit(resource.RLIMIT_AS, (8 * 2**30, 8 * 2**30))"
     status, _, log = finished(command("run", "--prices", "wide.csv", *SIMULATED, code=limit))
     assert status == 2 and "stocks would fit" in log and not Path("reports").exists()
-    assert float(re.search(r"may use ([\d.]+)", log)[1]) < 12
+    assert float(re.search(r"may use ([\d.]+)", log)[1]) < 8

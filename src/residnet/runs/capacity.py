@@ -13,10 +13,10 @@ from residnet.runs.graphml import MOST_EDGES
 
 MB = 2**20
 # Bytes, from `python -m benchmarks.memory`.
-MEMORY_FIXED, MEMORY_A_PAIR, MEMORY_A_STORED_PAIR, MEMORY_A_RETURN = 260 * MB, 450, 250, 100
-MEMORY_A_REPORTED_PAIR = 300
-DISK_FIXED, DISK_A_PAIR, DISK_A_STORED_PAIR, DISK_A_RETURN = 15 * MB, 370, 150, 12
-DISK_AN_EDGE = 470
+MEMORY_FIXED, MEMORY_A_PAIR, MEMORY_A_RETURN = 230 * MB, 380, 130
+DISK_FIXED, DISK_A_PAIR, DISK_A_STORED_PAIR, DISK_A_RETURN = 15 * MB, 370, 12, 16
+# Parquet takes this much, and so does a CSV of the edges if, as in the whole market, they are two in five.
+DISK_A_COMPACT_PAIR, DISK_AN_EDGE = 160, 470
 MARGIN = 1.2
 # Threads and allocators reserve addresses that they never fill.
 UNUSED_ADDRESSES = 400 * MB
@@ -29,22 +29,27 @@ _CGROUP_V2 = {"limit": "memory.max", "use": "memory.current", "prefix": ""}
 
 @dataclass(frozen=True)
 class Job:
-    """``networks`` are fitted on ``days`` rows in all. A ``stored`` one has a history to read and write."""
+    """``networks`` are fitted on ``days`` rows in all.
+
+    A ``stored`` one has a history to write, and a ``compact`` one writes only the edges, or Parquet.
+    """
 
     days: int
     networks: int = 1
     stored: bool = False
+    compact: bool = False
 
     def memory(self, stocks: int) -> float:
         """Beyond what the process holds once the prices are read."""
-        a_pair = self.networks * MEMORY_A_PAIR + self.stored * MEMORY_A_STORED_PAIR + MEMORY_A_REPORTED_PAIR
-        return MARGIN * (MEMORY_FIXED + a_pair * _pairs(stocks) + MEMORY_A_RETURN * stocks * self.days)
+        pairs = self.networks * _pairs(stocks)
+        return MARGIN * (MEMORY_FIXED + MEMORY_A_PAIR * pairs + MEMORY_A_RETURN * stocks * self.days)
 
     def disk(self, stocks: int) -> float:
         pairs = _pairs(stocks)
         history = DISK_A_STORED_PAIR * pairs + DISK_A_RETURN * stocks * self.days
         graph = DISK_AN_EDGE * min(pairs, MOST_EDGES)
-        return DISK_FIXED + self.networks * DISK_A_PAIR * pairs + graph + self.stored * history
+        a_pair = DISK_A_COMPACT_PAIR if self.compact else DISK_A_PAIR
+        return DISK_FIXED + self.networks * a_pair * pairs + graph + self.stored * history
 
 
 def check_fits(stocks: int, job: Job, out: Path) -> None:

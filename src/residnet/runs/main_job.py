@@ -49,8 +49,9 @@ def demo(out: Path) -> tuple[Network, dict[str, Any]]:
 
 def _run(config: Config, inputs: Inputs, session: Any = None) -> tuple[Network, dict[str, Any]]:
     days, stocks = inputs.returns.shape
-    stored = bool(config.keep_runs or history.runs(config.out))
-    capacity.check_fits(stocks, capacity.Job(days, stored=stored), config.out)
+    compact = config.pairs == "edges" or config.pairs_format == "parquet"
+    job = capacity.Job(days, stored=bool(config.keep_runs), compact=compact)
+    capacity.check_fits(stocks, job, config.out)
     candidates = load_candidates(config, inputs, session)
     network = inputs.named(
         fit_network(inputs.returns, inputs.factors, config, inputs.sectors, config.jobs, inputs.whole)
