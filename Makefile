@@ -11,9 +11,8 @@ COMPILE := $(BIN)/python -m compileall -qq -j 0 -x '/tests/' src $(VENV)/lib || 
 demo: $(VENV)/.installed
 	$(BIN)/residnet demo
 
-# A third worker uses the time that the others wait for the browser.
 test: $(VENV)/.installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist worksteal
+	$(BIN)/pytest -n 2
 
 # On the lowest version that each dependency may have, in .venv-lowest.
 test-lowest:
