@@ -30,6 +30,14 @@ def row_patterns(present: Bools) -> tuple[Floats, Ints]:
     return np.column_stack([np.ones(len(present)), present[:, gappy]]), pattern
 
 
+def marked(flags: Bools) -> Ints | slice:
+    """An index for the marked places. One stretch, as a late listing has, is a slice and copies nothing."""
+    places = np.flatnonzero(flags)
+    return (
+        slice(places[0], places[-1] + 1) if len(places) and places[-1] - places[0] < len(places) else places
+    )
+
+
 def pair_position(a: Ints, b: Ints, k: int) -> Ints:
     """Where the pair of columns a and b stands among the pairs of k columns."""
     low, high = np.minimum(a, b), np.maximum(a, b)
@@ -48,6 +56,19 @@ def pair_matrix(values: np.ndarray, k: int, diagonal: float = np.nan) -> Floats:
     upper = np.triu(np.ones((k, k), dtype=bool), 1)
     matrix[upper] = matrix.T[upper] = values
     return matrix
+
+
+def ascending(values: Floats) -> Ints:
+    """The stable order of values that are not negative, with NaN last, in a third of argsort's time.
+
+    Such floats sort as their bits do. With its position in its last bits, each sorts nearly into place.
+    """
+    position = (1 << len(values).bit_length()) - 1
+    order = values.view(np.int64) & (np.iinfo(np.int64).max - position)
+    order |= np.arange(len(values))
+    order.sort()
+    order &= position
+    return order[np.argsort(values[order], kind="stable")]
 
 
 def chunks(indices: Ints, size: int) -> list[Ints]:

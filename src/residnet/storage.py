@@ -5,12 +5,13 @@ import os
 import re
 import secrets
 import shutil
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
-from itertools import chain
+from itertools import chain, groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
 _BEFORE_FORMULA = re.compile(r'^(?=[=+\-@\t\r])|(?<=[;\t\r\n])(?="*[=+\-@])')
 _EXCEL_ROWS = 2**20  # the most that a worksheet holds
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
-ROWS_A_BLOCK, _BLOCKS_AT_ONCE = 16_384, 2
+ROWS_A_BLOCK, _BLOCKS_AT_ONCE = 32_768, 2
 
 
 @contextmanager
@@ -78,8 +79,6 @@ def write_csv(table: "pd.DataFrame", path: Path) -> None:
 
 def write_csv_blocks(blocks: Iterator["pd.DataFrame"], path: Path) -> None:
     """Plain UTF-8, with an `excel_copy` if it is not all ASCII. A would-be formula gets an apostrophe."""
-    import pyarrow.compute as pc
-
     is_ascii, first = True, next(blocks)
 
     @cache
@@ -90,8 +89,12 @@ def write_csv_blocks(blocks: Iterator["pd.DataFrame"], path: Path) -> None:
         return _csv_field(text)
 
     def lines(rows: "pd.DataFrame") -> list[Any]:
-        fields = (as_text(column, field) for _, column in rows.items())
-        return [pc.binary_join_element_wise(*fields, ",", null_handling="replace"), "\n"]
+        fields = []
+        for floats, run in groupby((column for _, column in rows.items()), lambda c: c.dtype.kind == "f"):
+            fields += (
+                [floats_as_text(list(run))] if floats else [as_text(column, field, ",") for column in run]
+            )
+        return fields
 
     with path.open("wb") as file:
         file.write(",".join(field(str(name)) for name in first.columns).encode() + b"\n")
@@ -131,12 +134,19 @@ def _csv_field(text: str) -> str:
 def write_rows(
     file: BinaryIO, blocks: Iterable["pd.DataFrame"], parts: Callable[["pd.DataFrame"], list[Any]]
 ) -> int:
-    """Write each row as its ``parts`` joined: plain strings, and `as_text` columns. Returns the count."""
+    """Write each row as its ``parts`` joined, with a line break in place of the last character.
+
+    The parts are plain strings and columns of text. Returns the count of rows.
+    """
+    import numpy as np
     import pyarrow.compute as pc
 
     def text(block: "pd.DataFrame") -> Any:
-        lines = pc.binary_join_element_wise(*parts(block), "")
-        return lines.buffers()[2][: pc.sum(pc.binary_length(lines)).as_py()]
+        _, offsets, characters = pc.binary_join_element_wise(*parts(block), "").buffers()
+        ends = np.frombuffer(offsets, np.int32, len(block) + 1)[1:]
+        lines = np.frombuffer(characters, np.uint8, ends[-1])
+        lines[ends - 1] = ord("\n")
+        return lines
 
     # Arrow works outside the interpreter's lock. A few blocks at a time keep the memory flat.
     rows, waiting = 0, deque[Any]()
@@ -150,34 +160,38 @@ def write_rows(
     return rows
 
 
-def as_text(column: "pd.Series", escape: Callable[[str], str]) -> "pa.StringArray":
-    """Null where missing. A number gets the fewest digits that keep it exact; words get ``escape``."""
+def as_text(column: "pd.Series", escape: Callable[[str], str], end: str = "") -> "pa.StringArray":
+    """Each value and then ``end``. Words get ``escape``, and a missing value is empty."""
     import pandas as pd
-    import pyarrow as pa
-
-    if column.dtype.kind not in "fiu":
-        codes, values = pd.factorize(column)
-        words = pa.array([escape(word) for word in values.astype(str).tolist()], pa.string())
-        return words.take(pa.array(codes, mask=codes < 0))
-    if column.dtype.kind == "f":
-        return _floats_as_text(column.to_numpy(float, na_value=float("nan")))
-    return pa.array(column, from_pandas=True).cast(pa.string())
-
-
-def _floats_as_text(values: "np.ndarray") -> "pa.StringArray":
-    """orjson prints them in a fifth of Arrow's time, and keeps the point in 1.0."""
-    import numpy as np
-    import orjson
     import pyarrow as pa
     import pyarrow.compute as pc
 
-    listed = orjson.dumps(np.append(values, 0.0), option=orjson.OPT_SERIALIZE_NUMPY)
+    if column.dtype.kind == "f":
+        return pc.binary_replace_slice(floats_as_text([column]), -1, sys.maxsize, end)
+    codes, values = pd.factorize(column)
+    words = values.astype(str).tolist()
+    words = words if column.dtype.kind in "iu" else map(escape, words)
+    return pa.array([end, *(word + end for word in words)], pa.string()).take(codes + 1)
+
+
+def floats_as_text(columns: list["pd.Series"]) -> "pa.StringArray":
+    """Each row's numbers, in the fewest digits that keep them exact, with a comma after each.
+
+    orjson prints them in a fifth of Arrow's time, and keeps the point in 1.0.
+    """
+    import numpy as np
+    import orjson
+    import pyarrow as pa
+
+    values = np.zeros(len(columns[0]) * len(columns) + 1)
+    for place, column in enumerate(columns):
+        values[place : -1 : len(columns)] = column.to_numpy(float, na_value=np.nan)
+    listed = orjson.dumps(values, option=orjson.OPT_SERIALIZE_NUMPY)
+    if np.isinf(values).any():
+        words = (b"" if np.isnan(value) else b"%f" % value for value in values[~np.isfinite(values)])
+        listed = re.sub(b"null", lambda _: next(words), listed)
+    elif np.isnan(values).any():
+        listed = listed.replace(b"null", b"")
     commas = np.flatnonzero(np.frombuffer(listed, np.uint8) == ord(","))
-    offsets = np.append(1, commas - np.arange(len(commas))).astype(np.int32)
-    known = np.packbits(~np.isnan(values), bitorder="little")
-    text = pa.StringArray.from_buffers(
-        len(values), *map(pa.py_buffer, (offsets, listed.replace(b",", b""), known))
-    )
-    if (infinite := np.isinf(values)).any():
-        return pc.replace_with_mask(text, pa.array(infinite), pa.array(values[infinite].astype(str)))
-    return text
+    offsets = np.append(0, commas[len(columns) - 1 :: len(columns)]).astype(np.int32) + 1
+    return pa.StringArray.from_buffers(len(columns[0]), pa.py_buffer(offsets), pa.py_buffer(listed))

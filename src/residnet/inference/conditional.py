@@ -42,7 +42,7 @@ def conditional_scores(
     given = _distinct(given, pairs)
     sizes = (given != NONE).sum(axis=1)
     # NONE reads the last series, which is zero.
-    series = np.vstack([x.T, drivers.T @ x.T, np.zeros(len(x))])
+    series = np.ascontiguousarray(np.vstack([x.T, drivers.T @ x.T, np.zeros(len(x))]))
     gram = series @ series.T
     noise = _driver_noise(gram, drivers) / len(x)
     fit = partial(_batch, series, gram, np.ascontiguousarray(present.T), drivers, noise, variance)
@@ -96,25 +96,31 @@ def _batch(
     terms = np.hstack([pairs, np.tile(k + np.arange(m), (len(pairs), 1)), given]) % len(series)
     count, width = terms.shape
     shared = present[pairs[:, 0]] & present[pairs[:, 1]]
-    grams = gram[terms[:, :, None], terms[:, None, :]]
+    grams = gram.take(len(gram) * terms[:, :, None] + terms[:, None, :])
     for pair in np.flatnonzero(~shared.all(axis=1)):
         # By subtraction where that is the less work.
-        if 2 * shared[pair].sum() > shared.shape[1]:
-            dropped = series[terms[pair][:, None], np.flatnonzero(~shared[pair])]
+        own = series[terms[pair]]
+        if 2 * np.count_nonzero(shared[pair]) > shared.shape[1]:
+            dropped = own.compress(~shared[pair], axis=1)
             grams[pair] -= dropped @ dropped.T
         else:
-            kept = series[terms[pair][:, None], np.flatnonzero(shared[pair])]
+            kept = own.compress(shared[pair], axis=1)
             grams[pair] = kept @ kept.T
 
-    regressors = np.tile(np.eye(width)[2:], (count, 1, 1))
-    regressors[:, :m, :2] = -drivers[pairs].transpose(0, 2, 1)
-    crossed = regressors @ grams
-    spread = crossed @ regressors.transpose(0, 2, 1) + 1e-11 * series.shape[1] * np.eye(width - 2)
-    filters = np.eye(width)[:2] - np.linalg.solve(spread, crossed[:, :, :2]).transpose(0, 2, 1) @ regressors
-    starts = np.arange(count + 1) * width
+    # The regressors are the drivers without the pair, and the neighbours.
+    own_weights = drivers[pairs].mT
+    crossed = grams[:, 2:].copy()
+    crossed[:, :m] -= own_weights @ grams[:, :2]
+    spread = crossed[:, :, 2:] + 1e-11 * series.shape[1] * np.eye(width - 2)
+    spread[:, :, :m] -= crossed[:, :, :2] @ own_weights.mT
+    fitted = np.linalg.solve(spread, crossed[:, :, :2]).mT
+    filters = np.concatenate([np.eye(2) + fitted[:, :, :m] @ own_weights, -fitted], axis=2)
+    stocks = np.r_[0, 1, 2 + m : width]
+    starts, shape = np.arange(count + 1) * len(stocks), (count, len(series))
     u, v = (
-        csr_array((filters[:, side].ravel(), terms.ravel(), starts), shape=(count, len(series))) @ series
-        for side in (0, 1)
+        csr_array((side[:, stocks].ravel(), terms[:, stocks].ravel(), starts), shape) @ series
+        + side[:, 2 : 2 + m] @ series[k : k + m]
+        for side in filters.swapaxes(0, 1)
     )
     if variance == "adaptive":
         u, v = rescored(u, shared), rescored(v, shared)

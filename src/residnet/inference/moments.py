@@ -5,12 +5,13 @@ exactly when q - r w has mean zero. The variance of that score is qq - 2 r qw + 
 Pairs are in the order of ``numpy.triu_indices``, and each uses the rows that both columns have.
 """
 
-from collections.abc import Callable
-from functools import cache, partial
+from collections.abc import Callable, Sequence
+from functools import cache, cached_property, partial
+from itertools import combinations_with_replacement, product
 
 import numpy as np
 
-from residnet.arrays import Bools, Floats, Ints, chunks, columns_by_pattern, pair_position
+from residnet.arrays import Bools, Floats, Ints, chunks, columns_by_pattern, marked, pair_position
 from residnet.inference import cosines
 from residnet.inference.scores import Scores
 from residnet.parallel import run_tasks
@@ -20,10 +21,10 @@ FEWEST_ROWS = 30
 TILE = 110
 # Below this many pairs with the same rows, transforming each product beats matrix products.
 PAIRS_WORTH_TILING = 1000
-CELLS_PER_BATCH = 200_000
+CELLS_PER_BATCH, CELLS_PER_SIDE = 200_000, 1_000_000
 
-# First columns, second columns, and their rows of (n, rho, qq, qw, ww).
-_Piece = tuple[Ints, Ints, Floats]
+# Some pairs' positions, and their n, rho, qq, qw and ww.
+_Piece = tuple[Ints, Sequence[Floats | float] | Floats]
 
 
 def pair_scores(
@@ -48,17 +49,18 @@ def pair_scores(
     k = residuals.shape[1]
     series = np.ascontiguousarray(residuals.T)
     tasks = _plan(series, _Formula(variance, halves, row_weights))
-    table = np.full((5, k * (k - 1) // 2), np.nan)
-    large = table.shape[1] >= PAIRS_WORTH_TILING
-    for a, b, values in run_tasks(tasks, jobs=jobs, where="threads" if large else "here"):
-        table[:, pair_position(a, b, k)] = values
-    n, rho = table[0].astype(int), np.clip(table[1], -1, 1)
+    # Every pair is in one piece.
+    n, rho, *moments = table = [np.empty(k * (k - 1) // 2) for _ in range(5)]
+    large = len(n) >= PAIRS_WORTH_TILING
+    for positions, piece in run_tasks(tasks, jobs=jobs, where="threads" if large else "here"):
+        for row, values in zip(table, piece, strict=True):
+            row[positions] = values
     if dof is not None and variance != "gaussian":
-        first, second = np.triu_indices(k, 1)
-        rows = np.isfinite(series).sum(axis=1)
-        used = np.minimum(dof / np.maximum(rows, 1), 0.9)
-        table[2:] /= 1 - (used[first] + used[second]) / 2
-    return Scores(variance, n, rho, table[2], table[3], table[4])
+        used = np.minimum(dof / np.maximum(np.isfinite(series).sum(axis=1), 1), 0.9)
+        spare = (1 - (used[:, None] + used) / 2)[~np.tri(k, dtype=bool)]
+        for moment in moments:
+            moment /= spare
+    return Scores(variance, n.astype(int), np.clip(rho, -1, 1, out=rho), *moments)
 
 
 def matched_moments(u: Floats, v: Floats, shared: Bools, variance: Variance) -> Floats:
@@ -107,36 +109,47 @@ class _Formula:
         q, w = (cosines.coefficients(q), cosines.coefficients(w)) if self.variance in SERIAL else (q.T, w.T)
         return np.array([np.full(len(u), n), rho, *_second_moments(q, w / 2)])
 
-    def crossed(self, first: "_Side", second: "_Side") -> Floats:
-        """Of every series of one side with every one of the other, as (5, len(first), len(second))."""
-        u, v, n = first.weighted, second.weighted, first.scaled.shape[1]
-        rho = first.scaled @ second.scaled.T / n
-        if self.variance in SERIAL:
-            q, wu, wv = (
-                first.spectra.product_coefficients(second.spectra),
-                first.half_squares,
-                second.half_squares,
-            )
-            qw = np.einsum("cij,ci->ij", q, wu) + np.einsum("cij,cj->ij", q, wv)
-            ww = np.vecdot(wu.T, wu.T)[:, None] + 2 * wu.T @ wv + np.vecdot(wv.T, wv.T)
-            moments = [moment / len(q) for moment in (np.einsum("cij,cij->ij", q, q), qw, ww)]
-        else:
+    def crossed(self, first: "_Side", second: "_Side") -> list[Floats]:
+        """rho, qq, qw and ww of every series of one side with every one of the other."""
+        n, scale = first.series.shape[1], np.outer(first.scale, second.scale)
+        rho = first.series @ second.series.T * scale / n
+        if self.variance not in SERIAL:
+            u, v = first.weighted * first.scale[:, None], second.weighted * second.scale[:, None]
             uu, vv = u * u, v * v
             qq = uu @ vv.T / n
             fourth = (uu * uu).mean(axis=1)[:, None] + (vv * vv).mean(axis=1)
-            moments = [qq, ((uu * u) @ v.T + u @ (vv * v).T) / (2 * n), fourth / 4 + qq / 2]
-        return np.array([np.full(rho.shape, n), rho, *moments])
+            return [rho, qq, ((uu * u) @ v.T + u @ (vv * v).T) / (2 * n), fourth / 4 + qq / 2]
+        q, wu, wv = (
+            first.spectra.product_coefficients(second.spectra),
+            first.half_squares,
+            second.half_squares,
+        )
+        qq = np.einsum("cij,cij->ij", q, q) * np.square(scale)
+        qw = (np.einsum("cij,ci->ij", q, wu) + np.einsum("cij,cj->ij", q, wv)) * scale
+        ww = np.vecdot(wu.T, wu.T)[:, None] + 2 * wu.T @ wv + np.vecdot(wv.T, wv.T)
+        return [rho, qq / len(q), qw / len(q), ww / len(q)]
 
 
 class _Side:
-    """Some complete series, with what all the tiles that they are a side of can share."""
+    """Some complete series, with what all the tiles that they are a side of can share.
 
-    def __init__(self, series: Floats, formula: _Formula) -> None:
-        self.scaled, weights = formula.scaled(series), formula.row_weights
-        self.weighted = self.scaled if weights is None else self.scaled * np.sqrt(weights)
+    ``scale`` would give each unit mean square. It is applied to the results, so that a late listing can
+    meet the others' rows where they lie, with no copy.
+    """
+
+    def __init__(self, series: Floats, squares: Floats, formula: _Formula) -> None:
+        if formula.halves:
+            series = formula.scaled(series)
+            squares = np.square(series)
+        weights, size = formula.row_weights, squares @ np.ones(squares.shape[1]) / squares.shape[1]
+        self.series, self.scale = series, np.where(size > 0, size, np.nan) ** -0.5
+        self.weighted = series if weights is None else series * np.sqrt(weights)
+        self._squares = squares if weights is None else squares * weights
         self.spectra = cosines.Spectra(self.weighted)
-        if formula.variance in SERIAL:
-            self.half_squares = cosines.coefficients(np.square(self.weighted)) / 2
+
+    @cached_property
+    def half_squares(self) -> Floats:
+        return cosines.coefficients(self._squares) * (np.square(self.scale) / 2)
 
 
 def _second_moments(q: Floats, w: Floats) -> list[Floats]:
@@ -147,21 +160,18 @@ def _plan(series: Floats, formula: _Formula) -> list[Callable[[], _Piece]]:
     """Tiles for the pairs that touch a large group with the same rows; batches for the rest."""
     k = len(series)
     present = np.isfinite(series)
-    groups = sorted(columns_by_pattern(present.T), key=len, reverse=True)
+    groups = [
+        _Group(columns, series[columns], present[columns[0]])
+        for columns in sorted(columns_by_pattern(present.T), key=len, reverse=True)
+    ]
     tasks: list[Callable[[], _Piece]] = []
-    left = np.triu(np.ones((k, k), dtype=bool), 1)
-    for position, group in enumerate(groups):
-        if len(group) * (len(group) - 1) < 2 * PAIRS_WORTH_TILING:
-            break
-        for other in groups[position:]:
-            rows = np.flatnonzero(present[group[0]] & present[other[0]])
-            if len(rows) >= FEWEST_ROWS:
-                left[np.ix_(group, other)] = left[np.ix_(other, group)] = False
-                tasks += _tiles(series, other, group, rows, formula)
+    while groups and len(groups[0].columns) * (len(groups[0].columns) - 1) >= 2 * PAIRS_WORTH_TILING:
+        tasks += [tile for other in groups for tile in _tiles(other, groups[0], k, formula)]
+        del groups[0]
 
-    first, second = np.nonzero(left)
-    flags = present.astype(np.float32)
-    lengths = (flags @ flags.T)[first, second].astype(int) if len(first) else first
+    rest = np.sort(np.concatenate([np.empty(0, int), *(group.columns for group in groups)]))
+    flags, (first, second) = present[rest].astype(np.float32), np.triu_indices(len(rest), 1)
+    lengths, first, second = (flags @ flags.T)[first, second].astype(int), rest[first], rest[second]
     order = np.argsort(lengths, kind="stable")
     for same_length in np.split(order, np.flatnonzero(np.diff(lengths[order])) + 1):
         for batch in chunks(same_length, CELLS_PER_BATCH // max(series.shape[1], 1)):
@@ -169,42 +179,58 @@ def _plan(series: Floats, formula: _Formula) -> list[Callable[[], _Piece]]:
     return tasks
 
 
-def _tiles(
-    series: Floats, some: Ints, group: Ints, rows: Ints, formula: _Formula
-) -> list[Callable[[], _Piece]]:
-    kept = slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] < len(rows) else rows
+class _Group:
+    """The series that have the same rows."""
 
-    def side(columns: Ints) -> Callable[[], _Side]:
-        def make() -> _Side:
-            return _Side(
-                series[:, kept][columns] if isinstance(kept, slice) else series[columns][:, kept], formula
-            )
+    def __init__(self, columns: Ints, series: Floats, present: Bools) -> None:
+        self.columns, self.series, self.squares, self.present = columns, series, np.square(series), present
 
-        # A late listing meets each side once, so to keep those would only cost memory.
-        return cache(make) if some is group else make
+    def sides(self, rows: Bools, width: int, formula: _Formula) -> list[tuple[Ints, Callable[[], _Side]]]:
+        kept = marked(rows)
+
+        def side(part: slice) -> _Side:
+            return _Side(self.series[part][:, kept], self.squares[part][:, kept], formula)
+
+        parts = [slice(part[0], part[-1] + 1) for part in chunks(np.arange(len(self.columns)), width)]
+        return [(self.columns[part], partial(side, part)) for part in parts]
+
+
+def _tiles(some: _Group, group: _Group, k: int, formula: _Formula) -> list[Callable[[], _Piece]]:
+    rows = some.present & group.present
+    n = int(rows.sum())
 
     def tile(a: Ints, first: Callable[[], _Side], b: Ints, second: Callable[[], _Side]) -> _Piece:
-        values = formula.crossed(first(), second())
-        i, j = np.nonzero(a[:, None] < b if a[0] == b[0] else np.ones((len(a), len(b)), dtype=bool))
-        return a[i], b[j], values[:, i, j]
+        wanted = a[:, None] < b if a is b else slice(None)
+        values = (moment[wanted] for moment in formula.crossed(first(), second()))
+        return pair_position(a[:, None], b, k)[wanted], [n, *values]
 
-    width = TILE if some is group else max(TILE, CELLS_PER_BATCH // len(rows))
-    seconds = [(columns, side(columns)) for columns in chunks(group, width)]
-    firsts = seconds if some is group else [(columns, side(columns)) for columns in chunks(some, TILE)]
+    def too_few() -> _Piece:
+        wanted = some.columns[:, None] < group.columns if some is group else slice(None)
+        return pair_position(some.columns[:, None], group.columns, k)[wanted], _untested(n)
+
+    if n < FEWEST_ROWS:
+        return [too_few]
+    if some is group:
+        sides = [(columns, cache(side)) for columns, side in group.sides(rows, TILE, formula)]
+        return [partial(tile, *first, *second) for first, second in combinations_with_replacement(sides, 2)]
+    # A late listing meets each side once, so to keep those would only cost memory.
+    width = max(TILE, min(TILE**2 // len(some.columns), CELLS_PER_SIDE // n))
     return [
-        partial(tile, a, first, b, second)
-        for a, first in firsts
-        for b, second in seconds
-        if some is not group or a[0] <= b[0]
+        partial(tile, *first, *second)
+        for first, second in product(some.sides(rows, TILE, formula), group.sides(rows, width, formula))
     ]
 
 
+def _untested(n: int) -> list[float]:
+    return [n, np.nan, np.nan, np.nan, np.nan]
+
+
 def _batch(series: Floats, present: Bools, a: Ints, b: Ints, formula: _Formula) -> _Piece:
-    u, v = series[a], series[b]
+    u, v, positions = series[a], series[b], pair_position(a, b, len(series))
     both = present[a] & present[b]
     n = int(both[0].sum())
     if n < FEWEST_ROWS:
-        return a, b, np.array([n, np.nan, np.nan, np.nan, np.nan])[:, None]
+        return positions, _untested(n)
     if n < series.shape[1]:
         u, v = u[both].reshape(-1, n), v[both].reshape(-1, n)
-    return a, b, formula.matched(u, v)
+    return positions, formula.matched(u, v)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from residnet.arrays import Bools, Floats, Ints, chunks
+from residnet.arrays import Bools, Floats, Ints, ascending, chunks
 from residnet.inference.cosines import cosine_count
 from residnet.settings import SERIAL, Settings
 
@@ -20,6 +20,8 @@ _STATSMODELS_NAMES = {"by": "fdr_by", "holm": "holm", "bonferroni": "bonferroni"
 
 def adjust(p_values: Floats, settings: Settings, series: ScoreSeries) -> Floats:
     """Adjusted p-values; a NaN stays NaN and does not count."""
+    if settings.correction == "bh":
+        return _benjamini_hochberg(p_values)
     tested = np.flatnonzero(np.isfinite(p_values))
     adjusted = p_values.copy()
     if settings.correction == "none" or not len(tested):
@@ -27,8 +29,6 @@ def adjust(p_values: Floats, settings: Settings, series: ScoreSeries) -> Floats:
     if settings.correction == "romano-wolf":
         order = tested[np.argsort(-p_values[tested], kind="stable")]
         adjusted[order] = _romano_wolf(p_values, order, series, settings)
-    elif settings.correction == "bh":
-        adjusted[tested] = _benjamini_hochberg(p_values[tested])
     else:
         from statsmodels.stats.multitest import multipletests
 
@@ -47,10 +47,13 @@ def significant(p_values: Floats, settings: Settings, series: ScoreSeries) -> Bo
 
 def _benjamini_hochberg(p_values: Floats) -> Floats:
     """The default is written out, since importing statsmodels takes a third of a small run's time."""
-    weakest_first = np.argsort(p_values)[::-1]
-    shares = np.arange(len(p_values), 0, -1) / len(p_values)
-    adjusted = np.empty(len(p_values))
-    adjusted[weakest_first] = np.minimum.accumulate(p_values[weakest_first] / shares)
+    # A p-value of 1 stays 1 and lowers no other. Most of the direct links' are.
+    below = np.flatnonzero(p_values < 1)
+    weakest_first = below[ascending(p_values[below])[::-1]]
+    ratios = p_values[weakest_first]
+    ratios /= np.arange(len(below), 0, -1) / max(np.count_nonzero(np.isfinite(p_values)), 1)
+    adjusted = p_values.copy()
+    adjusted[weakest_first] = np.minimum(np.minimum.accumulate(ratios, out=ratios), 1, out=ratios)
     return adjusted
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from residnet.arrays import Bools, Floats, Ints, chunks, columns_by_pattern, row_patterns
+from residnet.arrays import Bools, Floats, Ints, chunks, columns_by_pattern, marked, row_patterns
 from residnet.inference.moments import FEWEST_ROWS
 
 MOST_NEIGHBOURS = 15
@@ -52,9 +52,12 @@ def choose_neighbourhoods(x: Floats, present: Bools, drivers: Floats) -> Neighbo
     n, k = x.shape
     counts = present.sum(axis=0)
     neighbours, filters = np.full((k, MOST_NEIGHBOURS), NONE), np.zeros((k, k))
-    for columns in columns_by_pattern(present | (counts >= NEARLY_COMPLETE * n)):
-        rows = x if counts[columns[0]] >= NEARLY_COMPLETE * n else x[present[:, columns[0]]]
-        gram = _Gram(rows, drivers, whole=len(columns) * MOST_NEIGHBOURS > k)
+    squares, driven = np.square(x), x @ drivers
+    complete = present | (counts >= NEARLY_COMPLETE * n)
+    for columns in columns_by_pattern(complete):
+        rows = marked(complete[:, columns[0]])
+        whole = len(columns) * MOST_NEIGHBOURS > k
+        gram = _Gram(x[rows], squares[rows], driven[rows], whole)
         for targets in chunks(columns, CELLS_PER_STEP // (k * MOST_NEIGHBOURS)):
             neighbours[targets], filters[targets] = _select(gram, drivers, targets, counts[targets])
     return Neighbourhoods(neighbours, (x @ filters.T) * present)
@@ -63,11 +66,10 @@ def choose_neighbourhoods(x: Floats, present: Bools, drivers: Floats) -> Neighbo
 class _Gram:
     """Sums of products of the columns. A late listing needs a few rows of them, and not the ``whole``."""
 
-    def __init__(self, x: Floats, drivers: Floats, whole: bool) -> None:
+    def __init__(self, x: Floats, squares: Floats, driven: Floats, whole: bool) -> None:
         self._x, self._whole = x, x.T @ x if whole else None
-        self.diagonal = np.einsum("ij,ij->j", x, x)
-        self.with_drivers = (x @ drivers).T @ x
-        self.among_drivers = self.with_drivers @ drivers
+        self.diagonal = np.ones(len(x)) @ squares
+        self.with_drivers, self.among_drivers = driven.T @ x, driven.T @ driven
 
     def __getitem__(self, columns: Ints) -> Floats:
         return self._x[:, columns].T @ self._x if self._whole is None else self._whole[columns]

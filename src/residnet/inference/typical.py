@@ -4,9 +4,9 @@ Their correlation, corrected to equal rho for Gaussian data, is the typical-day 
 """
 
 import numpy as np
-from scipy.linalg import solveh_banded
 
-from residnet.arrays import Bools, Floats, chunks, standardise
+from residnet.arrays import Bools, Floats, Ints, chunks, standardise
+from residnet.inference.smoothing import local_mean
 from residnet.settings import Variance
 
 # Rows over which a residual's weight in the local volatility falls to 1 / e.
@@ -35,7 +35,7 @@ def typical_scores(residuals: Floats, factors: Floats) -> Floats:
         series = residuals.T[columns]
         present = np.isfinite(series)
         series[~present] = 0.0
-        precision = _precision(series, present)
+        precision = present / _volatility(series, present)
         centred = _centred(series * precision, precision / precision.max(axis=1, keepdims=True), design)
         scores.T[columns] = np.where(present, np.clip(centred, -WINSOR_LIMIT, WINSOR_LIMIT), np.nan)
     return scores
@@ -43,33 +43,23 @@ def typical_scores(residuals: Floats, factors: Floats) -> Floats:
 
 def rescored(series: Floats, present: Bools) -> Floats:
     """What a regression leaves of scores has a volatility and wild days of its own. A series a row."""
-    series = series * present
-    winsorised = np.clip(series * _precision(series, present), -WINSOR_LIMIT, WINSOR_LIMIT)
-    return winsorised - winsorised.sum(axis=1, keepdims=True) / np.maximum(
-        present.sum(axis=1, keepdims=True), 1
-    )
+    series = series if present.all() else series * present
+    scores = _volatility(series, present)
+    np.clip(np.divide(series, scores, out=scores), -WINSOR_LIMIT, WINSOR_LIMIT, out=scores)
+    scores -= scores.sum(axis=1, keepdims=True) / _counts(present)
+    return scores
 
 
-def local_mean(series: Floats, present: Floats | Bools, width: float) -> Floats:
-    """Each row's two-sided exponentially weighted mean over its present values; 0 stands for missing."""
-    # The kernel's inverse is tridiagonal.
-    decay = np.exp(-1 / width)
-    bands = np.repeat([[1 + decay**2], [-decay]], series.shape[1], axis=1)
-    bands[0, [0, -1]] = 1
-    weights = 1.0 * (present[:1] if present.all() else present)
-    sums, totals = (solveh_banded(bands, x.T, lower=True, check_finite=False).T for x in (series, weights))
-    return sums / np.maximum(totals, 1e-300)
-
-
-def _precision(series: Floats, present: Bools) -> Floats:
-    """One over the local volatility, and 0 where the series is missing."""
+def _volatility(series: Floats, present: Bools) -> Floats:
+    """From the local mean size, as for Gaussian data."""
     size = np.abs(series)
-    least = (
-        LEAST_VOLATILITY * size.sum(axis=1, keepdims=True) / np.maximum(present.sum(axis=1, keepdims=True), 1)
-    )
-    return (
-        np.sqrt(2 / np.pi) * present / np.maximum(local_mean(size, present, VOLATILITY_WIDTH), least + 1e-300)
-    )
+    size *= np.sqrt(np.pi / 2)
+    least = LEAST_VOLATILITY * size.sum(axis=1, keepdims=True) / _counts(present) + 1e-300
+    return np.maximum(local_mean(size, present, VOLATILITY_WIDTH), least, out=size)
+
+
+def _counts(present: Bools) -> Ints | int:
+    return present.shape[1] if present.all() else np.maximum(present.sum(axis=1, keepdims=True), 1)
 
 
 def _centred(scaled: Floats, precision: Floats, design: Floats) -> Floats:

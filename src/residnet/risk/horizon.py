@@ -11,7 +11,8 @@ import pandas as pd
 from scipy.special import ndtr
 
 from residnet.arrays import Floats
-from residnet.inference.typical import LEAST_VOLATILITY, VOLATILITY_WIDTH, local_mean
+from residnet.inference.smoothing import local_mean
+from residnet.inference.typical import LEAST_VOLATILITY, VOLATILITY_WIDTH
 from residnet.risk.volatility import (
     CAP,
     EWMA_SHARE,

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from residnet.arrays import Bools, Floats
-from residnet.inference.typical import LEAST_VOLATILITY, VOLATILITY_WIDTH, local_mean
+from residnet.inference.smoothing import local_mean
+from residnet.inference.typical import LEAST_VOLATILITY, VOLATILITY_WIDTH
 from residnet.prices.spacing import DAILY
 
 # Every constant here was chosen on S&P 500 stocks up to 2017; docs/risk-validation.md scores later years.

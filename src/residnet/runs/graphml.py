@@ -60,10 +60,8 @@ def _data(rows: pd.DataFrame, keys: dict[str, str]) -> list[Any]:
     elements = []
     for name, key in keys.items():
         values = as_text(rows[name], str.lower if rows[name].dtype.kind == "b" else _content)
-        element = pc.binary_join_element_wise(f'<data key="{key}">', values, "</data>", "")
-        if rows[name].dtype.kind not in _TYPES:
-            element = pc.if_else(pc.equal(values, ""), None, element)
-        elements.append(element.fill_null(""))
+        parts, known = [f'<data key="{key}">', values, "</data>"], pc.not_equal(values, "")
+        elements += parts if known.false_count == 0 else [pc.if_else(known, part, "") for part in parts]
     return elements
 
 
