@@ -1,11 +1,24 @@
 """Array types and the few array helpers that several layers share."""
 
+from functools import cache
+
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+
+CELLS_IN_CACHE = 30_000
+
+
+@cache
+def reuse_freed_memory() -> None:
+    """Spare a small fit a tenth of its time, which would go to faulting the same pages in again.
+
+    glibc keeps freed memory up to twice the largest block that it has seen freed. This one is never touched.
+    """
+    np.empty(16 * 2**20, np.uint8)
 
 
 def standardise(x: Floats) -> Floats:
@@ -58,17 +71,29 @@ def pair_matrix(values: np.ndarray, k: int, diagonal: float = np.nan) -> Floats:
     return matrix
 
 
-def ascending(values: Floats) -> Ints:
-    """The stable order of values that are not negative, with NaN last, in a third of argsort's time.
+def pair_values(matrix: np.ndarray) -> np.ndarray:
+    """The inverse of `pair_matrix`."""
+    return matrix[~np.tri(len(matrix), dtype=bool)]
 
-    Such floats sort as their bits do. With its position in its last bits, each sorts nearly into place.
+
+def row_blocks(array: np.ndarray) -> list[slice]:
+    """A few rows at a time, so that several steps on a large array stay in the processor's cache."""
+    rows = max(CELLS_IN_CACHE * len(array) // max(array.size, 1), 1)
+    return [slice(start, start + rows) for start in range(0, len(array), rows)]
+
+
+def descending(values: Floats) -> Ints:
+    """The stable order of sizes, the largest first and NaN last, in half of argsort's time.
+
+    Floats that are not negative sort as their bits do. With its position in its last bits, each sorts
+    nearly into place.
     """
     position = (1 << len(values).bit_length()) - 1
-    order = values.view(np.int64) & (np.iinfo(np.int64).max - position)
+    order = ~np.fmax(values, 0.0).view(np.int64) & ~position
     order |= np.arange(len(values))
     order.sort()
     order &= position
-    return order[np.argsort(values[order], kind="stable")]
+    return order[np.argsort(-values[order], kind="stable")]
 
 
 def chunks(indices: Ints, size: int) -> list[Ints]:

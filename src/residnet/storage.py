@@ -18,7 +18,6 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 from residnet.errors import OutputError
 
 if TYPE_CHECKING:
-    import numpy as np
     import pandas as pd
     import pyarrow as pa
 
@@ -88,13 +87,12 @@ def write_csv_blocks(blocks: Iterator["pd.DataFrame"], path: Path) -> None:
             is_ascii = False
         return _csv_field(text)
 
+    def fields(columns: list["pd.Series"], floats: bool) -> list[Any]:
+        return [_floats_as_text(columns)] if floats else [as_text(column, field, ",") for column in columns]
+
     def lines(rows: "pd.DataFrame") -> list[Any]:
-        fields = []
-        for floats, run in groupby((column for _, column in rows.items()), lambda c: c.dtype.kind == "f"):
-            fields += (
-                [floats_as_text(list(run))] if floats else [as_text(column, field, ",") for column in run]
-            )
-        return fields
+        runs = groupby((column for _, column in rows.items()), lambda column: column.dtype.kind == "f")
+        return [part for floats, run in runs for part in fields(list(run), floats)]
 
     with path.open("wb") as file:
         file.write(",".join(field(str(name)) for name in first.columns).encode() + b"\n")
@@ -167,14 +165,14 @@ def as_text(column: "pd.Series", escape: Callable[[str], str], end: str = "") ->
     import pyarrow.compute as pc
 
     if column.dtype.kind == "f":
-        return pc.binary_replace_slice(floats_as_text([column]), -1, sys.maxsize, end)
+        return pc.binary_replace_slice(_floats_as_text([column]), -1, sys.maxsize, end)
     codes, values = pd.factorize(column)
     words = values.astype(str).tolist()
     words = words if column.dtype.kind in "iu" else map(escape, words)
     return pa.array([end, *(word + end for word in words)], pa.string()).take(codes + 1)
 
 
-def floats_as_text(columns: list["pd.Series"]) -> "pa.StringArray":
+def _floats_as_text(columns: list["pd.Series"]) -> "pa.StringArray":
     """Each row's numbers, in the fewest digits that keep them exact, with a comma after each.
 
     orjson prints them in a fifth of Arrow's time, and keeps the point in 1.0.

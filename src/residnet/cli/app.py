@@ -14,6 +14,7 @@ from residnet.errors import ResidnetError
 from residnet.parallel import forking
 
 OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
+SWITCH_SECONDS = 0.0002
 
 app = typer.Typer(
     cls=examples.Group,
@@ -61,6 +62,8 @@ def _trim_overheads() -> None:
     # Imports make many objects and no garbage, and nothing needs collecting at exit.
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
+    # After each of its steps, a thread in NumPy waits this long for one that runs Python.
+    sys.setswitchinterval(SWITCH_SECONDS)
 
 
 def main() -> None:

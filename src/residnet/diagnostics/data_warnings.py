@@ -78,7 +78,7 @@ def _is_fault(jump: Flag, table: pd.DataFrame, may_be_simple: bool) -> bool:
     """Other jumps are most likely real crashes, which are news and no fault of the data."""
     if jump.ticker not in table or (row := row_of_flag(jump.date, table.index)) not in range(len(table)):
         return False
-    own = table.iloc[:, list(table.columns).index(jump.ticker)].to_numpy()
+    own = table.to_numpy()[:, table.columns.get_indexer_for([jump.ticker])[0]]
     move, usual = own[row], float(np.nanmedian(np.abs(own)))
     # As simple returns, splits are -1/2 and -2/3, and a reverse split is +1 or +2.
     if may_be_simple and move > -0.7 and like_a_split(np.log1p(move), usual):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from residnet.arrays import Floats, Ints, pairs_reordered
+from residnet.arrays import Floats, Ints, descending, pairs_reordered
 from residnet.fit.result import Fit, once
 from residnet.inference.moments import pair_scores
 from residnet.inference.sample import Sample, sample_of
@@ -15,7 +15,7 @@ from residnet.parallel import single_threaded_blas
 def strongest_first(fit: Fit) -> Ints:
     """The pairs by the size of rho. Ties, and the untested pairs at the end, go by name."""
     by_name = pairs_reordered(np.argsort(fit.stocks.to_numpy()))
-    return by_name[np.argsort(-np.abs(fit.pairs["rho"][by_name]), kind="stable")]
+    return by_name[descending(np.abs(fit.pairs["rho"][by_name]))]
 
 
 @once

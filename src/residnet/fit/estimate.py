@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from residnet.arrays import Bools, Floats, pairs_reordered
+from residnet.arrays import Bools, Floats, pairs_reordered, reuse_freed_memory
 from residnet.errors import listing
 from residnet.fit.conditioning import Conditioning, on_all_factors, without_composites
 from residnet.fit.direct_links import DirectLinks, direct_links
@@ -24,6 +24,7 @@ STOCKS_WORTH_THREADS = 50
 
 def fit_returns(returns: Any, factors: Any, settings: Settings, sectors: Any, jobs: int | None) -> Fit:
     """The work is done with the stocks sorted by name, and they then go back to the given order."""
+    reuse_freed_memory()
     with single_threaded_blas():
         panel = build_panel(returns, factors)
         if not isinstance(panel.returns.index, pd.DatetimeIndex):

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from residnet.arrays import Bools, Floats, Ints
+from residnet.arrays import Bools, Floats, Ints, row_blocks
 from residnet.inference.blocks import Stretch, row_terms, terms_influence
 from residnet.inference.multiple import ScoreSeries, adjust
 from residnet.inference.scores import Scores
@@ -17,8 +17,6 @@ from residnet.settings import SERIAL, Settings
 # What the other pairs say of one pair's variance counts as this many blocks of its own.
 # Chosen on shuffled returns of 2008-2010, 2015-2017 and smaller stocks: more is liberal in one-year windows.
 PRIOR_DOF = 50
-# So that a step stays in the processor's cache.
-TESTS_PER_STEP = 30_000
 
 
 @dataclass(frozen=True)
@@ -111,15 +109,11 @@ def block_test(
     """
     columns = np.empty((5, len(before.rho)))
     family = _family_of(before, after, alike)
-    for step in _steps(len(before.rho)):
+    for step in row_blocks(before.rho):
         one, other = (Stretch(*(part[step] for part in stretch)) for stretch in (before, after))
         columns[:, step] = _moderated_t(one, other, family, fitted_share)
     earlier, later, se, dof, p_value = columns
     return Change(earlier, later, se, dof, p_value, p_value, alpha)
-
-
-def _steps(tests: int) -> list[slice]:
-    return [slice(start, start + TESTS_PER_STEP) for start in range(0, tests, TESTS_PER_STEP)]
 
 
 def _pooled(before: Stretch, after: Stretch) -> tuple[Floats, Floats]:
@@ -154,7 +148,7 @@ class _Family(NamedTuple):
 
 def _family_of(before: Stretch, after: Stretch, alike: bool) -> _Family:
     size, sums, least = 0, np.zeros(6), np.inf
-    for step in _steps(len(before.rho)):
+    for step in row_blocks(before.rho):
         one, other = (Stretch(*(part[step] for part in stretch)) for stretch in (before, after))
         variance, strength = _pooled(one, other)
         tested = np.isfinite(strength)

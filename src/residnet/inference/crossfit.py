@@ -11,7 +11,7 @@ from residnet.inference.folds import keyed_uniforms, splits
 from residnet.learners.bases import Bases
 from residnet.learners.blend import Blend
 from residnet.learners.library import Learner, build_library, is_shared
-from residnet.learners.smoothers import DRIFT
+from residnet.learners.smoothers import DRIFT, Smoother
 from residnet.learners.super_learner import super_learn
 from residnet.parallel import Where, run_tasks
 from residnet.settings import Settings
@@ -63,19 +63,26 @@ def cross_fit(y: Floats, z: Floats, keys: Ints, settings: Settings, jobs: int | 
     library = build_library(settings.learners)
     series = np.ascontiguousarray(y.T)
     shares = _plan(np.isfinite(y), library, settings)
-    tasks = [
-        partial(_fit_share, share, series[share.targets], z, keys, library, settings) for share in shares
-    ]
     where: Where = "threads" if len(y) >= ROWS_WORTH_THREADS or y.shape[1] > 50 else "here"
     if not is_shared(library):
         where = "processes"
+    # The first share's rows are those of most targets, so their features are built once.
+    usual = None
+    if where == "threads" and len(shares) > 1 and np.array_equal(shares[0].rows, shares[1].rows):
+        usual = _bases(shares[0].rows, z, keys, settings)
+        usual.prepare([learner.blocks for learner in library if isinstance(learner, Smoother)], jobs)
+    tasks = [
+        partial(_fit_share, share, series[share.targets], z, keys, library, settings, bases)
+        for share in shares
+        for bases in [usual if np.array_equal(share.rows, shares[0].rows) else None]
+    ]
 
     fitted, linear = np.zeros((2, *series.shape))
     weights, dof = np.zeros((len(series), len(library))), np.zeros(len(series))
     failures: dict[str, set[int]] = {}
     results = run_tasks(tasks, jobs=jobs, where=where, label="Fitting")
     for blend, share in zip(results, shares, strict=True):
-        cells = np.ix_(share.targets, share.rows)
+        cells = (share.targets,) if len(share.rows) == len(y) else np.ix_(share.targets, share.rows)
         fitted[cells] += blend.fitted
         linear[cells] += blend.linear_fitted
         weights[share.targets] += blend.weights
@@ -98,7 +105,7 @@ def _plan(present: Bools, library: Sequence[Learner], settings: Settings) -> lis
         for targets in chunks(pattern, size)
     ]
     fits = settings.repeats * (2 if settings.folds == "halves" else settings.folds)
-    # A task builds its own features, so shared folds are dealt out only when groups are few.
+    # Folds that are fitted together share their steps, so they are dealt out only when groups are few.
     parts = fits if not shared else 2 if len(groups) == 1 and len(present) >= ROWS_WORTH_THREADS else 1
     return [
         _Share(np.flatnonzero(present[:, targets[0]]), targets, part, parts)
@@ -117,12 +124,22 @@ def _without_small_gaps(present: Bools) -> Bools:
     return (least >= len(present)) | np.where(least >= span.sum(axis=0), span, present)
 
 
+def _bases(rows: Ints, z: Floats, keys: Ints, settings: Settings) -> Bases:
+    return Bases(z[rows], keyed_uniforms(keys[rows], settings.seed, stream=0))
+
+
 def _fit_share(
-    share: _Share, y: Floats, z: Floats, keys: Ints, library: Sequence[Learner], settings: Settings
+    share: _Share,
+    y: Floats,
+    z: Floats,
+    keys: Ints,
+    library: Sequence[Learner],
+    settings: Settings,
+    bases: Bases | None,
 ) -> Blend:
     """This share's part of the averages over folds and repeats, as a `Blend` with no axis for folds."""
+    bases = bases or _bases(share.rows, z, keys, settings)
     y, keys = y[:, share.rows], keys[share.rows]
-    bases = Bases(z[share.rows], keyed_uniforms(keys, settings.seed, stream=0))
     work = [
         (train, test, (settings.seed + 7919 * repeat) % 2**32)
         for repeat in range(settings.repeats)

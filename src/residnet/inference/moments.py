@@ -6,12 +6,21 @@ Pairs are in the order of ``numpy.triu_indices``, and each uses the rows that bo
 """
 
 from collections.abc import Callable, Sequence
-from functools import cache, cached_property, partial
+from functools import cache, partial
 from itertools import combinations_with_replacement, product
 
 import numpy as np
 
-from residnet.arrays import Bools, Floats, Ints, chunks, columns_by_pattern, marked, pair_position
+from residnet.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    chunks,
+    columns_by_pattern,
+    marked,
+    pair_position,
+    pair_values,
+)
 from residnet.inference import cosines
 from residnet.inference.scores import Scores
 from residnet.parallel import run_tasks
@@ -57,7 +66,7 @@ def pair_scores(
             row[positions] = values
     if dof is not None and variance != "gaussian":
         used = np.minimum(dof / np.maximum(np.isfinite(series).sum(axis=1), 1), 0.9)
-        spare = (1 - (used[:, None] + used) / 2)[~np.tri(k, dtype=bool)]
+        spare = pair_values(np.add.outer(0.5 - used / 2, 0.5 - used / 2))
         for moment in moments:
             moment /= spare
     return Scores(variance, n.astype(int), np.clip(rho, -1, 1, out=rho), *moments)
@@ -144,12 +153,10 @@ class _Side:
         weights, size = formula.row_weights, squares @ np.ones(squares.shape[1]) / squares.shape[1]
         self.series, self.scale = series, np.where(size > 0, size, np.nan) ** -0.5
         self.weighted = series if weights is None else series * np.sqrt(weights)
-        self._squares = squares if weights is None else squares * weights
         self.spectra = cosines.Spectra(self.weighted)
-
-    @cached_property
-    def half_squares(self) -> Floats:
-        return cosines.coefficients(self._squares) * (np.square(self.scale) / 2)
+        if formula.variance in SERIAL:
+            slow = cosines.coefficients(squares if weights is None else squares * weights)
+            self.half_squares = slow * (np.square(self.scale) / 2)
 
 
 def _second_moments(q: Floats, w: Floats) -> list[Floats]:

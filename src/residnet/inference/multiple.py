@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from residnet.arrays import Bools, Floats, Ints, ascending, chunks
+from residnet.arrays import Bools, Floats, Ints, chunks, descending
 from residnet.inference.cosines import cosine_count
 from residnet.settings import SERIAL, Settings
 
@@ -49,7 +49,7 @@ def _benjamini_hochberg(p_values: Floats) -> Floats:
     """The default is written out, since importing statsmodels takes a third of a small run's time."""
     # A p-value of 1 stays 1 and lowers no other. Most of the direct links' are.
     below = np.flatnonzero(p_values < 1)
-    weakest_first = below[ascending(p_values[below])[::-1]]
+    weakest_first = below[descending(p_values[below])]
     ratios = p_values[weakest_first]
     ratios /= np.arange(len(below), 0, -1) / max(np.count_nonzero(np.isfinite(p_values)), 1)
     adjusted = p_values.copy()

@@ -1,10 +1,12 @@
 """Nonlinear features of the factors. They never see a stock, so every stock shares them."""
 
-from functools import cached_property
+from collections.abc import Sequence
+from functools import cached_property, partial
 
 import numpy as np
 
 from residnet.arrays import Floats, Ints, standardise
+from residnet.parallel import run_tasks
 
 MOST_LANDMARKS = 60
 MOST_SPLINE_FEATURES = 240
@@ -42,6 +44,17 @@ class Bases:
             columns = np.hstack([self.linear, *(getattr(self, block) for block in blocks)])
             self._designs[blocks] = columns, columns.T @ columns
         return self._designs[blocks]
+
+    def prepare(self, designs: Sequence[tuple[str, ...]], jobs: int | None) -> None:
+        """Build these before threads share them. Those with the same first block have one thread."""
+
+        def build(first: str) -> None:
+            for blocks in designs:
+                if blocks[:1] == (first,):
+                    self.design(blocks)
+
+        firsts = dict.fromkeys(blocks[0] for blocks in designs if blocks)
+        list(run_tasks([partial(build, first) for first in firsts], jobs=jobs, where="threads"))
 
     @cached_property
     def splines(self) -> Floats:

@@ -8,7 +8,7 @@ import pandas as pd
 from residnet.arrays import pair_matrix
 from residnet.fit.result import Fit, once
 from residnet.risk.exposures import exposure_intervals
-from residnet.risk.hedges import hedges_of
+from residnet.risk.hedges import LISTED_HEDGES, hedges_of
 from residnet.risk.model import risk_model
 from residnet.structure.clusters import cluster_numbers, find_clusters
 from residnet.structure.graph_measures import centrality, communities
@@ -51,7 +51,8 @@ def stock_table(fit: Fit, names: Mapping[str, str]) -> pd.DataFrame:
         **model.volatilities(),
         **_peers(fit),
     }
-    hedges = hedges_of(fit, None, most=1).reset_index("hedge")
+    hedges = hedges_of(fit, None, LISTED_HEDGES).reset_index("hedge")
+    hedges = hedges[~hedges.index.duplicated()]
     columns |= {"hedge": hedges["hedge"], **hedges[["ratio", "risk_removed"]].add_prefix("hedge_")}
     return pd.DataFrame(columns, stocks.index).reset_index()
 

@@ -16,7 +16,7 @@ from residnet.monitor.moves import biggest_days
 from residnet.report.packing import FLAGS, Packed, packed, packed_flags, packed_p_values
 from residnet.report.universe import Universe
 from residnet.risk.exposures import exposure_intervals
-from residnet.risk.hedges import hedges_of
+from residnet.risk.hedges import LISTED_HEDGES, hedges_of
 from residnet.structure.graph_measures import backbone
 
 # Rows times stocks, at 1.6 and 1.3 bytes each. Longer series are cut to their latest rows. The residuals
@@ -28,7 +28,7 @@ RESIDUAL_STEP, SCORE_STEP = 1 / 100, 1 / 72
 MOST_FINE_RESIDUALS = 200_000
 # So many of the window's biggest days are listed. Those before the cut are kept, and up to this share more.
 BIGGEST_DAYS, EARLIER_SHARE = 10, 0.05
-MOST_HEDGES, MOST_BETAS = 3, 2
+MOST_BETAS = 2
 # Enough for the longest stretch that a pair's path uses.
 MOST_COSINES = 200
 _CORRELATIONS = (
@@ -137,10 +137,10 @@ def _own_reasons(fit: Fit, untested: Ints) -> Ints:
 
 def _hedges(universe: Universe) -> dict[str, Floats]:
     """Each (stocks, hedges), best first, with NaN where a stock has fewer."""
-    table = hedges_of(universe.fit, None, MOST_HEDGES)
+    table = hedges_of(universe.fit, None, LISTED_HEDGES)
     tickers, hedges = (table.index.get_level_values(level) for level in (0, 1))
     stock, rank = universe.fit.stocks.get_indexer(tickers), table.groupby(level=0).cumcount().to_numpy()
-    found = np.full((3, len(universe.fit.stocks), MOST_HEDGES), np.nan)
+    found = np.full((3, len(universe.fit.stocks), LISTED_HEDGES), np.nan)
     found[:, stock, rank] = (
         pd.Index(universe.order).get_indexer(hedges),
         table["ratio"],

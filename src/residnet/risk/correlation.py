@@ -8,7 +8,7 @@ from scipy.linalg import eigh
 from scipy.linalg.blas import dsymv
 from scipy.linalg.lapack import dpotrf
 
-from residnet.arrays import Floats
+from residnet.arrays import Floats, row_blocks
 from residnet.inference.sample import Sample, average_linkage
 
 # These were chosen on outcomes of 2010-2017; docs/risk-validation.md scores later years.
@@ -24,7 +24,7 @@ LARGEST_CORRELATION = 0.999
 LEAST_OWN_RISK = 0.3
 
 # These change the time, not the result.
-FIRST_EIGENPAIRS, STOCKS_AN_EIGENPAIR, ROWS_PER_STEP = 32, 20, 32
+FIRST_EIGENPAIRS, STOCKS_AN_EIGENPAIR = 32, 20
 
 
 def forecast_correlation(sample: Sample) -> Floats:
@@ -39,8 +39,7 @@ def forecast_correlation(sample: Sample) -> Floats:
     # The tree stands in for the rows that a pair lacks.
     smooth += shrink_bulk_eigenvalues(smooth + sample.rows / most * (r - smooth), most)
     smooth /= 2
-    for block in range(0, len(r), ROWS_PER_STEP):
-        part = slice(block, block + ROWS_PER_STEP)
+    for part in row_blocks(r):
         margin = OWN_LINK_ERRORS * (1 - r[part] ** 2) / np.sqrt(np.maximum(sample.rows[part], 1e-12))
         smooth[part] = np.clip(smooth[part], r[part] - margin, r[part] + margin)
     return _positive_definite(smooth)

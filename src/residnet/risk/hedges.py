@@ -6,7 +6,7 @@ import pandas as pd
 from residnet.arrays import Bools, Floats, pair_matrix
 from residnet.errors import ConfigError
 from residnet.fit.lookup import tested_stock
-from residnet.fit.result import Fit
+from residnet.fit.result import Fit, once
 from residnet.risk.model import risk_model
 
 # The weakest correlation that is worth the cost of selling a stock, and of buying one. Buying adds
@@ -14,19 +14,30 @@ from residnet.risk.model import risk_model
 WEAKEST_TO_SELL, WEAKEST_TO_BUY = 0.1, -0.3
 # A stock with no return in this many trading days, or in the last row if that is longer, cannot be traded.
 LAST_DAYS = 10
+# The report lists so many of a stock's hedges, and stocks.csv the first of them.
+LISTED_HEDGES = 3
 
 
 def hedges_of(fit: Fit, ticker: str | None, most: int) -> pd.DataFrame:
     """A hedge has a significant link with the stock, and still trades."""
     if most < 1:
         raise ConfigError(f"`most` cannot be {most}. Give the number of hedges to list, 1 or more.")
-    covariance, kept = risk_model(fit).residual_covariance, fit.has_residuals
-    trading = (np.abs(fit.returns[-fit.spacing.rows_in_days(LAST_DAYS) :]) > 0).any(axis=0)
-    allowed = ((pair_matrix(fit.pairs["edge"], len(kept)) == 1) & trading)[np.ix_(kept, kept)]
     if ticker is None:
-        return best_hedges(covariance, allowed, most)
+        return _all_hedges(fit, most).copy()
+    covariance = risk_model(fit).residual_covariance
     own = covariance.index == tested_stock(fit, ticker)
-    return best_hedges(covariance, allowed & own[:, None], most).droplevel("ticker")
+    return best_hedges(covariance, _allowed(fit) & own[:, None], most).droplevel("ticker")
+
+
+@once
+def _all_hedges(fit: Fit, most: int) -> pd.DataFrame:
+    return best_hedges(risk_model(fit).residual_covariance, _allowed(fit), most)
+
+
+def _allowed(fit: Fit) -> Bools:
+    kept = fit.has_residuals
+    trading = (np.abs(fit.returns[-fit.spacing.rows_in_days(LAST_DAYS) :]) > 0).any(axis=0)
+    return ((pair_matrix(fit.pairs["edge"], len(kept)) == 1) & trading)[np.ix_(kept, kept)]
 
 
 def best_hedges(residual_covariance: pd.DataFrame, allowed: Bools, most: int) -> pd.DataFrame:

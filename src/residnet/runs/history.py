@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,13 +12,13 @@ from residnet.config.model import Config
 from residnet.errors import DataError
 from residnet.fit.result import Fit
 from residnet.monitor.since_last_run import Earlier
-from residnet.network.result import Network, fit_of
+from residnet.network.result import Network
 from residnet.runs import stored_shape, stored_tables
 from residnet.runs.record import FORMAT_VERSION
 from residnet.settings import TIMELESS_LEARNERS, Settings
 from residnet.storage import flush
 
-FOLDER = "history"
+FOLDER, _STAGED = "history", "staged"
 _RUN_NAME = re.compile(r"\d{8}T\d{6}\.\d{6}Z")
 _DEFAULTS_OF_FORMAT_1 = {"variance": "hac", "learners": list(TIMELESS_LEARNERS)}
 
@@ -36,30 +37,37 @@ def runs(out: Path) -> list[Path]:
     return sorted((p for p in folder.glob("*") if _RUN_NAME.fullmatch(p.name)), reverse=True)
 
 
-def keep(network: Network, record: dict[str, Any], config: Config, scratch: Path) -> str | None:
+def stage(fit: Fit, scratch: Path) -> OSError | None:
+    """Write a run's tables for `keep`, which reports a failure: that must not stop the publishing."""
+    try:
+        (scratch / _STAGED).mkdir()
+        stored_tables.write_tables(fit, scratch / _STAGED)
+    except OSError as error:
+        shutil.rmtree(scratch / _STAGED, ignore_errors=True)
+        return error
+    return None
+
+
+def keep(record: dict[str, Any], config: Config, scratch: Path, failure: OSError | None) -> str | None:
     """Add a published run to the history, and drop the oldest. Returns a warning if that fails."""
-    staged, place = scratch / run_name(record), config.out / FOLDER
+    staged, place, name = scratch / _STAGED, config.out / FOLDER, run_name(record)
     trouble = "This run is published, but could not be kept in"
     try:
-        _write_run(staged, network, record)
+        if failure:
+            raise failure
+        (staged / "run.json").write_text(json.dumps(record, indent=2), encoding="utf-8")
+        for path in staged.iterdir():
+            flush(path)
         place.mkdir(exist_ok=True)
-        if (place / staged.name).exists():  # a clock too coarse to tell two runs apart
-            (place / staged.name).rename(scratch / "superseded")
-        staged.rename(place / staged.name)
+        if (place / name).exists():  # a clock too coarse to tell two runs apart
+            (place / name).rename(scratch / "superseded")
+        staged.rename(place / name)
         trouble = "This run is published and kept, but an old one could not be removed from"
         for folder in runs(config.out)[config.keep_runs :]:
             folder.rename(scratch / folder.name)
     except OSError as error:
         return f"{trouble} {place}: {error.strerror or error}."
     return None
-
-
-def _write_run(folder: Path, network: Network, record: dict[str, Any]) -> None:
-    folder.mkdir()
-    stored_tables.write_tables(fit_of(network), folder)
-    (folder / "run.json").write_text(json.dumps(record, indent=2), encoding="utf-8")
-    for path in folder.iterdir():
-        flush(path)
 
 
 @contextmanager

@@ -71,9 +71,9 @@ def _run(config: Config, inputs: Inputs, session: Any = None) -> tuple[Network, 
 
         new = scratch / "new"
         new.mkdir()
-        record = write_outputs(network, make_record, new, config)
+        record, unstaged = write_outputs(network, make_record, new, config)
         publish(new, config.out)
-        trouble = history.keep(network, record, config, scratch) if config.keep_runs else None
+        trouble = history.keep(record, config, scratch, unstaged) if config.keep_runs else None
         lines = briefing_of(fit_of(network), record)
         unsent = notify.after_a_run(config.out, memory, lines, fit_of(network).spacing, config.notify)
     # These came too late for the report, so they lead.

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ from residnet.network.stock_table import stock_table
 from residnet.parallel import Where, run_tasks
 from residnet.report.network_page import network_page
 from residnet.risk.model import risk_model
-from residnet.runs import graphml
+from residnet.runs import graphml, history
 from residnet.storage import ROWS_A_BLOCK, write_csv, write_csv_blocks, write_parquet_blocks
 from residnet.structure.drivers import find_drivers
 
@@ -26,8 +27,8 @@ PAIRS_WORTH_THREADS = 20_000
 
 def write_outputs(
     network: Network, make_record: Callable[[], dict[str, Any]], folder: Path, config: Config
-) -> dict[str, Any]:
-    """Returns the content of run.json. The tables need none of it, so they do not wait for it."""
+) -> tuple[dict[str, Any], OSError | None]:
+    """Returns the content of run.json, and what stopped `history.stage`, which writes beside ``folder``."""
     fit = fit_of(network)
 
     def news() -> dict[str, Any]:
@@ -37,19 +38,23 @@ def write_outputs(
         (folder / "run.json").write_text(json.dumps(record, indent=2), encoding="utf-8")
         return record
 
-    def tables() -> None:
+    def stocks() -> None:
         # First what the page needs too, so that it is ready in time.
-        find_drivers(fit)
         risk_model(fit)
+        find_drivers(fit)
         write_csv(stock_table(fit, network.names), folder / "stocks.csv")
-        _write_pairs(fit, folder, config)
-        graphml.write_graphml(fit, folder / "network.graphml")
 
-    # The first holds the interpreter and the second seldom does, so large ones go side by side.
+    tasks: list[Callable[[], Any]] = [
+        news,
+        stocks,
+        partial(_write_pairs, fit, folder, config),
+        partial(graphml.write_graphml, fit, folder / "network.graphml"),
+        lambda: history.stage(fit, folder.parent) if config.keep_runs else None,
+    ]
+    # The first is the longest and holds the interpreter, and the rest need nothing of it.
     where: Where = "threads" if len(fit.pairs["rho"]) >= PAIRS_WORTH_THREADS else "here"
-    lanes: list[Callable[[], Any]] = [news, tables]
-    record, _ = run_tasks(lanes, jobs=config.jobs, where=where)
-    return record
+    record, *_, failure = run_tasks(tasks, jobs=min(config.jobs or 2, 2), where=where)
+    return record, failure
 
 
 def _write_pairs(fit: Fit, folder: Path, config: Config) -> None:

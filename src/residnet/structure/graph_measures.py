@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from residnet.arrays import Bools, pair_matrix, pair_position
+from residnet.arrays import Bools, Ints, pair_matrix, pair_position, row_blocks
 from residnet.fit.correlations import strongest_first
 from residnet.fit.result import Fit, once
 
@@ -57,7 +57,7 @@ def _neighbour_graph(fit: Fit, chosen: Bools) -> "nx.Graph":
     """Nodes are the stocks' ranks by name: integers, whose sets iterate alike in every process."""
     import networkx as nx
 
-    edges = strongest_first(fit)[_among_the_strongest(fit, chosen)[strongest_first(fit)]]
+    edges = _candidates(fit, chosen)
     nodes = fit.stocks.argsort().argsort()
     ends = np.sort(np.column_stack([nodes[side[edges]] for side in fit.pair_ends]))
     # A stable sort of small integers is a radix sort.
@@ -72,13 +72,12 @@ def _neighbour_graph(fit: Fit, chosen: Bools) -> "nx.Graph":
     return graph
 
 
-def _among_the_strongest(fit: Fit, chosen: Bools) -> Bools:
-    """The chosen pairs that can be one of a stock's `NEIGHBOURS` strongest, ties included."""
-    k = len(fit.stocks)
-    if k <= NEIGHBOURS:
-        return chosen
-    sizes = np.where(chosen, np.abs(fit.pairs["rho"]), 0.0)
-    matrix = pair_matrix(sizes, k, diagonal=0.0)
-    matrix.partition(k - NEIGHBOURS)
-    least, (first, second) = matrix[:, k - NEIGHBOURS].copy(), fit.pair_ends
-    return chosen & ((sizes >= least[first]) | (sizes >= least[second]))
+def _candidates(fit: Fit, chosen: Bools) -> Ints:
+    """The chosen pairs, strongest first, less most of those whose stocks both have `NEIGHBOURS` stronger."""
+    order, k = strongest_first(fit), len(fit.stocks)
+    order, degree, kept = order[chosen[order]], np.zeros(k, dtype=int), [order[:0]]
+    for block in row_blocks(order):
+        first, second = (side[order[block]] for side in fit.pair_ends)
+        kept.append(order[block][np.minimum(degree[first], degree[second]) < NEIGHBOURS])
+        degree += np.bincount(first, minlength=k) + np.bincount(second, minlength=k)
+    return np.concatenate(kept)
