@@ -1,6 +1,7 @@
 """Gather the commands, and turn errors into messages and exit statuses."""
 
 import atexit
+import ctypes
 import gc
 import os
 import sys
@@ -15,6 +16,8 @@ from residnet.parallel import forking
 
 OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 SWITCH_SECONDS = 0.0002
+# glibc's M_ARENA_MAX, M_MMAP_THRESHOLD and M_TRIM_THRESHOLD: what one thread frees, any other uses again.
+MALLOC_OPTIONS = {-8: 1, -3: 32 * 2**20, -1: 256 * 2**20}
 
 app = typer.Typer(
     cls=examples.Group,
@@ -54,7 +57,7 @@ def _about(
 
 
 def _trim_overheads() -> None:
-    """Start-up and exit are much of a small run."""
+    """The command owns its process, so it may tune what a library must leave alone."""
     # Tasks are the unit of parallelism, so BLAS's own threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Arrow's own allocator would keep what NumPy needs next.
@@ -64,6 +67,9 @@ def _trim_overheads() -> None:
     atexit.register(gc.freeze)
     # After each of its steps, a thread in NumPy waits this long for one that runs Python.
     sys.setswitchinterval(SWITCH_SECONDS)
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        for option, value in MALLOC_OPTIONS.items():
+            mallopt(option, value)
 
 
 def main() -> None:

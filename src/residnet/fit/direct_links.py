@@ -1,11 +1,12 @@
 """Direct links: each pair given the factors and the other stocks."""
 
 from dataclasses import dataclass
+from functools import cache, partial
 from types import EllipsisType
 
 import numpy as np
 
-from residnet.arrays import Bools, Floats, Ints, pair_position, redundant_columns
+from residnet.arrays import Bools, Floats, Ints, pair_values, redundant_columns
 from residnet.errors import listing
 from residnet.fit.conditioning import Conditioning
 from residnet.inference.components import unit_columns
@@ -30,18 +31,18 @@ FEW_PAIRS = 500
 
 @dataclass(frozen=True)
 class DirectLinks:
-    """``values`` (3, pairs) holds rho, p-value and adjusted p-value; ``notes`` say what is left out."""
+    """``values`` holds each pair's rho, p-value and adjusted p-value; ``notes`` say what is left out."""
 
-    values: Floats
+    values: tuple[Floats, Floats, Floats]
     rows: int
     notes: list[str]
 
 
 @dataclass(frozen=True)
 class _Tested:
-    """Some pairs (pairs, 2), with their score series on ``rows`` for the bootstrap."""
+    """Marked ``pairs`` among all, with their score series on ``rows`` for the bootstrap."""
 
-    pairs: Ints
+    pairs: Bools
     rho: Floats
     p_value: Floats
     products: ScoreSeries
@@ -94,15 +95,14 @@ def _beyond_the_core(given: Conditioning, stocks: Ints, core: Ints, jobs: int | 
     """The pairs of ``stocks`` that do not lie within the core."""
     scores, inside = given.scores[:, stocks], np.isin(stocks, core)
     series, present = unit_columns(given.series[:, stocks]), np.isfinite(scores)
-    pairs = np.column_stack(np.triu_indices(len(stocks), 1))
-    pairs = pairs[~inside[pairs].all(axis=1)]
     few = len(core) > 0 and len(stocks) <= min(FEW_STOCKS, present.sum(axis=0).min() / 4)
     drivers = np.empty((len(stocks), 0)) if few else given.components.weights[stocks]
     found = choose_neighbourhoods(unit_columns(scores), present, drivers)
 
-    rho, passed = found.screen(pairs, present)
-    passed |= few or len(pairs) <= FEW_PAIRS
-    chosen = pairs[passed]
+    rho, passed = found.screen(present)
+    outside, (first, second) = ~_both(inside), np.triu_indices(len(stocks), 1)
+    passed = outside & (passed | (few or np.count_nonzero(outside) <= FEW_PAIRS))
+    chosen = np.column_stack([first[passed], second[passed]])
     others = np.tile(np.arange(len(stocks)), (len(chosen), 1)) if few else found.of_both(chosen)
     result = conditional_scores(
         series, present, chosen, others, drivers, given.settings.variance, given.dof[stocks], jobs
@@ -110,15 +110,27 @@ def _beyond_the_core(given: Conditioning, stocks: Ints, core: Ints, jobs: int | 
     # A pair that is screened out stays in the family.
     rho, p_value = to_typical(rho), np.where(np.isnan(rho), np.nan, 1.0)
     rho[passed], p_value[passed] = result.estimate, _p_value(result, stocks[chosen], given)
-    own = np.ascontiguousarray(found.own_parts.T)
-    return _Tested(stocks[pairs], rho, p_value, lambda some: own[pairs[some, 0]] * own[pairs[some, 1]])
+    own, places = np.ascontiguousarray(found.own_parts.T), cache(partial(np.flatnonzero, outside))
+
+    def products(some: Ints) -> Floats:
+        return own[first[places()[some]]] * own[second[places()[some]]]
+
+    every = np.arange(given.series.shape[1])
+    pairs = _both(np.isin(every, stocks)) & ~_both(np.isin(every, core))
+    return _Tested(pairs, rho[outside], p_value[outside], products)
+
+
+def _both(marked: Bools) -> Bools:
+    """The pairs of two marked stocks."""
+    return pair_values(marked[:, None] & marked)
 
 
 def _within_the_core(given: Conditioning, core: Ints, rows: Bools, jobs: int | None) -> _Tested:
     result = partial_scores(given.series[np.ix_(rows, core)], given.settings.variance, given.dof[core], jobs)
     pairs = np.column_stack([core[result.first], core[result.second]])
+    inside = _both(np.isin(np.arange(given.series.shape[1]), core))
     return _Tested(
-        pairs, result.scores.estimate, _p_value(result.scores, pairs, given), result.products, rows
+        inside, result.scores.estimate, _p_value(result.scores, pairs, given), result.products, rows
     )
 
 
@@ -130,24 +142,21 @@ def _p_value(scores: Scores, pairs: Ints, given: Conditioning) -> Floats:
     return scores.strength_p_value(np.clip(leftover, 0, 0.99))
 
 
-def _corrected(parts: list[_Tested], given: Conditioning) -> Floats:
+def _corrected(parts: list[_Tested], given: Conditioning) -> tuple[Floats, Floats, Floats]:
     """The parts as one family, in the order of all pairs."""
     n, k = given.series.shape
-    values = np.full((3, k * (k - 1) // 2), np.nan)
-    source, place = np.zeros((2, values.shape[1]), dtype=int)
-    for number, part in enumerate(parts):
-        positions = pair_position(part.pairs[:, 0], part.pairs[:, 1], k)
-        values[:2, positions] = part.rho, part.p_value
-        source[positions], place[positions] = number, np.arange(len(positions))
+    rho, p_value = (np.full(k * (k - 1) // 2, np.nan) for _ in range(2))
+    for part in parts:
+        rho[part.pairs], p_value[part.pairs] = part.rho, part.p_value
+    places = cache(lambda: [np.cumsum(part.pairs) - 1 for part in parts])
 
     def products(positions: Ints) -> Floats:
         if len(parts) == 1:
-            return parts[0].products(place[positions])
+            return parts[0].products(places()[0][positions])
         series = np.zeros((len(positions), n))
-        for number, part in enumerate(parts):
-            own = np.flatnonzero(source[positions] == number)
+        for part, place in zip(parts, places(), strict=True):
+            own = np.flatnonzero(part.pairs[positions])
             series[np.ix_(own, np.arange(n)[part.rows])] = part.products(place[positions[own]])
         return series
 
-    values[2] = adjust(values[1], given.settings, products)
-    return values
+    return rho, p_value, adjust(p_value, given.settings, products)

@@ -37,7 +37,7 @@ def fit_returns(returns: Any, factors: Any, settings: Settings, sectors: Any, jo
         scores = given.scores
     reasons, tests.columns["reason"] = why_untested(panel, tests)
     order = names.get_indexer(panel.given_order)
-    tests = tests if names.tolist() == panel.given_order else tests.take(pairs_reordered(order))
+    tests = tests if names.tolist() == panel.given_order else tests.take(pairs_reordered(order), jobs)
     failures = [
         f"The learner {message} and got weight 0 for {listing(names[sorted(targets)])}."
         for message, targets in fitted.failures.items()
@@ -79,7 +79,7 @@ def _test(
 ) -> tuple[PairTests, int, list[str]]:
     """Every pair's tests, the rows behind the direct links, and warnings."""
     names = list(panel.returns.columns)
-    raw, duplicate = raw_and_duplicate(y, fitted.residuals)
+    raw, duplicate = raw_and_duplicate(y, fitted.residuals, jobs)
     first, second = (side[duplicate] for side in np.triu_indices(len(names), 1))
     # Each branch has steps that only one core can do, so they run side by side.
     side_by_side = len(names) >= STOCKS_WORTH_THREADS

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from residnet.arrays import Bools, Floats, Ints, chunks, row_patterns
+from residnet.arrays import Bools, Floats, Ints, chunks, pair_position, pair_values, row_patterns
 from residnet.fit.conditioning import Conditioning
 from residnet.fit.panel import Panel
 from residnet.inference.moments import FEWEST_ROWS, pair_products, pair_scores
@@ -29,20 +29,25 @@ class PairTests:
     duplicate: Bools
     columns: dict[str, np.ndarray]
 
-    def take(self, pairs: Ints) -> "PairTests":
+    def take(self, pairs: Ints, jobs: int | None) -> "PairTests":
+        def column(name: str) -> tuple[str, np.ndarray]:
+            # Popped, so that a large table is never held twice.
+            return name, self.columns.pop(name).take(pairs)
+
+        tasks = [partial(column, name) for name in self.columns if name not in ("n", "rho")]
+        columns = dict(run_tasks(tasks, jobs=jobs, where="threads" if len(pairs) > PAIRS_A_BLOCK else "here"))
         all_days = self.all_days.take(pairs)
         tested = all_days if self.tested is self.all_days else self.tested.take(pairs)
-        # Popped one at a time, so that a large table is never held twice.
         shared = {"n": all_days.n, "rho": all_days.rho}
-        columns = {
-            name: self.columns.pop(name).take(pairs) for name in list(self.columns) if name not in shared
-        }
         return PairTests(all_days, tested, self.duplicate[pairs], shared | columns)
 
 
-def raw_and_duplicate(y: Floats, residuals: Floats) -> tuple[Floats, Bools]:
+def raw_and_duplicate(y: Floats, residuals: Floats, jobs: int | None) -> tuple[Floats, Bools]:
     """Each pair's correlation of returns, and whether its returns or residuals are copies."""
-    raw, residual = (_pairwise_correlation(series) for series in (y, residuals))
+    tasks = [partial(_pairwise_correlation, series) for series in (y, residuals)]
+    raw, residual = run_tasks(
+        tasks, jobs=jobs, where="threads" if y.shape[1] ** 2 > PAIRS_A_BLOCK else "here"
+    )
     return raw, np.fmax(np.abs(raw), np.abs(residual)) > 1 - EXACT_FIT
 
 
@@ -111,12 +116,11 @@ def _pair_by_pair(scores: Scores, tested: Scores, settings: Settings, jobs: int 
 def why_untested(panel: Panel, tests: PairTests) -> tuple[tuple[str, ...], np.ndarray]:
     """The reasons, and each pair's place among them. The first is empty, for the pairs that were tested."""
     names = panel.returns.columns
-    first, second = np.triu_indices(len(names), 1)
     reasons = ["", "duplicate series", f"fewer than {FEWEST_ROWS} shared rows"]
     reason = np.where(tests.duplicate, 1, 2 * np.isnan(tests.all_days.rho)).astype(np.int16)
     for name, why in panel.problems.items():
         column = names.get_loc(name)
-        reason[(first == column) | (second == column)] = len(reasons)
+        reason[pair_position(column, np.delete(np.arange(len(names)), column), len(names))] = len(reasons)
         reasons.append(f"{name} {why}")
     return tuple(reasons), reason
 
@@ -136,4 +140,4 @@ def _pairwise_correlation(y: Floats) -> Floats:
         with np.errstate(divide="ignore", invalid="ignore"):
             found = (correlation[block] - ours[0] * theirs[0] / shared) / np.sqrt(ours[1] * theirs[1])
         correlation[block] = np.where(shared >= FEWEST_ROWS, np.clip(found, -1, 1), np.nan)
-    return correlation[np.triu(np.ones(correlation.shape, dtype=bool), 1)]
+    return pair_values(correlation)

@@ -8,7 +8,7 @@ from residnet.arrays import Floats, Ints, chunks, pair_position
 from residnet.inference.moments import FEWEST_ROWS
 
 # Blocks times pairs in one step, so that a tile stays in the processor's cache.
-CELLS_PER_TILE = 500_000
+CELLS_PER_TILE = 250_000
 # Fisher's z is infinite at 1.
 LARGEST_CORRELATION = 1 - 1e-6
 

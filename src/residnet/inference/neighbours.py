@@ -4,7 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from residnet.arrays import Bools, Floats, Ints, chunks, columns_by_pattern, marked, row_patterns
+from residnet.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    chunks,
+    columns_by_pattern,
+    marked,
+    pair_values,
+    row_blocks,
+    row_patterns,
+)
 from residnet.inference.moments import FEWEST_ROWS
 
 MOST_NEIGHBOURS = 15
@@ -30,18 +40,21 @@ class Neighbourhoods:
     def of_both(self, pairs: Ints) -> Ints:
         return np.hstack([self.neighbours[pairs[:, 0]], self.neighbours[pairs[:, 1]]])
 
-    def screen(self, pairs: Ints, present: Bools) -> tuple[Floats, Bools]:
+    def screen(self, present: Bools) -> tuple[Floats, Bools]:
         """The correlation of each pair's own parts, and whether the pair is worth an exact test."""
-        a, b = pairs.T
         patterns, pattern = row_patterns(present)
-        n, squares = (patterns.T @ patterns)[pattern[a], pattern[b]], np.square(self.own_parts).T @ patterns
-        sizes = np.sqrt(squares[a, pattern[b]] * squares[b, pattern[a]] + 1e-300)
-        rho = (self.own_parts.T @ self.own_parts)[a, b] / sizes
-        rho[n < FEWEST_ROWS] = np.nan
+        counts, sizes = patterns.T @ patterns, np.sqrt(np.square(self.own_parts).T @ patterns + 1e-150)
+        rho = self.own_parts.T @ self.own_parts
         # NONE marks the spare last column.
-        chosen = np.zeros((len(squares), len(squares) + 1), dtype=bool)
-        np.put_along_axis(chosen, self.neighbours, True, axis=1)
-        return rho, chosen[a, b] | chosen[b, a] | (np.abs(rho) * np.sqrt(n) > SCREEN)
+        passed = np.zeros((len(rho), len(rho) + 1), dtype=bool)
+        np.put_along_axis(passed, self.neighbours, True, axis=1)
+        passed = passed[:, :-1] | passed[:, :-1].T
+        for rows in row_blocks(rho):
+            n = counts[pattern[rows]].take(pattern, axis=1)
+            scale = sizes[rows].take(pattern, axis=1) * sizes.T[pattern[rows]]
+            rho[rows] = np.where(n < FEWEST_ROWS, np.nan, rho[rows] / scale)
+            passed[rows] |= np.square(rho[rows]) * n > SCREEN**2
+        return pair_values(rho), pair_values(passed)
 
 
 def choose_neighbourhoods(x: Floats, present: Bools, drivers: Floats) -> Neighbourhoods:

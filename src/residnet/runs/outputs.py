@@ -12,6 +12,7 @@ from residnet.briefing.lines import as_markdown
 from residnet.config.model import Config
 from residnet.fit.correlations import strongest_first
 from residnet.fit.result import Fit
+from residnet.monitor.recent_changes import pair_changes
 from residnet.network.pair_table import pair_table
 from residnet.network.result import Network, fit_of
 from residnet.network.stock_table import stock_table
@@ -20,7 +21,6 @@ from residnet.report.network_page import network_page
 from residnet.risk.model import risk_model
 from residnet.runs import graphml, history
 from residnet.storage import ROWS_A_BLOCK, write_csv, write_csv_blocks, write_parquet_blocks
-from residnet.structure.drivers import find_drivers
 
 PAIRS_WORTH_THREADS = 20_000
 
@@ -32,6 +32,8 @@ def write_outputs(
     fit = fit_of(network)
 
     def news() -> dict[str, Any]:
+        # Before the briefing, which would only wait for the changes.
+        risk_model(fit)
         record = make_record()
         (folder / "report.html").write_text(network_page(network, record), encoding="utf-8")
         (folder / "briefing.md").write_text(as_markdown(briefing_of(fit, record)), encoding="utf-8")
@@ -39,21 +41,19 @@ def write_outputs(
         return record
 
     def stocks() -> None:
-        # First what the page needs too, so that it is ready in time.
-        risk_model(fit)
-        find_drivers(fit)
         write_csv(stock_table(fit, network.names), folder / "stocks.csv")
 
     tasks: list[Callable[[], Any]] = [
+        partial(pair_changes, fit),
         news,
         stocks,
         partial(_write_pairs, fit, folder, config),
         partial(graphml.write_graphml, fit, folder / "network.graphml"),
         lambda: history.stage(fit, folder.parent) if config.keep_runs else None,
     ]
-    # The first is the longest and holds the interpreter, and the rest need nothing of it.
+    # The first two take longest, and the rest fill the time. More at once would only cost memory.
     where: Where = "threads" if len(fit.pairs["rho"]) >= PAIRS_WORTH_THREADS else "here"
-    record, *_, failure = run_tasks(tasks, jobs=min(config.jobs or 2, 2), where=where)
+    _, record, *_, failure = run_tasks(tasks, jobs=min(config.jobs or 2, 2), where=where)
     return record, failure
 
 

@@ -80,7 +80,7 @@ def _fit_from(tables: dict[str, pd.DataFrame], settings: Settings, results: dict
     r2, r2_linear, dof = tables["fit"][["r2", "r2_linear", "dof"]].to_numpy(float, copy=True).T
     stored, given = tables["pairs"], Conditioning(residuals, factors, dof, np.zeros(len(dof), bool), settings)
     with single_threaded_blas():
-        raw, duplicate = raw_and_duplicate(np.where(np.isfinite(r2), returns, np.nan), residuals)
+        raw, duplicate = raw_and_duplicate(np.where(np.isfinite(r2), returns, np.nan), residuals, None)
         tests = pair_tests(given, duplicate, None)
     # The stored correlations show that these are the residuals which the run tested.
     stored_shape.require(np.allclose(tests.columns["rho"], stored["rho"], rtol=0, atol=1e-6, equal_nan=True))

@@ -88,16 +88,21 @@ def decimal_mark(cells: Iterable[str], separator: str | None) -> str:
 def read_numbers(grid: Grid, rows: Positions, columns: Positions, decimal: str) -> Floats:
     """(rows, columns) of floats: NaN where a value is marked missing, infinite where it is no number."""
     values = np.empty((len(rows), len(columns)), order="F")
-    step = max(_CELLS_AT_ONCE // max(len(columns), 1), 1)
-    for start in range(0, len(rows) if len(columns) else 0, step):
-        places = grid.locate(rows[start : start + step], columns)
+    # A block's cells should lie together, and a Parquet file's lie by column.
+    by_column, everything = grid.step > 1, slice(None)
+    length, across = values.shape[::-1] if by_column else values.shape
+    step = max(_CELLS_AT_ONCE // max(across, 1), 1)
+    for start in range(0, length if across else 0, step):
+        some = slice(start, start + step)
+        part = (everything, some) if by_column else (some, everything)
+        places = grid.locate(rows[part[0]], columns[part[1]])
         if grid.numbers is None:
             block = _floats(grid.fields.take(places), decimal)
         else:
             block = grid.numbers[places]
             written = np.isnan(block)
             block[written] = _floats(grid.fields.take(places[written]), decimal)
-        values[start : start + step] = block.reshape(-1, len(columns))
+        values[part] = block.reshape(values[part].shape)
     return values
 
 
