@@ -10,7 +10,8 @@ from tests.helpers import ROOT
 SOURCE = ROOT / "src" / "residnet"
 # Each part may import only those before it.
 PARTS = (
-    *("errors", "arrays", "parallel", "settings", "storage", "tables", "prices", "holdings", "learners"),
+    *("errors", "arrays", "heap", "parallel", "settings", "storage"),
+    *("tables", "prices", "holdings", "learners"),
     *("inference", "fit", "diagnostics", "structure", "monitor", "risk", "briefing", "network", "report"),
     *("explorer", "skfolio", "config", "runs", "simulation", "cli", "__main__"),
 )

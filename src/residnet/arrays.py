@@ -1,7 +1,5 @@
 """Array types and the few array helpers that several layers share."""
 
-from functools import cache
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,15 +8,6 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 
 CELLS_IN_CACHE = 30_000
-
-
-@cache
-def reuse_freed_memory() -> None:
-    """Spare a small fit a tenth of its time, which would go to faulting the same pages in again.
-
-    glibc keeps freed memory up to twice the largest block that it has seen freed. This one is never touched.
-    """
-    np.empty(16 * 2**20, np.uint8)
 
 
 def standardise(x: Floats) -> Floats:
@@ -59,12 +48,12 @@ def pair_position(a: Ints, b: Ints, k: int) -> Ints:
 
 def pairs_reordered(order: Ints) -> Ints:
     """Where each pair of the columns ``order`` stood before the columns were put in that order."""
-    first, second = np.triu_indices(len(order), 1)
-    return pair_position(order[first], order[second], len(order))
+    rows = (pair_position(column, order[i:], len(order)) for i, column in enumerate(order, start=1))
+    return np.concatenate([order[:0], *rows])
 
 
-def pair_matrix(values: np.ndarray, k: int, diagonal: float = np.nan) -> Floats:
-    """A value for each pair of k columns as a symmetric matrix."""
+def pair_matrix(values: np.ndarray, k: int, diagonal: float = np.nan) -> np.ndarray:
+    """A value for each pair of k columns as a symmetric matrix, of the diagonal's type."""
     matrix = np.full((k, k), diagonal)
     upper = np.triu(np.ones((k, k), dtype=bool), 1)
     matrix[upper] = matrix.T[upper] = values
@@ -93,7 +82,8 @@ def descending(values: Floats) -> Ints:
     order |= np.arange(len(values))
     order.sort()
     order &= position
-    return order[np.argsort(-values[order], kind="stable")]
+    nearly = values[order]
+    return order[np.argsort(np.negative(nearly, out=nearly), kind="stable")]
 
 
 def chunks(indices: Ints, size: int) -> list[Ints]:

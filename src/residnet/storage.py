@@ -160,16 +160,20 @@ def write_rows(
 
 def as_text(column: "pd.Series", escape: Callable[[str], str], end: str = "") -> "pa.StringArray":
     """Each value and then ``end``. Words get ``escape``, and a missing value is empty."""
+    import numpy as np
     import pandas as pd
     import pyarrow as pa
     import pyarrow.compute as pc
 
     if column.dtype.kind == "f":
         return pc.binary_replace_slice(_floats_as_text([column]), -1, sys.maxsize, end)
-    codes, values = pd.factorize(column)
-    words = values.astype(str).tolist()
-    words = words if column.dtype.kind in "iu" else map(escape, words)
-    return pa.array([end, *(word + end for word in words)], pa.string()).take(codes + 1)
+    if column.dtype == bool:
+        codes, words = column.to_numpy().view(np.int8), ["False", "True"]
+    else:
+        codes, values = pd.factorize(column)
+        words = values.astype(str).tolist()
+    words = words if column.dtype.kind in "iu" else list(map(escape, words))
+    return pc.binary_join_element_wise(pa.array(["", *words], pa.string()), "", end).take(codes + 1)
 
 
 def _floats_as_text(columns: list["pd.Series"]) -> "pa.StringArray":

@@ -1,7 +1,6 @@
 """Gather the commands, and turn errors into messages and exit statuses."""
 
 import atexit
-import ctypes
 import gc
 import os
 import sys
@@ -12,12 +11,11 @@ import typer
 from residnet import __version__
 from residnet.cli import examples, fetch, init, inspect, run, simulate, studies, terminal
 from residnet.errors import ResidnetError
+from residnet.heap import keep_one_heap
 from residnet.parallel import forking
 
 OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 SWITCH_SECONDS = 0.0002
-# glibc's M_ARENA_MAX, M_MMAP_THRESHOLD and M_TRIM_THRESHOLD: what one thread frees, any other uses again.
-MALLOC_OPTIONS = {-8: 1, -3: 32 * 2**20, -1: 256 * 2**20}
 
 app = typer.Typer(
     cls=examples.Group,
@@ -67,9 +65,7 @@ def _trim_overheads() -> None:
     atexit.register(gc.freeze)
     # After each of its steps, a thread in NumPy waits this long for one that runs Python.
     sys.setswitchinterval(SWITCH_SECONDS)
-    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
-        for option, value in MALLOC_OPTIONS.items():
-            mallopt(option, value)
+    keep_one_heap()
 
 
 def main() -> None:

@@ -1,5 +1,7 @@
 """A fit's correlations as matrices, in order of strength, and on some of its rows."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from residnet.arrays import Floats, Ints, descending, pairs_reordered
@@ -21,7 +23,9 @@ def strongest_first(fit: Fit) -> Ints:
 @once
 def typical_sample(fit: Fit) -> Sample:
     with single_threaded_blas():
-        return sample_of(fit.scores, np.ones(len(fit.dates)))
+        sample = sample_of(fit.scores, np.ones(len(fit.dates)))
+    # Unweighted rows are whole, and take half the memory so.
+    return replace(sample, rows=sample.rows.astype(np.int32))
 
 
 def typical_correlation(fit: Fit) -> Floats:

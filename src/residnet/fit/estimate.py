@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from residnet.arrays import Bools, Floats, pairs_reordered, reuse_freed_memory
+from residnet.arrays import Bools, Floats, pairs_reordered
 from residnet.errors import listing
 from residnet.fit.conditioning import Conditioning, on_all_factors, without_composites
 from residnet.fit.direct_links import DirectLinks, direct_links
 from residnet.fit.pair_tests import PairTests, pair_tests, raw_and_duplicate, why_untested
 from residnet.fit.panel import Panel, build_panel
 from residnet.fit.result import Fit
+from residnet.heap import reuse_freed_memory
 from residnet.inference.crossfit import CrossFit, cross_fit
 from residnet.parallel import run_tasks, single_threaded_blas, usable_cores
 from residnet.settings import Settings

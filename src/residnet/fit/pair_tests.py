@@ -1,7 +1,7 @@
 """Test every pair's residual correlation."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -37,7 +37,8 @@ class PairTests:
         tasks = [partial(column, name) for name in self.columns if name not in ("n", "rho")]
         columns = dict(run_tasks(tasks, jobs=jobs, where="threads" if len(pairs) > PAIRS_A_BLOCK else "here"))
         all_days = self.all_days.take(pairs)
-        tested = all_days if self.tested is self.all_days else self.tested.take(pairs)
+        same = self.tested is self.all_days
+        tested = all_days if same else replace(self.tested.take(pairs), n=all_days.n)
         shared = {"n": all_days.n, "rho": all_days.rho}
         return PairTests(all_days, tested, self.duplicate[pairs], shared | columns)
 
@@ -58,7 +59,8 @@ def score_pairs(given: Conditioning, duplicate: Bools, jobs: int | None) -> tupl
     scores = score(given.residuals, settings.all_days_variance).without(duplicate)
     if settings.variance != "adaptive":
         return scores, scores
-    return scores, score(given.series, "adaptive").without(np.isnan(scores.rho))
+    # The scores have the residuals' rows, so one count serves both.
+    return scores, replace(score(given.series, "adaptive").without(np.isnan(scores.rho)), n=scores.n)
 
 
 def pair_tests(given: Conditioning, duplicate: Bools, jobs: int | None) -> PairTests:

@@ -136,6 +136,6 @@ def _spacing(fit: Fit) -> Spacing:
 
 @lru_cache(maxsize=1)
 def _pair_ends(stocks: int) -> tuple[Ints, Ints]:
-    first, second = np.triu_indices(stocks, 1)
+    first, second = (side.astype(np.int32) for side in np.triu_indices(stocks, 1))
     first.flags.writeable = second.flags.writeable = False
     return first, second

@@ -85,7 +85,7 @@ def pair_stretch(series: Floats, length: int) -> Stretch:
         for complete in (True, False)
         for columns in chunks(np.flatnonzero(gappy != complete), side)
     ]
-    table = np.empty((len(Stretch._fields), k * (k - 1) // 2))
+    table = [np.empty(k * (k - 1) // 2) for _ in Stretch._fields]
     for place, a in enumerate(tiles):
         # Copied, since BLAS has a much faster way for small matrices that are not transposed.
         left, left_squares, left_present = (part.transpose(0, 2, 1).copy() for part in a[1:])

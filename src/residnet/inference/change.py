@@ -91,7 +91,13 @@ def change_test(before: Scores, after: Scores, alpha: float) -> Change:
 
 
 def block_test(
-    before: Stretch, after: Stretch, alpha: float, fitted_share: float, *, alike: bool = True
+    before: Stretch,
+    after: Stretch,
+    alpha: float,
+    fitted_share: float,
+    *,
+    alike: bool = True,
+    overwrite: bool = False,
 ) -> Change:
     """A moderated t test of the difference of Fisher's z, for typical-day scores.
 
@@ -106,12 +112,14 @@ def block_test(
     alpha : the level of `Change.changed` and of the intervals.
     fitted_share : the regressions' parameters a row. They inflate the variance, as in the pair test.
     alike : whether the correlations are all of one kind.
+    overwrite : put the result in the stretches' memory.
     """
-    columns = np.empty((5, len(before.rho)))
+    columns = [*before, after.rho] if overwrite else list(np.empty((5, len(before.rho))))
     family = _family_of(before, after, alike)
     for step in row_blocks(before.rho):
         one, other = (Stretch(*(part[step] for part in stretch)) for stretch in (before, after))
-        columns[:, step] = _moderated_t(one, other, family, fitted_share)
+        for column, values in zip(columns, _moderated_t(one, other, family, fitted_share), strict=True):
+            column[step] = values
     earlier, later, se, dof, p_value = columns
     return Change(earlier, later, se, dof, p_value, p_value, alpha)
 

@@ -48,12 +48,15 @@ def significant(p_values: Floats, settings: Settings, series: ScoreSeries) -> Bo
 def _benjamini_hochberg(p_values: Floats) -> Floats:
     """The default is written out, since importing statsmodels takes a third of a small run's time."""
     # A p-value of 1 stays 1 and lowers no other. Most of the direct links' are.
-    below = np.flatnonzero(p_values < 1)
-    weakest_first = below[descending(p_values[below])]
-    ratios = p_values[weakest_first]
-    ratios /= np.arange(len(below), 0, -1) / max(np.count_nonzero(np.isfinite(p_values)), 1)
+    below = p_values < 1
+    values = p_values[below]
+    weakest_first = descending(values)
+    ratios = values[weakest_first]
+    ratios /= np.arange(len(values), 0.0, -1) / max(np.count_nonzero(np.isfinite(p_values)), 1)
+    values[weakest_first] = np.minimum(np.minimum.accumulate(ratios, out=ratios), 1, out=ratios)
+    del weakest_first, ratios
     adjusted = p_values.copy()
-    adjusted[weakest_first] = np.minimum(np.minimum.accumulate(ratios, out=ratios), 1, out=ratios)
+    adjusted[below] = values
     return adjusted
 
 

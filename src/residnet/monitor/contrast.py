@@ -63,8 +63,8 @@ class Contrast:
         before, after = (pair_stretch(part, self.block) for part in self.parts(series))
         return before, after
 
-    def test(self, before: Stretch, after: Stretch, *, alike: bool = True) -> Change:
-        return block_test(before, after, self.settings.alpha, self.fitted_share, alike=alike)
+    def test(self, before: Stretch, after: Stretch, **options: bool) -> Change:
+        return block_test(before, after, self.settings.alpha, self.fitted_share, **options)
 
 
 def contrast_of(fits: list[Fit], split: int) -> Contrast:

@@ -38,8 +38,8 @@ def pair_changes(fit: Fit) -> Change:
         if fit.adaptive:
             before, after = contrast.pair_stretches(fit.scores)
             after.rho[untested] = np.nan
-            change = contrast.test(before, after)
-            del before, after  # the whole market's take 200 MB
+            change = contrast.test(before, after, overwrite=True)
+            del before, after
         else:
             stretches = slice(contrast.split), slice(contrast.split, None)
             earlier, recent = (scores_on(fit, slice(None), rows, False) for rows in stretches)

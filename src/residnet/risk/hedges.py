@@ -37,7 +37,7 @@ def _all_hedges(fit: Fit, most: int) -> pd.DataFrame:
 def _allowed(fit: Fit) -> Bools:
     kept = fit.has_residuals
     trading = (np.abs(fit.returns[-fit.spacing.rows_in_days(LAST_DAYS) :]) > 0).any(axis=0)
-    return ((pair_matrix(fit.pairs["edge"], len(kept)) == 1) & trading)[np.ix_(kept, kept)]
+    return (pair_matrix(fit.pairs["edge"], len(kept), diagonal=False) & trading)[kept][:, kept]
 
 
 def best_hedges(residual_covariance: pd.DataFrame, allowed: Bools, most: int) -> pd.DataFrame:
@@ -48,16 +48,16 @@ def best_hedges(residual_covariance: pd.DataFrame, allowed: Bools, most: int) ->
     """
     names, covariance = residual_covariance.index, residual_covariance.to_numpy()
     size = np.sqrt(covariance.diagonal())
-    correlation = covariance / np.outer(size, size)
-    usable = allowed & ((correlation >= WEAKEST_TO_SELL) | (correlation <= WEAKEST_TO_BUY))
     rho = np.zeros((len(size), min(most, len(size))))
     hedge = rho.astype(int)
-    for stock in np.flatnonzero(usable.any(axis=1)):
-        others = np.flatnonzero(usable[stock])
-        best = others[np.argsort(-np.abs(correlation[stock, others]), kind="stable")[:most]]
-        hedge[stock, : len(best)], rho[stock, : len(best)] = best, correlation[stock, best]
+    for stock in np.flatnonzero(allowed.any(axis=1)):
+        own = covariance[stock] / (size[stock] * size)
+        others = np.flatnonzero(allowed[stock] & ((own >= WEAKEST_TO_SELL) | (own <= WEAKEST_TO_BUY)))
+        best = others[np.argsort(-np.abs(own[others]), kind="stable")[:most]]
+        hedge[stock, : len(best)], rho[stock, : len(best)] = best, own[best]
     listed, scale = rho != 0, size[:, None] / size[hedge]
-    basket, together = _baskets(correlation, hedge, rho)
+    one, other = hedge[:, :, None], hedge[:, None, :]
+    basket, together = _baskets(covariance[one, other] / (size[one] * size[other]), rho)
     columns = {
         "ratio": rho * scale,
         "risk_removed": rho**2,
@@ -70,11 +70,10 @@ def best_hedges(residual_covariance: pd.DataFrame, allowed: Bools, most: int) ->
     return pd.DataFrame({name: values[listed] for name, values in columns.items()}, index)
 
 
-def _baskets(correlation: Floats, hedge: np.ndarray, rho: Floats) -> tuple[Floats, Floats]:
+def _baskets(among: Floats, rho: Floats) -> tuple[Floats, Floats]:
     """The slopes on all of a stock's hedges at once, and the share that its first 1, 2, ... remove."""
     listed = rho != 0
-    among = correlation[hedge[:, :, None], hedge[:, None, :]]
-    among = np.where(listed[:, :, None] & listed[:, None, :], among, np.eye(hedge.shape[1]))
+    among = np.where(listed[:, :, None] & listed[:, None, :], among, np.eye(rho.shape[1]))
     root = np.linalg.cholesky(among)
     steps = np.linalg.solve(root, rho[:, :, None])
     return np.linalg.solve(root.transpose(0, 2, 1), steps)[:, :, 0], np.cumsum(steps[:, :, 0] ** 2, axis=1)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from residnet.arrays import Floats, columns_by_pattern, standardise
+from residnet.arrays import Floats, columns_by_pattern, row_blocks, standardise
 from residnet.errors import ConfigError
 from residnet.fit.result import Fit, once
 from residnet.inference.sample import sample_of
@@ -180,10 +180,12 @@ def fit_risk_model(returns: pd.DataFrame, factors: pd.DataFrame, per_year: int) 
     unfitted = 1 - (z.shape[1] + 1) / present.sum(axis=0)
     size = np.sqrt(recent @ np.square(np.where(present, residuals, 0.0)) / (recent @ present) / unfitted)
     weighted = (z - z.mean(axis=0)) * np.sqrt(ewma_weights(len(z), HALF_LIFE, FACTORS_EWMA_SHARE))[:, None]
+    for rows in row_blocks(correlation):
+        correlation[rows] *= np.outer(size[rows], size)
     return RiskModel(
         pd.DataFrame(betas, stocks, factors.columns),
         pd.DataFrame(weighted.T @ weighted, factors.columns, factors.columns),
-        pd.DataFrame(correlation * np.outer(size, size), stocks, stocks),
+        pd.DataFrame(correlation, stocks, stocks, copy=False),
         per_year,
     )
 

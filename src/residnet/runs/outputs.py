@@ -12,11 +12,11 @@ from residnet.briefing.lines import as_markdown
 from residnet.config.model import Config
 from residnet.fit.correlations import strongest_first
 from residnet.fit.result import Fit
-from residnet.monitor.recent_changes import pair_changes
+from residnet.heap import release_freed_memory
 from residnet.network.pair_table import pair_table
 from residnet.network.result import Network, fit_of
 from residnet.network.stock_table import stock_table
-from residnet.parallel import Where, run_tasks
+from residnet.parallel import run_tasks
 from residnet.report.network_page import network_page
 from residnet.risk.model import risk_model
 from residnet.runs import graphml, history
@@ -30,30 +30,30 @@ def write_outputs(
 ) -> tuple[dict[str, Any], OSError | None]:
     """Returns the content of run.json, and what stopped `history.stage`, which writes beside ``folder``."""
     fit = fit_of(network)
+    large = len(fit.pairs["rho"]) >= PAIRS_WORTH_THREADS
+    release = release_freed_memory if large else lambda: None
 
     def news() -> dict[str, Any]:
-        # Before the briefing, which would only wait for the changes.
-        risk_model(fit)
         record = make_record()
+        release()
         (folder / "report.html").write_text(network_page(network, record), encoding="utf-8")
         (folder / "briefing.md").write_text(as_markdown(briefing_of(fit, record)), encoding="utf-8")
         (folder / "run.json").write_text(json.dumps(record, indent=2), encoding="utf-8")
         return record
 
-    def stocks() -> None:
-        write_csv(stock_table(fit, network.names), folder / "stocks.csv")
-
     tasks: list[Callable[[], Any]] = [
-        partial(pair_changes, fit),
         news,
-        stocks,
         partial(_write_pairs, fit, folder, config),
+        partial(risk_model, fit),
         partial(graphml.write_graphml, fit, folder / "network.graphml"),
         lambda: history.stage(fit, folder.parent) if config.keep_runs else None,
+        lambda: write_csv(stock_table(fit, network.names), folder / "stocks.csv"),
     ]
-    # The first two take longest, and the rest fill the time. More at once would only cost memory.
-    where: Where = "threads" if len(fit.pairs["rho"]) >= PAIRS_WORTH_THREADS else "here"
-    _, record, *_, failure = run_tasks(tasks, jobs=min(config.jobs or 2, 2), where=where)
+    # The first takes longest. The others fill its time, and fit the risk model before its page needs that.
+    # More at once would only cost memory.
+    release()
+    lanes = min(config.jobs or 2, 2)
+    record, *_, failure, _ = run_tasks(tasks, jobs=lanes, where="threads" if large else "here")
     return record, failure
 
 

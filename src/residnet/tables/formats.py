@@ -120,7 +120,7 @@ def _parquet_grid(data: bytes) -> Grid:
             columns=meta.num_columns,
             cells=meta.num_rows * meta.num_columns,
         )
-        table = file.read().to_pandas(split_blocks=True)
+        table = file.read().to_pandas()
     except (pa.ArrowException, OSError) as error:
         raise DataError(f"The Parquet file is damaged ({error}). Save it again.") from None
     if table.index.names != [None] or not pd.api.types.is_integer_dtype(table.index):
