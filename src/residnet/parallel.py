@@ -27,6 +27,7 @@ TASKS_PER_FORK, MOST_FORKS = 6, 8
 _progress: ContextVar[Progress | None] = ContextVar("progress", default=None)
 _on_cluster: ContextVar[bool] = ContextVar("on_cluster", default=False)
 _may_fork: ContextVar[bool] = ContextVar("may_fork", default=False)
+_inherited: ContextVar[Sequence[Callable[[], Any]]] = ContextVar("inherited")
 _turn: ContextVar["threading.Lock | None"] = ContextVar("turn", default=None)
 
 
@@ -147,11 +148,16 @@ def _end_with(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _start_fork(parent: int) -> None:
-    """The parent alone answers Ctrl-C and draws progress."""
+def _start_fork(parent: int, tasks: Sequence[Callable[[], Any]]) -> None:
+    """The parent alone answers Ctrl-C and draws progress. The tasks come with its memory, so are not pickled."""
+    _inherited.set(tasks)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     _progress.set(None)
     _end_with(parent)
+
+
+def _run_inherited(position: int) -> Any:
+    return _inherited.get()[position]()
 
 
 def _on_forks(tasks: Sequence[Callable[[], T]], forks: int) -> Iterator[T]:
@@ -159,12 +165,12 @@ def _on_forks(tasks: Sequence[Callable[[], T]], forks: int) -> Iterator[T]:
     from concurrent.futures import ProcessPoolExecutor
     from multiprocessing import get_context
 
-    pool = ProcessPoolExecutor(forks, get_context("fork"), _start_fork, (os.getpid(),))
+    pool = ProcessPoolExecutor(forks, get_context("fork"), _start_fork, (os.getpid(), tasks))
     try:
         with warnings.catch_warnings():
             # The other threads are Arrow's and the progress bar's, and no task waits for either.
             warnings.filterwarnings("ignore", ".*multi-threaded.*fork", DeprecationWarning)
-            results = pool.map(_run_in_worker, tasks)
+            results = pool.map(_run_inherited, range(len(tasks)))
         yield from results
     finally:
         pool.shutdown(cancel_futures=True)

@@ -37,7 +37,7 @@ def fit_returns(returns: Any, factors: Any, settings: Settings, sectors: Any, jo
         tests, direct_rows, notes = _test(panel, y, fitted, given, jobs)
         scores = given.scores
     reasons, tests.columns["reason"] = why_untested(panel, tests)
-    order = names.get_indexer(panel.given_order)
+    order = np.argsort(np.argsort(np.array(panel.given_order, dtype=object)))
     tests = tests if names.tolist() == panel.given_order else tests.take(pairs_reordered(order), jobs)
     failures = [
         f"The learner {message} and got weight 0 for {listing(names[sorted(targets)])}."

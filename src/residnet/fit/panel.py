@@ -82,7 +82,11 @@ def build_panel(returns: Any, factors: Any) -> Panel:
 
 
 def _by_name(table: pd.DataFrame, rows: Bools) -> pd.DataFrame:
-    return (table if rows.all() else table[rows]).sort_index(axis=1)
+    order = np.argsort(table.columns.to_numpy())
+    index = table.index if rows.all() else table.index[rows]
+    return pd.DataFrame(
+        table.to_numpy().T[order].compress(rows, axis=1).T, index, table.columns[order], copy=False
+    )
 
 
 def _why_useless(name: str, factors: pd.DataFrame, useless: np.ndarray) -> str:

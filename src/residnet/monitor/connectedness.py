@@ -53,7 +53,7 @@ def adjoins(last: Any, dates: pd.Index) -> bool:
     """Whether the ``dates`` begin by the one after ``last``, give or take a lost row."""
     if not isinstance(dates, pd.DatetimeIndex) or len(dates) < 2:
         return True
-    return bool(dates[0] - last <= 2 * (dates[1:] - dates[:-1]).max())
+    return bool(dates[0] - last <= 2 * np.diff(dates.values).max())
 
 
 def _connectedness(scores: Floats, dates: pd.Index, span: int) -> pd.Series:
