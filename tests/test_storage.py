@@ -43,6 +43,13 @@ def test_every_number_reads_back_exactly(numbers):
     assert [repr(float(line)) for line in PATH.read_text().split()[1:]] == list(map(repr, numbers))
 
 
+@given(st.lists(st.tuples(st.floats(), st.floats(), st.integers(-5, 5), st.floats()), min_size=1))
+def test_gaps_and_infinities_keep_their_cells(rows):
+    write_csv(pd.DataFrame(rows, columns=list("abcd")), PATH)
+    cells = [line.split(",") for line in PATH.read_text().splitlines()[1:]]
+    np.testing.assert_array_equal([[float(cell or "nan") for cell in row] for row in cells], rows)
+
+
 def test_text_cannot_become_a_formula_and_numbers_stay_numbers():
     write_csv(pd.DataFrame({"=head": ["=1+1", "-x,y", "@a", "\rb", "fine"], "x": -0.5}), PATH)
     with PATH.open(newline="") as file:

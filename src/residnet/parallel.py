@@ -149,7 +149,7 @@ def _end_with(parent: int) -> None:
 
 
 def _start_fork(parent: int, tasks: Sequence[Callable[[], Any]]) -> None:
-    """The parent alone answers Ctrl-C and draws progress. The tasks come with its memory, so are not pickled."""
+    """The parent alone answers Ctrl-C and draws progress. A fork inherits the tasks."""
     _inherited.set(tasks)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     _progress.set(None)

@@ -14,6 +14,7 @@ def test_critical_values_for_many_degrees_of_freedom_equal_scipys(alpha):
 @pytest.mark.parametrize("most", [4, 12, 33, 243, 5000])
 def test_many_tails_equal_scipys(most):
     rng = np.random.default_rng(most)
-    statistic = np.append(rng.standard_t(2, 20_000) * 2, [0, 8, -8, np.inf, np.nan])
-    dof = np.where(rng.random(len(statistic)) < 0.9, most, 3.0)
+    statistic = np.append(rng.standard_t(2, 20_000) * 2, [0, 16, -16, 15.999, np.inf, np.nan])
+    others = rng.choice([3, 8, 9, 20.5, 61, 1000, np.nan], len(statistic))
+    dof = np.where(rng.random(len(statistic)) < 0.6, most, others)
     np.testing.assert_allclose(upper_tail(statistic, dof), stats.t.sf(statistic, dof), rtol=1e-11)

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from residnet import residual_test
 from residnet.inference.moments import pair_scores
+from residnet.inference.smoothing import local_mean
 from residnet.inference.typical import from_typical, to_typical, typical_scores
 from residnet.simulation.models import skewed_errors, turbulent_errors
 from tests import reference
@@ -83,3 +84,13 @@ def test_a_few_crash_days_do_not_hide_a_link_from_one_pairs_test():
     assert (adaptive.rho, adaptive.se, adaptive.ci_low) == (hac.rho, hac.se, hac.ci_low)
     assert adaptive.typical_ci_low < 0.447 < adaptive.typical_ci_high and "typical" in str(adaptive)
     assert np.isnan(hac.typical_rho) and "typical" not in str(hac)
+
+
+@given(st.integers(0, 1000), st.sampled_from([1, 15, 16, 17, 160, 1300]), st.sampled_from([1.0, 0.7]))
+def test_local_means_equal_the_weighted_sums_written_out(seed, n, share):
+    rng = np.random.default_rng(seed)
+    present = rng.random((3, n)) < share
+    series = rng.lognormal(0, 3, (3, n)) * present
+    kernel = np.exp(-np.abs(np.subtract.outer(np.arange(n), np.arange(n))) / 15)
+    expected = series @ kernel / np.maximum(present @ kernel, 1e-300)
+    np.testing.assert_allclose(local_mean(series, present, 15), expected, rtol=1e-12)

@@ -1,5 +1,7 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy.optimize import nnls
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.ensemble import RandomForestRegressor
@@ -13,6 +15,7 @@ from residnet import estimate_network
 from residnet.arrays import standardise
 from residnet.learners import paper, smoothers
 from residnet.learners.bases import Bases
+from residnet.learners.blend import convex_weights
 from residnet.learners.least_squares import LeastSquares
 from residnet.learners.library import build_library
 from residnet.learners.super_learner import super_learn
@@ -150,3 +153,15 @@ def test_a_real_curve_is_followed_on_days_of_high_leverage():
     z[::60] = np.linspace(3.3, 3.9, 10) * (-1) ** np.arange(10)
     result = residnet.residual_test(z**2 + a, z**2 + b, z, variance="adaptive")
     assert abs(result.rho - np.corrcoef(a, b)[0, 1]) < 0.03
+
+
+@given(st.integers(0, 1000), st.integers(1, 7), st.sampled_from([1, 1e-2, 1e-4]), st.booleans())
+def test_the_weights_are_scipys_however_alike_the_learners(seed, learners, apart, tied):
+    rng = np.random.default_rng(seed)
+    shared, noise = rng.standard_normal((2, 80))
+    held_out = shared + apart * rng.standard_normal((learners, 80))
+    if tied:
+        held_out[-1] = held_out[0]
+    y = rng.normal(0.3, 0.5, learners) @ held_out + apart * noise
+    expected = nnls(held_out.T, y)[0]
+    np.testing.assert_allclose(convex_weights(held_out, y), expected / (expected.sum() or 1), atol=1e-9)

@@ -1,3 +1,4 @@
+import errno
 import json
 import shutil
 from pathlib import Path
@@ -137,6 +138,18 @@ def test_a_history_that_cannot_be_kept_is_a_warning(price_file, capsys):
     (OUT / "history").write_text("a file in the way")
     assert cli("run", "--prices", price_file, *SIMULATED) == 0 and (OUT / "report.html").exists()
     assert "WARNING This run is published, but could not be kept" in capsys.readouterr().err
+
+
+def test_a_disk_that_fills_while_the_history_is_written_still_gets_the_report(
+    price_file, capsys, monkeypatch
+):
+    def fill(fit, folder):
+        (folder / "pairs.parquet").write_text("half")
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(stored_tables, "write_tables", fill)
+    assert cli("run", "--prices", price_file, *SIMULATED) == 0 and (OUT / "report.html").exists()
+    assert "could not be kept in" in capsys.readouterr().err and not list(OUT.rglob("*.parquet"))
 
 
 SPOILED_TABLES = [

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, fields
 from functools import lru_cache, wraps
 from types import MappingProxyType
-from typing import Any, Concatenate, ParamSpec, TypeVar
+from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -136,6 +136,7 @@ def _spacing(fit: Fit) -> Spacing:
 
 @lru_cache(maxsize=1)
 def _pair_ends(stocks: int) -> tuple[Ints, Ints]:
-    first, second = (side.astype(np.int32) for side in np.triu_indices(stocks, 1))
+    # Half the memory, and still enough for the position of any pair.
+    first, second = (cast(Ints, side.astype(np.int32)) for side in np.triu_indices(stocks, 1))
     first.flags.writeable = second.flags.writeable = False
     return first, second

@@ -52,7 +52,7 @@ def _benjamini_hochberg(p_values: Floats) -> Floats:
     values = p_values[below]
     weakest_first = descending(values)
     ratios = values[weakest_first]
-    ratios /= np.arange(len(values), 0.0, -1) / max(np.count_nonzero(np.isfinite(p_values)), 1)
+    ratios /= np.arange(len(values), 0.0, -1) / max(int(np.isfinite(p_values).sum()), 1)
     values[weakest_first] = np.minimum(np.minimum.accumulate(ratios, out=ratios), 1, out=ratios)
     del weakest_first, ratios
     adjusted = p_values.copy()

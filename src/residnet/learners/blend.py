@@ -45,7 +45,7 @@ def _by_subsets(held_out: Floats, y: Floats) -> Floats | None:
     Importing its solver takes longer than a small network's estimate.
     """
     count = len(held_out)
-    triangle = np.linalg.qr(np.vstack([held_out, y]).T, mode="r")[:count]
+    triangle = np.asarray(np.linalg.qr(np.vstack([held_out, y]).T, mode="r"))[:count]
     x, target, sizes = triangle[:, :-1], triangle[:, -1], np.abs(triangle.diagonal())
     if len(triangle) < count or not sizes.min() * NEARLY_TIED > sizes.max():
         return None
