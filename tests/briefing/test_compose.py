@@ -117,7 +117,7 @@ def test_a_long_absence_fits_in_ten_lines_and_counts_the_rest():
 
 def test_a_wild_jump_is_set_aside_and_a_likely_split_is_called_one():
     quiet, aside = compose(fitted(market((LAST, "LONE0", np.log(20)))), TODAY)
-    assert "otherwise quiet" in quiet.text and "bad price" in aside.text and not aside.alert
+    assert "but for a doubtful price" in quiet.text and "bad price" in aside.text and not aside.alert
     assert "unadjusted split" in compose(fitted(market((LAST, "LONE0", np.log(0.5)))), TODAY)[0].text
     assert "split" not in compose(fitted(market((LAST, "LONE0", np.log(0.62)))), TODAY)[0].text
 

@@ -4,9 +4,12 @@ import itertools
 import re
 from dataclasses import replace
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import residnet
+from residnet.briefing.lines import SET_ASIDE
 from residnet.briefing.lines import Line as Told
 from residnet.network.result import fit_of
 from residnet.report.first_screen import LINKS, first_screen
@@ -58,7 +61,7 @@ def test_a_shock_heads_the_page_that_python_writes(market):
     shocked.iloc[-1, :2] -= 0.12
     text = residnet.estimate_network(shocked, factors).to_html("report.html").read_text("utf-8")
     header = text[text.index("<header>") : text.index("</header>")]
-    assert re.search(r'<h1><a href="#day=2020-12-31">S\d and S\d fell 1\d%[^.<]*2020-12-31</a>', header)
+    assert re.search(r'<h1><a href="#day=2020-12-31">S\d and S\d fell 1\d%[^.<]*<[^>]*>2020-12-31<', header)
     assert header.count("<dd>") <= 2 and "<p>That is" in header and 'id="alerts"' not in text
 
 
@@ -70,3 +73,20 @@ def test_a_stock_with_dirty_prices_does_not_lead(market):
     network = residnet.estimate_network(dirty, factors)
     assert list(network.pairs.loc[0, ["a", "b"]]) == ["S0", "S1"]
     assert leading_pair(fit_of(network))[:2] == ("S3", "S4")
+
+
+def test_a_price_that_is_set_aside_takes_no_line_from_the_news():
+    first = first_screen([ALERTS[0], Told("stock", f"{SET_ASIDE} X +586% on {DAY}.", DAY)], None, None, None)
+    assert first.lines == [LINKS]
+
+
+@pytest.mark.parametrize(
+    ("pair", "leads"),
+    [("FWONA FWONK", False), ("BRK-A BRK-B", False), ("FOX FOXA", False), ("PAAS PAAX", True)],
+)
+def test_share_classes_are_known_by_their_letters(pair, leads):
+    x = 0.01 * np.random.default_rng(0).standard_normal((500, 7))
+    stocks = x[:, [0, 0, 1, 1]] + x[:, 2:6] * [0.3, 0.3, 1, 1]
+    network = residnet.estimate_network(pd.DataFrame(stocks, columns=[*pair.split(), "C", "D"]), x[:, 6])
+    assert 0.85 < network.pairs["rho"][0] < 0.95
+    assert leading_pair(fit_of(network))[:2] == (tuple(pair.split()) if leads else ("C", "D"))

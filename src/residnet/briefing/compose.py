@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from residnet.briefing.lines import Line
+from residnet.briefing.lines import SET_ASIDE, Line
 from residnet.briefing.portfolio_lines import Portfolio, breach_lines, holding_line, return_line
 from residnet.briefing.wording import change_sentence, move_sentence, on, percent, quiet_sentence, simple
 from residnet.diagnostics.doubtful import wild_jumps
@@ -36,7 +36,8 @@ def compose(
     today, news = fit.date_text(rows[-1]), _news(fit, rows, portfolio)
     rest = _bad_prices(fit, rows, told={ticker for line in news for ticker in line.tickers})
     if not any(line.date == today for line in news):
-        rest.insert(0, Line("quiet", quiet_sentence(fit, rows[-1:] if news else rows, bool(rest)), today))
+        set_aside = any(not news or line.date == today for line in rest)
+        rest.insert(0, Line("quiet", quiet_sentence(fit, rows[-1:] if news else rows, set_aside), today))
     # A breach's line gives its own day's return.
     if portfolio and not (len(rows) == 1 and any(line.kind == "breach" for line in news)):
         rest.append(return_line(portfolio, rows))
@@ -105,5 +106,5 @@ def _bad_prices(fit: Fit, rows: range, told: set[str]) -> list[Line]:
     named = [
         f"{fit.stocks[s]} {percent(simple(fit, fit.returns[r, s], s), '+')} {on(fit, r)}" for r, s in jumps
     ]
-    text = f"Set aside, since it may be a bad price or an unadjusted split: {listing(named, 3)}."
+    text = f"{SET_ASIDE} {listing(named, 3)}."
     return [Line("stock", text, fit.date_text(jumps[-1][0]), tuple(fit.stocks[[s for _, s in jumps]]))]

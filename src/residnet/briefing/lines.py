@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, Self
 
 Kind = Literal["group", "stock", "holding", "portfolio", "breach", "change", "quiet", "more", "warning"]
+SET_ASIDE = "Set aside, since it may be a bad price or an unadjusted split:"
 # What Markdown would act on: marks, a list's or a quotation's start, and addresses that it makes links.
 _MARKUP = re.compile(r"[\\`*_\[\]#]|^[-+](?=\s)|(?<=www)\.", re.IGNORECASE)
 _ENTITIES = re.compile(r"[<>|~@$]|&(?=#|\w+;)|:(?=//)")

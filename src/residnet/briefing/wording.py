@@ -76,16 +76,15 @@ def doubt_sentence(fit: Fit, row: int, stock: int) -> str:
     return f" The prices of {fit.stocks[stock]} are stale or erratic." if doubtful_stocks(fit)[stock] else ""
 
 
-def quiet_sentence(fit: Fit, rows: range, others: bool = False) -> str:
-    """``others`` says that some stock is spoken of all the same."""
+def quiet_sentence(fit: Fit, rows: range, set_aside: bool = False) -> str:
+    """``set_aside`` says that these rows have a jump that may be a bad price."""
     last, unit = day_name(fit, rows[-1]), fit.spacing.unit
     if len(rows) > 1:
         subject = f"The {len(rows)} {unit}s to {last} were"
     else:
         subject = f"{last} was" if _is_dated(fit) and unit == "day" else f"The {unit} to {last} was"
-    sentence = (
-        f"{subject} {'otherwise ' * others}quiet: nothing stood out among the moves beyond the factors."
-    )
+    quiet = "quiet but for a doubtful price: nothing else" if set_aside else "quiet: nothing"
+    sentence = f"{subject} {quiet} stood out among the moves beyond the factors."
     z = np.abs(np.nan_to_num(_factor_z(fit)[rows.start : rows.stop]))
     if not z.size or z.max() < FACTOR_Z:
         return sentence

@@ -48,6 +48,7 @@ def first_screen(
 ) -> FirstScreen:
     """An alert leads, else the portfolio, else a tested change, else the strongest link."""
     news = [line for line in briefing if line.kind not in ("change", "more")]
+    news = [line for line in news if not line.text.startswith(briefing_lines.SET_ASIDE)]
     alerts, others = ([_told(line) for line in news if line.alert == alert] for alert in (True, False))
     held, changed = (
         [Entry(label, line.text, line.address)] if line else []

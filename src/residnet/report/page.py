@@ -1,6 +1,7 @@
 """Render a template as one self-contained HTML file."""
 
 import json
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cache
@@ -11,6 +12,7 @@ from urllib.parse import quote
 import pandas as pd
 from jinja2 import Environment, FileSystemBytecodeCache, PackageLoader, StrictUndefined
 from jinja2.bccache import Bucket
+from markupsafe import Markup, escape
 
 from residnet import __version__
 from residnet.report import assets, frames
@@ -110,6 +112,11 @@ def _p_value(value: float) -> str:
     return "<0.001" if value < 0.001 else _number(value, ".3f")
 
 
+def _whole_dates(text: str) -> Markup:
+    """A browser would break a line at a date's hyphen."""
+    return Markup(re.sub(r"\d{4}-\d\d-\d\d", r'<span class="whole">\g<0></span>', str(escape(text))))
+
+
 def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * bool(count != 1)}"
 
@@ -143,6 +150,7 @@ def _environment() -> Environment:
         p_value=_p_value,
         count_of="{:,}".format,
         counted=_counted,
+        whole_dates=_whole_dates,
         in_address=lambda text: quote(text, safe=""),
     )
     environment.globals.update(

@@ -65,4 +65,5 @@ def _named(fit: Fit, pair: int) -> Pair:
 def _one_company(a: str, b: str) -> bool:
     short, long = sorted((a, b), key=len)
     lettered = long[:-1].rstrip("-.") == short and long[-1].isalpha()
-    return lettered or (a[:-1] == b[:-1] and a[-2:-1] in ("-", "."))
+    # Nasdaq's fifth letter is the class, as in FWONA and FWONK.
+    return lettered or (a[:-1] == b[:-1] and (a[-2:-1] in ("-", ".") or (len(a) == 5 and a.isalpha())))
