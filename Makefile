@@ -37,7 +37,9 @@ $(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/python
 	$(COMPILE)
 	touch $@
 
+# uv takes a tenth of pip's time. It does not read pip's settings, so pip is tried if it fails.
 $(VENV)/.installed-dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) -e ".[dev]"
+	$(INSTALL) uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python -c constraints.txt -e ".[dev]" || $(INSTALL) -e ".[dev]"
 	$(COMPILE)
 	touch $@ $(VENV)/.installed
