@@ -4,6 +4,7 @@ import pytest
 
 from benchmarks.calibration import chain_errors, on_factors
 from residnet import ConfigError, DataError, compare_periods, estimate_network, estimate_windows
+from residnet.network.windows import pair_blocks
 from tests.helpers import by_pair
 
 
@@ -15,6 +16,15 @@ def test_each_rolling_window_equals_a_run_on_its_own_rows(market):
     pd.testing.assert_frame_equal(middle, estimate_network(returns[110:310], factors).pairs)
     assert windows.path("S1", "S0")["rho"].between(0.45, 0.75).tolist() == [True] * 3
     assert len(windows.plot_path("S0", "S1").data[0].y) == 3
+
+
+@pytest.mark.parametrize("rows", [3, 10, 15, 100])
+def test_the_blocks_of_windows_csv_make_up_the_table(market, monkeypatch, rows):
+    monkeypatch.setattr("residnet.network.windows.ROWS_A_BLOCK", rows)
+    windows = estimate_windows(*market, length=200, step=90)
+    blocks = list(pair_blocks(windows))
+    pd.testing.assert_frame_equal(pd.concat(blocks, ignore_index=True), windows.pairs)
+    assert max(map(len, blocks)) < 2 * rows
 
 
 def test_named_windows_skip_one_that_is_too_short(market):

@@ -1,6 +1,6 @@
 """The network over rolling or named windows, each fitted on its own rows only."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from os import PathLike
@@ -13,6 +13,7 @@ import pandas as pd
 from residnet.arrays import pair_position
 from residnet.diagnostics.data_warnings import data_warnings
 from residnet.errors import ConfigError, DataError, listing, suggestion, warn
+from residnet.fit.correlations import strongest_first
 from residnet.fit.estimate import STOCKS_WORTH_THREADS
 from residnet.fit.result import Fit
 from residnet.learners.library import build_library, is_shared
@@ -25,6 +26,7 @@ from residnet.parallel import Where, on_cluster, run_tasks
 from residnet.prices.alignment import line_up
 from residnet.prices.periods import Period, dated, parse_period, rolling_periods
 from residnet.settings import Settings, check_jobs
+from residnet.storage import ROWS_A_BLOCK, write_text
 from residnet.structure.findings import strongest_pair
 
 if TYPE_CHECKING:
@@ -135,7 +137,6 @@ class Windows:
         Path
         """
         from residnet.report.time_pages import windows_page
-        from residnet.storage import write_text
 
         return write_text(path, windows_page(self._afresh()))
 
@@ -167,6 +168,19 @@ class Windows:
     def _repr_html_(self) -> str:
         headline = f"{len(self.networks)} windows, each fitted on its own {self._units()}."
         return table_html(headline, self._shown())
+
+
+def pair_blocks(windows: Windows) -> Iterator[pd.DataFrame]:
+    """`Windows.pairs` a part at a time, since the whole would take more memory than the fits."""
+    tables: dict[str, pd.DataFrame] = {}
+    for name, fit in windows._fits.items():
+        order = strongest_first(fit)
+        for start in range(0, len(order), ROWS_A_BLOCK):
+            if sum(map(len, tables.values())) >= ROWS_A_BLOCK:
+                yield windows._stack(tables)
+                tables = {}
+            tables[name] = pair_table(fit, order[start : start + ROWS_A_BLOCK])
+    yield windows._stack(tables)
 
 
 def estimate_windows(

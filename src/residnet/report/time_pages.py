@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from residnet.arrays import Floats, Ints, pair_matrix
+from residnet.fit.correlations import strongest_first
 from residnet.fit.result import Fit
 from residnet.monitor.between_fits import pairs_between, stories_between
 from residnet.monitor.connectedness import connectedness_over
@@ -15,7 +17,7 @@ from residnet.network.windows import Windows
 from residnet.report.changes_data import connectedness_data, stories_data
 from residnet.report.packing import packed, packed_flags, packed_p_values
 from residnet.report.page import render_explorer
-from residnet.report.universe import Universe, most_linked
+from residnet.report.universe import MOST_RANKED, Universe, most_linked
 from residnet.structure.findings import leading_pair
 from residnet.structure.graph_measures import backbone
 
@@ -28,7 +30,7 @@ _WINDOW_FLAGS = ("edge", "direct_edge", "backbone")
 def windows_page(windows: Windows, alerts: Sequence[str] = ()) -> str:
     networks, summary = list(windows.networks.values()), windows.summary
     latest, fits = networks[-1], [fit_of(network) for network in networks]
-    universe = Universe(latest, most_linked(latest.pairs, latest.order))
+    universe = Universe(latest, most_linked(_strongest_ends(fits[-1]), latest.order))
     kept, similarity = _pairs_to_keep(universe, fits)
     prefix, pairs = "typical_" * fits[-1].adaptive, universe.pairs[kept]
     # The interval is that of the correlation which is tested.
@@ -54,6 +56,13 @@ def windows_page(windows: Windows, alerts: Sequence[str] = ()) -> str:
         peak=int(np.argmax(summary["mean_abs_rho"].fillna(0))),
         trough=int(np.argmin(summary["mean_abs_rho"].fillna(1))),
         kept=len(kept),
+    )
+
+
+def _strongest_ends(fit: Fit) -> pd.DataFrame:
+    chosen = strongest_first(fit)[:MOST_RANKED]
+    return pd.DataFrame(
+        {end: fit.stocks.take(side[chosen]) for end, side in zip("ab", fit.pair_ends, strict=True)}
     )
 
 

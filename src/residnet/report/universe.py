@@ -23,6 +23,8 @@ from residnet.tables.labels import along_triangle
 MOST_ON_A_RING = 80
 # All pairs of this many stocks make a page that is still small enough to send by e-mail.
 MOST_STOCKS = 520
+# So many pairs name more stocks than that.
+MOST_RANKED = MOST_STOCKS**2 // 2 + 1
 # What exchanges' lists put after a company's name.
 _KIND_OF_SHARE = re.compile(
     r" (?:Common (?:Stock|Shares|Units)|Ordinary Shares?|American Deposit[ao]ry Shares?)\b.*"
@@ -168,6 +170,6 @@ def most_linked(pairs: pd.DataFrame, order: Sequence[str], first: Sequence[str] 
     """``order`` cut to what a page holds: ``first``, then the stocks that appear first in ``pairs``."""
     if len(order) <= MOST_STOCKS:
         return list(order)
-    ranked = pd.unique(pairs[["a", "b"]].head(4 * MOST_STOCKS**2).to_numpy().ravel())
+    ranked = pd.unique(pairs[["a", "b"]].head(MOST_RANKED).to_numpy().ravel())
     chosen = set(list(dict.fromkeys([*first, *ranked]))[:MOST_STOCKS])
     return [name for name in order if name in chosen]

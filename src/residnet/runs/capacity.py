@@ -32,24 +32,26 @@ class Job:
     """``networks`` are fitted on ``days`` rows in all.
 
     A ``stored`` one has a history to write, and a ``compact`` one writes only the edges, or Parquet.
+    Networks that are ``compared`` share one table, which is held whole.
     """
 
     days: int
     networks: int = 1
     stored: bool = False
     compact: bool = False
+    compared: bool = False
 
     def memory(self, stocks: int) -> float:
         """Beyond what the process holds once the prices are read."""
-        pairs = self.networks * _pairs(stocks)
+        pairs = (self.networks + self.compared / 2) * _pairs(stocks)
         return MARGIN * (MEMORY_FIXED + MEMORY_A_PAIR * pairs + MEMORY_A_RETURN * stocks * self.days)
 
     def disk(self, stocks: int) -> float:
         pairs = _pairs(stocks)
         history = DISK_A_STORED_PAIR * pairs + DISK_A_RETURN * stocks * self.days
-        graph = DISK_AN_EDGE * min(pairs, MOST_EDGES)
+        graph = DISK_AN_EDGE * min(pairs, MOST_EDGES) * (self.networks == 1)
         a_pair = DISK_A_COMPACT_PAIR if self.compact else DISK_A_PAIR
-        return DISK_FIXED + self.networks * a_pair * pairs + graph + self.stored * history
+        return DISK_FIXED + (self.networks - self.compared) * a_pair * pairs + graph + self.stored * history
 
 
 def check_fits(stocks: int, job: Job, out: Path) -> None:

@@ -1,6 +1,6 @@
 """The work of `residnet windows` and `compare`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,7 +8,7 @@ import pandas as pd
 
 from residnet.config.model import Config
 from residnet.network.comparison import Comparison, check_apart, fit_comparison
-from residnet.network.windows import Windows, fit_windows
+from residnet.network.windows import Windows, fit_windows, pair_blocks
 from residnet.parallel import cluster
 from residnet.prices.periods import Period, parse_period, rolling_periods
 from residnet.report.time_pages import comparison_page, windows_page
@@ -16,7 +16,7 @@ from residnet.runs.capacity import Job, check_fits
 from residnet.runs.inputs import Inputs
 from residnet.runs.load import load_inputs
 from residnet.runs.publish import exclusive, publish
-from residnet.storage import write_csv
+from residnet.storage import in_blocks, write_csv_blocks
 
 
 def windows(config: Config, length: str | None, step: str, named: Sequence[str]) -> tuple[Windows, list[str]]:
@@ -30,7 +30,9 @@ def windows(config: Config, length: str | None, step: str, named: Sequence[str])
         result = fit_windows(inputs.returns, inputs.factors, periods, config, inputs.sectors, config.jobs)
     networks = {name: inputs.named(network) for name, network in result.networks.items()}
     result = Windows(networks, inputs.warnings + result.warnings)
-    publish_study(config.out, "windows", windows_page(result, inputs.alerts), {"windows": result.pairs})
+    publish_study(
+        config.out, "windows", windows_page(result, inputs.alerts), {"windows": pair_blocks(result)}
+    )
     return result, inputs.alerts + result.warnings
 
 
@@ -39,18 +41,20 @@ def compare(config: Config, before: str, after: str) -> tuple[Comparison, list[s
     check_apart(*asked)
     with cluster(config.scheduler):
         inputs, (first, second) = _inputs_over(config, asked)
-        _check_fits(inputs, [first, second], config)
+        _check_fits(inputs, [first, second], config, compared=True)
         result = fit_comparison(
             inputs.returns, inputs.factors, (first, second), config, inputs.sectors, config.jobs, inputs.named
         )
     result = replace(result, warnings=inputs.warnings + result.warnings)
-    publish_study(config.out, "compare", comparison_page(result, inputs.alerts), {"compare": result.pairs})
+    publish_study(
+        config.out, "compare", comparison_page(result, inputs.alerts), {"compare": in_blocks(result.pairs)}
+    )
     return result, inputs.alerts + result.warnings
 
 
-def _check_fits(inputs: Inputs, periods: list[Period], config: Config) -> None:
+def _check_fits(inputs: Inputs, periods: list[Period], config: Config, compared: bool = False) -> None:
     rows = sum(len(inputs.factors.loc[period.start : period.end]) for period in periods)
-    check_fits(inputs.returns.shape[1], Job(rows, networks=len(periods)), config.out)
+    check_fits(inputs.returns.shape[1], Job(rows, networks=len(periods), compared=compared), config.out)
 
 
 def _inputs_over(config: Config, periods: list[Period]) -> tuple[Inputs, list[Period]]:
@@ -71,12 +75,12 @@ def _inputs_over(config: Config, periods: list[Period]) -> tuple[Inputs, list[Pe
     ]
 
 
-def publish_study(out: Path, name: str, page: str, tables: dict[str, pd.DataFrame]) -> None:
-    """Write ``name``.html and a CSV file for each table, all or nothing."""
+def publish_study(out: Path, name: str, page: str, tables: dict[str, Iterator[pd.DataFrame]]) -> None:
+    """Write ``name``.html and a CSV file for each table's blocks, all or nothing."""
     with exclusive(out) as scratch:
         new = scratch / "new"
         new.mkdir()
         (new / f"{name}.html").write_text(page, encoding="utf-8")
-        for stem, table in tables.items():
-            write_csv(table, new / f"{stem}.csv")
+        for stem, blocks in tables.items():
+            write_csv_blocks(blocks, new / f"{stem}.csv")
         publish(new, out)

@@ -14,6 +14,7 @@ from residnet.runs.studies import publish_study
 from residnet.settings import validated
 from residnet.simulation.grid import PAPER_REPLICATIONS, Grid, run_grid, summarise_grid
 from residnet.simulation.real_returns import SignStudy, run_sign_study, summarise_sign_study
+from residnet.storage import in_blocks
 
 MOST_ROWS_PRINTED = 60
 
@@ -40,7 +41,8 @@ def run_study(config: Config, real: bool, choices: dict[str, Any]) -> tuple[str,
             summary = summarise_grid(replications)
             page = grid_page(summary, replications, grid.seed, PAPER_REPLICATIONS)
             shown = _rejection_rates(summary)
-    publish_study(config.out, name, page, {name: summary, f"{name}_replications": replications})
+    tables = {name: in_blocks(summary), f"{name}_replications": in_blocks(replications)}
+    publish_study(config.out, name, page, tables)
     text = shown.to_string(index=False, float_format="{:.3f}".format, na_rep="", max_rows=MOST_ROWS_PRINTED)
     return text, config.out / f"{name}.html"
 
