@@ -158,10 +158,10 @@ def test_a_real_curve_is_followed_on_days_of_high_leverage():
 @given(st.integers(0, 1000), st.integers(1, 7), st.sampled_from([1, 1e-2, 1e-4]), st.booleans())
 def test_the_weights_are_scipys_however_alike_the_learners(seed, learners, apart, tied):
     rng = np.random.default_rng(seed)
-    shared, noise = rng.standard_normal((2, 80))
-    held_out = shared + apart * rng.standard_normal((learners, 80))
+    shared, noise = rng.standard_normal((2, 3, 1, 80))
+    held_out = shared + apart * rng.standard_normal((3, learners, 80))
     if tied:
-        held_out[-1] = held_out[0]
-    y = rng.normal(0.3, 0.5, learners) @ held_out + apart * noise
-    expected = nnls(held_out.T, y)[0]
-    np.testing.assert_allclose(convex_weights(held_out, y), expected / (expected.sum() or 1), atol=1e-9)
+        held_out[1, -1] = held_out[1, 0]
+    y = (rng.normal(0.3, 0.5, (3, 1, learners)) @ held_out + apart * noise)[:, 0]
+    expected = [nnls(x.T, target)[0] for x, target in zip(held_out, y, strict=True)]
+    np.testing.assert_allclose(convex_weights(held_out, y), [w / (w.sum() or 1) for w in expected], atol=1e-9)

@@ -30,29 +30,36 @@ class Blend:
 
 
 def convex_weights(held_out: Floats, y: Floats) -> Floats:
-    """Non-negative least squares of ``y`` on ``held_out`` (learners, rows), divided by the weights' sum."""
-    weights = _by_subsets(held_out, y) if 0 < len(held_out) <= FEW_LEARNERS else None
-    if weights is None:
+    """Non-negative least squares of each ``y`` (fits, rows) on ``held_out`` (fits, learners, rows).
+
+    Each fit's weights are divided by their sum.
+    """
+    _, learners, rows = held_out.shape
+    few = 0 < learners <= min(FEW_LEARNERS, rows)
+    weights = _by_subsets(held_out, y) if few else np.full(held_out.shape[:2], np.nan)
+    for fit in np.flatnonzero(np.isnan(weights).any(axis=1)):
         from scipy.optimize import nnls
 
-        weights = nnls(held_out.T, y, maxiter=1000)[0] if len(held_out) else np.zeros(0)
-    return weights / (weights.sum() or 1.0)
+        weights[fit] = nnls(held_out[fit].T, y[fit], maxiter=1000)[0]
+    total = weights.sum(axis=1, keepdims=True)
+    return weights / np.where(total > 0, total, 1.0)
 
 
-def _by_subsets(held_out: Floats, y: Floats) -> Floats | None:
-    """The subset's fit that meets the Karush-Kuhn-Tucker conditions; None if SciPy must break a tie.
+def _by_subsets(held_out: Floats, y: Floats) -> Floats:
+    """The subset's fit that meets the Karush-Kuhn-Tucker conditions; NaN where SciPy must break a tie.
 
     Importing its solver takes longer than a small network's estimate.
     """
-    count = len(held_out)
-    triangle = np.asarray(np.linalg.qr(np.vstack([held_out, y]).T, mode="r"))[:count]
-    x, target, sizes = triangle[:, :-1], triangle[:, -1], np.abs(triangle.diagonal())
-    if len(triangle) < count or not sizes.min() * NEARLY_TIED > sizes.max():
-        return None
-    subsets = np.arange(2**count)[:, None] >> np.arange(count) & 1 == 1
+    count = held_out.shape[1]
+    triangle = np.asarray(np.linalg.qr(np.hstack([held_out, y[:, None]]).mT, mode="r"))[:, None, :count]
+    x, target = triangle[..., :-1], triangle[..., -1:]
+    sizes = np.abs(np.linalg.diagonal(x[:, 0]))
+    distinct = sizes.min(axis=1) * NEARLY_TIED > sizes.max(axis=1)
+    x[~distinct] = np.eye(count)
+    subsets = (np.arange(2**count)[:, None] >> np.arange(count) & 1 == 1)[..., None]
     # A learner that is left out gets a row of its own, which sets its weight to 0.
-    q, r = np.linalg.qr(np.hstack([x * subsets[:, None], np.eye(count) * ~subsets[:, None]]))
-    weights = np.linalg.solve(r, (target @ q[:, :count])[..., None])[..., 0] * subsets
-    slack = np.where(subsets, weights, (weights @ x.T - target) @ x)
-    optimal = np.flatnonzero((slack >= 0).all(axis=1))
-    return weights[optimal[0]] if len(optimal) == 1 else None
+    q, r = np.linalg.qr(np.concatenate(np.broadcast_arrays(x * subsets.mT, np.eye(count) * ~subsets), axis=2))
+    weights = np.linalg.solve(r, q[:, :, :count].mT @ target) * subsets
+    optimal = (np.where(subsets, weights, x.mT @ (x @ weights - target)) >= 0).all(axis=2)
+    found = distinct[:, None] & (optimal.sum(axis=1) == 1)
+    return np.where(found, (weights[..., 0] * optimal).sum(axis=1), np.nan)

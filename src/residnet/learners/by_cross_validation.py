@@ -43,7 +43,7 @@ def blend_by_cross_validation(library: Sequence[Learner], ols: LeastSquares, tes
     while True:
         weights = allowed * 1.0
         if len(library) > 1:
-            weights[allowed] = convex_weights(held_out[allowed][:, train], y[train])
+            weights[allowed] = convex_weights(held_out[allowed][None, :, train], y[None, train])[0]
         used = np.flatnonzero(weights).tolist()
         refits.update({index: attempt(index, ols, test) for index in used if index not in refits})
         if allowed[used].all():

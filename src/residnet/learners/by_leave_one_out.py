@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from residnet.arrays import Bools, Floats
+from residnet.arrays import Bools, Floats, columns_by_pattern
 from residnet.learners.blend import Blend, convex_weights
 from residnet.learners.focused import FOCUSED
 from residnet.learners.least_squares import LeastSquares
@@ -64,18 +64,24 @@ def _blend(library: Sequence[Smoother], ols: LeastSquares) -> tuple[Blend, Float
     fits, allowed = _candidates(library, ols)
     weights, fitted, curves = allowed.astype(float), ols.fitted.copy(), np.zeros(ols.fitted.shape)
     dof = ols.terms + np.zeros(ols.squares.shape)
-    others = [smoother != LINEAR for smoother in library]
-    used, means = np.broadcast_to(ols.used, fitted.shape), ols.means
-    for cell in zip(*np.nonzero(allowed[..., others].any(axis=2)), strict=True):
-        chosen = [fits[smoother] for smoother, flag in zip(library, allowed[cell], strict=True) if flag]
-        errors, y = np.array([fit.errors[cell] for fit in chosen]), ols.y[cell[1]] * used[cell]
-        shares = convex_weights(y - errors, y) if len(chosen) > 1 else np.ones(1)
-        weights[cell][allowed[cell]] = shares
-        added = shares @ [fit.beyond_linear[cell] for fit in chosen]
-        fitted[cell] = fitted[cell] + added if shares.any() else means[cell]
-        dof[cell] = shares @ [fit.dof[cell] for fit in chosen]
+    blended = np.argwhere(allowed[..., [smoother != LINEAR for smoother in library]].any(axis=2))
+    used = np.broadcast_to(ols.used, fitted.shape)
+    # The folds and targets that blend the same smoothers go together.
+    for alike in columns_by_pattern(allowed[*blended.T].T):
+        cells = tuple(blended[alike].T)
+        places = np.flatnonzero(allowed[cells][0])
+        chosen = [fits[library[place]] for place in places.tolist()]
+        errors, y = np.stack([fit.errors[cells] for fit in chosen], axis=1), ols.y[cells[1]] * used[cells]
+        shares = convex_weights(y[:, None] - errors, y) if len(chosen) > 1 else np.ones((len(y), 1))
+        weights[cells[0][:, None], cells[1][:, None], places] = shares
+        fitted[cells] += sum(
+            share[:, None] * fit.beyond_linear[cells] for share, fit in zip(shares.T, chosen, strict=True)
+        )
+        dof[cells] = np.vecdot(shares, np.column_stack([fit.dof[cells] for fit in chosen]))
         if LINEAR in fits:
-            curves[cell] = shares @ (fits[LINEAR].errors[cell] - errors)
+            curves[cells] = (shares[:, None] @ (fits[LINEAR].errors[cells][:, None] - errors))[:, 0]
+    if (unweighted := ~weights.any(axis=2)).any():
+        fitted[unweighted] = ols.means[unweighted][:, None]
     return Blend(fitted, ols.fitted, weights, dof), curves
 
 
