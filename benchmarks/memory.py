@@ -25,8 +25,11 @@ from residnet.cli import main
 from residnet.runs import capacity
 def status(key):
     return next(int(line.split()[1]) * 1024 for line in open("/proc/self/status") if line.startswith(key))
-found = []
-capacity.check_fits = lambda k, job, _: found.extend([status("VmRSS"), job.memory(k), job.disk(k)])
+found, check = [], capacity.check_fits
+def noting(stocks, job, out):
+    check(stocks, job, out)
+    found.extend([status("VmRSS"), job.memory(stocks), job.disk(stocks)])
+capacity.check_fits = noting
 try:
     main()
 finally:

@@ -164,4 +164,6 @@ def test_the_weights_are_scipys_however_alike_the_learners(seed, learners, apart
         held_out[1, -1] = held_out[1, 0]
     y = (rng.normal(0.3, 0.5, (3, 1, learners)) @ held_out + apart * noise)[:, 0]
     expected = [nnls(x.T, target)[0] for x, target in zip(held_out, y, strict=True)]
-    np.testing.assert_allclose(convex_weights(held_out, y), [w / (w.sum() or 1) for w in expected], atol=1e-9)
+    # SciPy 1.13 solves the normal equations, which squares the condition number.
+    weights, tolerance = convex_weights(held_out, y), 1e-12 + 1e-14 / apart**2
+    np.testing.assert_allclose(weights, [w / (w.sum() or 1) for w in expected], atol=tolerance)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from residnet.errors import DataError, OutputError
+from residnet.heap import release_freed_memory
 from residnet.runs.graphml import MOST_EDGES
 
 MB = 2**20
@@ -58,6 +59,7 @@ def check_fits(stocks: int, job: Job, out: Path) -> None:
     """Raise an error that gives the number of stocks that would fit, unless these do."""
     if job.networks * _pairs(stocks) < FEWEST_PAIRS_CHECKED:
         return
+    release_freed_memory()  # what reading the prices left would count as taken
     memory, disk = free_memory(), free_disk(out)
     if job.memory(stocks) <= memory and job.disk(stocks) <= disk:
         return
