@@ -46,6 +46,11 @@ def pair_position(a: Ints, b: Ints, k: int) -> Ints:
     return low * (2 * k - low - 3) // 2 + high - 1
 
 
+def pairs_of(column: int, k: int) -> Ints:
+    """Where one column's pairs with all the others stand."""
+    return pair_position(np.array(column), np.delete(np.arange(k), column), k)
+
+
 def pairs_reordered(order: Ints) -> Ints:
     """Where each pair of the columns ``order`` stood before the columns were put in that order."""
     rows = (pair_position(column, order[i:], len(order)) for i, column in enumerate(order, start=1))

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from residnet.arrays import Bools, Floats, Ints, chunks, pair_position, pair_values, row_patterns
+from residnet.arrays import Bools, Floats, Ints, chunks, pair_values, pairs_of, row_patterns
 from residnet.fit.conditioning import Conditioning
 from residnet.fit.panel import Panel
 from residnet.inference.moments import FEWEST_ROWS, pair_products, pair_scores
@@ -121,8 +121,7 @@ def why_untested(panel: Panel, tests: PairTests) -> tuple[tuple[str, ...], np.nd
     reasons = ["", "duplicate series", f"fewer than {FEWEST_ROWS} shared rows"]
     reason = np.where(tests.duplicate, 1, 2 * np.isnan(tests.all_days.rho)).astype(np.int16)
     for name, why in panel.problems.items():
-        column = names.get_loc(name)
-        reason[pair_position(column, np.delete(np.arange(len(names)), column), len(names))] = len(reasons)
+        reason[pairs_of(names.get_loc(name), len(names))] = len(reasons)
         reasons.append(f"{name} {why}")
     return tuple(reasons), reason
 

@@ -100,6 +100,10 @@ class Fit:
     def pair_ends(self) -> tuple[Ints, Ints]:
         return _pair_ends(len(self.stocks))
 
+    def pair_names(self, pairs: Ints) -> dict[str, pd.Index]:
+        """Some pairs' tickers, as a table's columns ``a`` and ``b``."""
+        return {end: self.stocks.take(side[pairs]) for end, side in zip("ab", self.pair_ends, strict=True)}
+
     @property
     def span(self) -> tuple[str, str]:
         return self.date_text(0), self.date_text(-1)

@@ -17,7 +17,7 @@ def local_mean(series: Floats, present: Floats | Bools, width: float) -> Floats:
 
 
 def _weighted_sums(series: Floats | Bools, width: float) -> Floats:
-    """By matrix products, in a third of a recursion's time: a block needs two numbers from all the others."""
+    """By matrix products, which free the interpreter. A block needs two numbers from all the others."""
     count, n = series.shape
     within, to_ends, between = _kernels(n, width)
     blocks, length = len(between), len(to_ends)

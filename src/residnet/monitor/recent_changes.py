@@ -50,9 +50,9 @@ def pair_changes(fit: Fit) -> Change:
 
 def recent_changes(fit: Fit, pairs: Ints | None = None) -> pd.DataFrame:
     """A row for each of these pairs that was tested, or for all: significant ones first, then by size."""
-    found, (first, second) = pair_changes(fit), fit.pair_ends
+    found = pair_changes(fit)
     tested = np.isfinite(found.p_value)
     pairs = np.flatnonzero(tested) if pairs is None else pairs[tested[pairs]]
     pairs = pairs[found.take(pairs).ranking()]
-    ends = {"a": fit.stocks.take(first[pairs]), "b": fit.stocks.take(second[pairs])}
+    ends = fit.pair_names(pairs)
     return pd.DataFrame(ends | found.take(pairs).columns(), copy=False).rename(columns={"after": "recent"})

@@ -19,8 +19,6 @@ def pair_table(fit: Fit, chosen: Ints | None = None) -> pd.DataFrame:
     """A row for each of the ``chosen`` pairs, or for all, strongest first."""
     chosen = strongest_first(fit) if chosen is None else chosen
     columns = {name: values.take(chosen) for name, values in fit.pairs.items()}
-    columns |= {
-        side: fit.stocks.take(ends.take(chosen)) for side, ends in zip("ab", fit.pair_ends, strict=True)
-    }
+    columns |= fit.pair_names(chosen)
     columns |= {"backbone": backbone(fit)[chosen], "reason": pd.Index(fit.reasons).take(columns["reason"])}
     return pd.DataFrame({name: columns[name] for name in COLUMNS}, copy=False)

@@ -17,7 +17,7 @@ WIDTH, HEIGHT, MOST_POINTS = 420, 110, 300
 
 def change_table(fit: Fit, tests: Change, pairs: Ints) -> pd.DataFrame:
     """A few pairs' changes as they were tested, in columns that fit a notebook."""
-    ends = {end: fit.stocks[side[pairs]] for end, side in zip("ab", fit.pair_ends, strict=True)}
+    ends = fit.pair_names(pairs)
     return pd.DataFrame(ends | tests.take(pairs).columns()).drop(columns=["p_value", "changed"])
 
 

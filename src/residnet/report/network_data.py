@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from residnet.arrays import Bools, Floats, Ints, pair_position
+from residnet.arrays import Bools, Floats, Ints, pairs_of
 from residnet.diagnostics.doubtful import doubtful_stocks
 from residnet.diagnostics.scale import percent_scale
 from residnet.fit.result import Fit, once
@@ -129,7 +129,7 @@ def _own_reasons(fit: Fit, untested: Ints) -> Ints:
     k = len(fit.stocks)
     reasons = np.zeros(k, dtype=int)
     for stock in untested:
-        codes = np.unique(fit.pairs["reason"][pair_position(stock, np.delete(np.arange(k), stock), k)])
+        codes = np.unique(fit.pairs["reason"][pairs_of(stock, k)])
         named = (code for code in codes if fit.reasons[code].startswith(f"{fit.stocks[stock]} "))
         reasons[stock] = next(named, codes[0])
     return reasons

@@ -100,6 +100,6 @@ def _summary(fit: Fit) -> dict[str, Any]:
 
 
 def _rows(fit: Fit, chosen: Ints) -> list[_Row]:
-    a, b = (fit.stocks[side[chosen]] for side in fit.pair_ends)
+    a, b = fit.pair_names(chosen).values()
     shown = (fit.pairs[name][chosen] for name in ("rho", "p_adjusted", "raw_rho", "direct_rho"))
     return [_Row(*row) for row in zip(a, b, *shown, strict=True)]

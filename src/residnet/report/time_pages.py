@@ -30,7 +30,8 @@ _WINDOW_FLAGS = ("edge", "direct_edge", "backbone")
 def windows_page(windows: Windows, alerts: Sequence[str] = ()) -> str:
     networks, summary = list(windows.networks.values()), windows.summary
     latest, fits = networks[-1], [fit_of(network) for network in networks]
-    universe = Universe(latest, most_linked(_strongest_ends(fits[-1]), latest.order))
+    strongest = pd.DataFrame(fits[-1].pair_names(strongest_first(fits[-1])[:MOST_RANKED]))
+    universe = Universe(latest, most_linked(strongest, latest.order))
     kept, similarity = _pairs_to_keep(universe, fits)
     prefix, pairs = "typical_" * fits[-1].adaptive, universe.pairs[kept]
     # The interval is that of the correlation which is tested.
@@ -56,13 +57,6 @@ def windows_page(windows: Windows, alerts: Sequence[str] = ()) -> str:
         peak=int(np.argmax(summary["mean_abs_rho"].fillna(0))),
         trough=int(np.argmin(summary["mean_abs_rho"].fillna(1))),
         kept=len(kept),
-    )
-
-
-def _strongest_ends(fit: Fit) -> pd.DataFrame:
-    chosen = strongest_first(fit)[:MOST_RANKED]
-    return pd.DataFrame(
-        {end: fit.stocks.take(side[chosen]) for end, side in zip("ab", fit.pair_ends, strict=True)}
     )
 
 
